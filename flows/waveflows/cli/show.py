@@ -1,0 +1,109 @@
+"""What the commands print. Text is never read as markup."""
+
+import math
+import os
+import sys
+from collections.abc import Sequence
+from typing import Any
+
+from rich.console import Console
+from rich.text import Text
+
+from wavetasks.planning.plan import Plan, task_count
+from wavetasks.spectra.lattice import mean_from_direction
+from wavetasks.text import byte_size, counted, printable
+from wavetasks.validation.sample import Units
+from wavetasks.validation.verdict import Verdict, figures
+
+_STYLES = {"passed": "green", "failed": "bold red", "skipped": "yellow"}
+
+
+def line(text: str, style: str = "") -> None:
+    encoding = sys.stdout.encoding or "ascii"
+    text = printable(text).encode(encoding, "replace").decode(encoding)
+    Console(soft_wrap=True).print(Text(text, style))
+
+
+def _table(rows: Sequence[Sequence[str]], styles: Sequence[str] = ()) -> None:
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    for index, row in enumerate(rows):
+        cells = (cell.ljust(width) for cell, width in zip(row, widths, strict=True))
+        line(f"  {'  '.join(cells).rstrip()}", styles[index] if styles else "")
+
+
+def headline(plan: Plan) -> None:
+    recipe, case = plan.job.recipe, plan.job.cases[0]
+    where = counted(plan.job.sites.count, "point")
+    if recipe.grid:
+        where = f"{recipe.grid.nx} x {recipe.grid.ny} points"
+    size = (
+        f"{counted(recipe.members, 'member')} of {where} x {counted(recipe.time.samples, 'sample')}"
+    )
+    direction = round(mean_from_direction(case.sea, case.lattice)) % 360
+    sea = f"Hs {case.sea.hs:.3g} m, Tp {1 / case.sea.peak:.3g} s, from {direction}°"
+    line(f"{recipe.name}: {sea}; {size}, {byte_size(plan.data_bytes)}", "bold")
+
+
+def warnings(plan: Plan) -> None:
+    for warning in plan.warnings:
+        line(f"warning: {warning}", "yellow")
+
+
+def plan(plan: Plan) -> None:
+    job, layout, case = plan.job, plan.layout, plan.job.cases[0]
+    lattice, workers = case.lattice, os.cpu_count() or 1
+    held = f", {case.variance / case.sea.variance:.1%} of the energy" if case.sea.variance else ""
+    units = len(Units(layout))
+    tasks = (
+        task_count(layout.bands, plan.band_seconds, workers),
+        task_count(layout.blocks, plan.block_seconds, workers),
+        task_count(units, plan.survey_seconds / units, workers),
+    )
+    records = [("record", f"system {i}: {each.time} UTC") for i, each in job.measured.items()]
+    headline(plan)
+    _table(
+        [
+            *records,
+            ("depth", "deep" if math.isinf(case.sea.depth) else f"{case.sea.depth:g} m"),
+            ("band", f"{lattice.band[0]:.3g} to {lattice.band[1]:.3g} Hz{held}"),
+            (
+                "method",
+                f"{job.recipe.method.kind}, {len(lattice.indices):,} frequencies, repeats after {lattice.period:,.6g} s",
+            ),
+            ("chunks", f"{plan.chunks:,} of {byte_size(4 * math.prod(layout.chunk))}"),
+            ("blocks", f"{layout.blocks:,} of up to {byte_size(plan.block_bytes)}"),
+            (
+                "tasks",
+                "{} to factor, {} to realize, {} to validate".format(*tasks)
+                + f", on {counted(workers, 'worker')}",
+            ),
+            ("memory", f"up to {byte_size(plan.task_memory)} per task"),
+            ("disk", f"up to {byte_size(plan.stored_bytes)}"),
+        ]
+    )
+    warnings(plan)
+
+
+def _checks(state: dict[str, Any]) -> None:
+    checks = Verdict.from_json(state["validation"]).checks if state["validation"] else []
+    rows = [(check.name, check.status, *figures(check), check.detail) for check in checks]
+    if rows:
+        header = "check", "result", "value", "limits", ""
+        _table([header, *rows], ["dim", *(_STYLES[check.status] for check in checks)])
+
+
+def status(state: dict[str, Any]) -> None:
+    blocks = f"{state['blocks_done']:,} of {counted(state['blocks_total'], 'block')} done"
+    line(f"{state['name']}: {state['state']}, {blocks}", "bold")
+    _checks(state)
+
+
+def conclusion(store: str, state: dict[str, Any], seconds: float) -> None:
+    _checks(state)
+    if state["state"] == "published":
+        line(f"Published {store} in {seconds:.0f} s.", "bold green")
+        return
+    remedy = "The data is kept; `wavestore.open(..., allow_unpublished=True)` reads it."
+    if state["validation"] and state["validation"]["checks"][0]["status"] == "failed":
+        remedy = "`wavetasks run` with its recipe rewrites just the damaged parts."
+    line(f"Validation failed, so {store} is not published. {remedy}", "bold red")

@@ -1,0 +1,22 @@
+"""Random sea surfaces from wave spectra. The names in `__all__` are the public interface."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from wavetasks.errors import InputError
+
+if TYPE_CHECKING:
+    from wavetasks.api import components, simulate
+    from wavetasks.recipe.model import Recipe
+
+__all__ = ["InputError", "Recipe", "components", "simulate"]
+__version__ = "0.1.0"
+
+# Loaded on first use, so that `wavetasks --help` does not wait for SciPy and xarray.
+_HOMES = {"Recipe": "recipe.model", "components": "api", "simulate": "api"}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'wavetasks' has no attribute {name!r}")
+    return getattr(import_module(f"wavetasks.{_HOMES[name]}"), name)

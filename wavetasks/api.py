@@ -1,0 +1,67 @@
+"""Seas in memory, with no Prefect, cluster or store."""
+
+import operator
+import warnings
+
+import numpy as np
+import psutil
+import xarray as xr
+
+from wavetasks.dataset import as_dataset, labelled
+from wavetasks.errors import InputError
+from wavetasks.job import load_job
+from wavetasks.planning.cautions import cautions
+from wavetasks.planning.plan import make_plan
+from wavetasks.recipe.loading import RecipeSource
+from wavetasks.synthesis.methods import realize_whole
+from wavetasks.synthesis.plane_waves import member_waves
+from wavetasks.synthesis.waves import factor_band
+from wavetasks.text import byte_size
+
+
+def simulate(recipe: RecipeSource) -> xr.Dataset:
+    """The ensemble of a recipe (a path, a mapping or a `Recipe`), with the values of its store.
+
+    Nothing is validated. What `wavetasks plan` warns of is raised as a `UserWarning`.
+    """
+    job = load_job(recipe)
+    plan = make_plan(job)
+    needed, free = plan.data_bytes, psutil.virtual_memory().available
+    if job.recipe.method.kind == "cholesky":
+        needed += 8 * job.recipe.members * job.sites.count * len(job.cases[0].lattice.indices)
+    if needed > free:
+        raise InputError(
+            f"the ensemble needs {byte_size(needed)} of memory, and {byte_size(free)} are free. "
+            "Write it to a store with `wavetasks run`, or ask for fewer members."
+        )
+    for caution in cautions(job):
+        warnings.warn(caution, stacklevel=2)
+
+    return as_dataset(job, realize_whole(job, plan.layout))
+
+
+def components(recipe: RecipeSource, case: int = 0, member: int = 0) -> xr.Dataset:
+    """The first-order waves of one member, along the dimension `component`.
+
+    Its elevation is the sum of amplitude * cos(kx x + ky y - omega t + phase).
+    """
+    job = load_job(recipe)
+    if (kind := job.recipe.method.kind) != "plane-waves":
+        raise InputError(f"method: a {kind} sea is not a list of waves. Use plane-waves.")
+    case, member = operator.index(case), operator.index(member)
+    for name, index, choices in (
+        ("case", case, job.whole.case),
+        ("member", member, job.whole.member),
+    ):
+        if index not in choices:
+            raise InputError(f"the recipe has no {name} {index}. Choose from 0 to {choices[-1]}.")
+    state = job.cases[case]
+    waves = member_waves(job, state, factor_band(state.sea, state.lattice), member)
+    columns = {
+        "omega": waves.omega,
+        "kx": waves.kx,
+        "ky": waves.ky,
+        "amplitude": np.abs(waves.amplitude),
+        "phase": np.angle(waves.amplitude),
+    }
+    return xr.Dataset({name: labelled(name, "component", each) for name, each in columns.items()})

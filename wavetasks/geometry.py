@@ -1,0 +1,86 @@
+"""Where and when a sea is sampled.
+
+Inside the package every field is (time, y, x). Named points are one row: y has length 1 and
+x counts the points.
+"""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from wavetasks.arrays import Floats, Ints
+from wavetasks.recipe.model import Recipe
+
+
+class Window(NamedTuple):
+    """A box of sample indices within one member."""
+
+    time: range
+    y: range
+    x: range
+
+    @property
+    def shape(self) -> tuple[int, int, int]:
+        return len(self.time), len(self.y), len(self.x)
+
+
+class Region(NamedTuple):
+    """A box of indices within an ensemble."""
+
+    case: range
+    member: range
+    time: range
+    y: range
+    x: range
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return tuple(len(indices) for indices in self)
+
+    @property
+    def window(self) -> Window:
+        return Window(self.time, self.y, self.x)
+
+
+def as_slice(indices: range, origin: int = 0) -> slice:
+    return slice(indices.start - origin, indices.stop - origin)
+
+
+def spans(indices: range, size: int) -> list[range]:
+    """Consecutive pieces of `size` indices; the last may be shorter."""
+    return [indices[start : start + size] for start in range(0, len(indices), size)]
+
+
+@dataclass(frozen=True, eq=False)
+class Sites:
+    """Site (iy, ix) lies at (column_x[ix], row_y[iy] + column_y[ix]), in metres."""
+
+    row_y: Floats
+    column_x: Floats
+    column_y: Floats
+    spacing: tuple[float, float] | None  # (dy, dx) of a grid
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return len(self.row_y), len(self.column_x)
+
+    @property
+    def count(self) -> int:
+        return len(self.row_y) * len(self.column_x)
+
+    @property
+    def extent(self) -> float:
+        """No two sites are further apart than this."""
+        return float(np.hypot(np.ptp(self.column_x), np.ptp(self.row_y) + np.ptp(self.column_y)))
+
+    def position(self, iy: Ints, ix: Ints) -> tuple[Floats, Floats]:
+        return self.column_x[ix], self.row_y[iy] + self.column_y[ix]
+
+
+def sites_of(recipe: Recipe) -> Sites:
+    if grid := recipe.grid:
+        y, x = np.arange(grid.ny) * grid.dy, np.arange(grid.nx) * grid.dx
+        return Sites(y, x, np.zeros(grid.nx), (grid.dy, grid.dx))
+    x, y = np.array([(point.x, point.y) for point in recipe.points or ()]).T
+    return Sites(np.zeros(1), x, y, None)

@@ -1,0 +1,1 @@
+"""From a recipe to the work that it asks for."""

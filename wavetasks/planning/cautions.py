@@ -1,0 +1,84 @@
+"""What a user should know before trusting a sea: where the physics or the sampling falls short."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from wavetasks.job import Case, Job
+from wavetasks.recipe.sea import SpectrumFile
+from wavetasks.text import rounded_down
+
+_MAX_STEEPNESS = 1 / 15  # Hs over the peak wavelength; measured seas stay below it
+_MAX_DEPTH_RATIO = 0.6
+_MAX_LOST = 0.01
+_MAX_UNRESOLVED = 0.1
+_FEW_WAVES = 30
+
+
+def cautions(job: Job) -> list[str]:
+    case = job.cases[0]
+    if case.sea.variance == 0:
+        return ["Hs is 0, so the water is flat."]
+    return [*_physics(case), *_sampling(job, case), *_choices(job)]
+
+
+def _physics(case: Case) -> Iterator[str]:
+    sea = case.sea
+    if (steepness := sea.hs * sea.peak_wavenumber / (2 * np.pi)) > _MAX_STEEPNESS:
+        yield (
+            f"Hs is 1/{1 / steepness:.1f} of the peak wavelength. Real seas break near "
+            f"1/{1 / _MAX_STEEPNESS:.0f}; check hs and the period."
+        )
+    if sea.hs > _MAX_DEPTH_RATIO * sea.depth:
+        yield (
+            f"Hs is {sea.hs / sea.depth:.2f} of the depth. Real seas break near "
+            f"{_MAX_DEPTH_RATIO}; this one will not."
+        )
+
+
+def _sampling(job: Job, case: Case) -> Iterator[str]:
+    if (lost := 1 - case.variance / case.sea.variance) > _MAX_LOST:
+        yield (
+            f"The band leaves out {lost:.1%} of the energy, so Hs will be "
+            f"{4 * math.sqrt(case.variance):.3g} m, not {case.sea.hs:.3g} m. Widen sea.band."
+        )
+    shares = case.energy / case.variance
+    if (effective := 1 / (shares**2).sum()) < _FEW_WAVES:
+        yield (
+            f"About {effective:.0f} waves carry the energy, so members differ much in height. "
+            "Raise method.min_waves or method.repeat_period for more."
+        )
+    steps = zip(job.sites.spacing or (), job.sites.shape, strict=False)
+    if step := max((step for step, count in steps if count > 1), default=0):
+        unresolved = shares[case.wavenumber * step > np.pi].sum()
+        if unresolved > _MAX_UNRESOLVED:
+            k = case.wavenumber[np.searchsorted(shares.cumsum(), 1 - _MAX_UNRESOLVED)]
+            yield (
+                f"{unresolved:.0%} of the energy is in waves shorter than two grid steps. Values "
+                "are exact at the grid points, but cannot be interpolated between them; a step of "
+                f"{rounded_down(np.pi / k):g} m would do."
+            )
+
+
+def _choices(job: Job) -> Iterator[str]:
+    keys = job.recipe.sea
+    if job.recipe.method.kind == "cholesky" and keys.amplitudes == "fixed":
+        yield (
+            "With cholesky, fixed amplitudes give the exact energy only in the mean over members. "
+            "Use plane-waves to have it in each."
+        )
+    for index, system in enumerate(keys.systems):
+        if isinstance(system.spectrum, SpectrumFile) and job.measured[index].moments is None:
+            if system.from_direction is None:
+                yield (
+                    f"{system.spectrum.path.name} comes with no directions, so its waves come "
+                    "from 270°. Put its directional files beside it, or give from_direction."
+                )
+            elif system.spreading is None and job.sites.count > 1:
+                yield (
+                    f"from_direction replaces any directions of {system.spectrum.path.name}, so "
+                    "its crests are long. Give a spreading for short crests."
+                )
+        if system.spectrum.kind == "tma" and math.isinf(job.cases[0].sea.depth):
+            yield "A tma spectrum in deep water is a jonswap spectrum. Give sea.depth."

@@ -1,0 +1,144 @@
+"""How an ensemble is cut into chunks, blocks and frequency bands.
+
+A layout depends on the recipe alone, never on the cluster, so any run can resume any other.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from wavetasks.errors import InputError
+from wavetasks.geometry import Region
+from wavetasks.job import Case, Job
+from wavetasks.spectra.lattice import Lattice
+from wavetasks.synthesis.costs import FRAME_PATCH, by_frames, likely_ranks
+from wavetasks.text import byte_size
+
+Shape = tuple[int, ...]  # along (case, member, time, y, x)
+_CASE, _MEMBER, _TIME, _Y, _X = range(5)
+
+# In values of 4 bytes.
+_CHUNK = 2**20
+_SMALL_BLOCK = 2**22  # a block grows to this size, to keep the ledger short
+MAX_BLOCK = 48 * 2**20
+
+_TILE_SITES = 64 * 64
+_BAND_BYTES = 64 * 2**20
+_BAND_WAVES = 1024
+
+
+@dataclass(frozen=True)
+class Layout:
+    shape: Shape
+    chunk: Shape
+    block: Shape
+    bands: int  # of each case
+
+    def __post_init__(self) -> None:
+        # Two writers in one chunk lose data without an error.
+        for size, chunk, block in zip(self.shape, self.chunk, self.block, strict=True):
+            if block % chunk and block < size:
+                raise ValueError(f"blocks of {self.block} would split chunks of {self.chunk}")
+
+    @property
+    def counts(self) -> Shape:
+        """Blocks along each dimension."""
+        return tuple(-(-size // block) for size, block in zip(self.shape, self.block, strict=True))
+
+    @property
+    def blocks(self) -> int:
+        return math.prod(self.counts)
+
+    def region(self, block: int) -> Region:
+        places = zip(np.unravel_index(block, self.counts), self.block, self.shape, strict=True)
+        return Region(*(range(size)[at * step : (at + 1) * step] for at, step, size in places))
+
+    def band(self, case: Case, band: int) -> Lattice:
+        indices = case.lattice.indices
+        start, stop = (len(indices) * edge // self.bands for edge in (band, band + 1))
+        return case.lattice.part(indices[start:stop])
+
+
+def lay_out(job: Job) -> Layout:
+    shape = job.whole.shape
+    frames = by_frames(job)
+    chunk = _chunk(job, frames)
+    if math.prod(chunk) > MAX_BLOCK:
+        raise InputError(
+            f"output.chunks: one chunk would hold {byte_size(4 * math.prod(chunk))}, more than "
+            f"the limit of {byte_size(4 * MAX_BLOCK)}. Choose smaller chunks."
+        )
+    # First take in what the kernel makes in one go, so that none of its work is thrown away.
+    reach = (*shape[:_Y], *(min(side, FRAME_PATCH) for side in shape[_Y:]))
+    block = _grown(chunk, reach, (_X, _Y) if frames else (_TIME,), MAX_BLOCK)
+    block = _grown(block, shape, (_TIME, _X, _Y, _MEMBER, _CASE), _SMALL_BLOCK)
+    if job.recipe.method.kind == "cholesky":
+        # Every block reads all factors, so few large blocks are cheapest. Its spectra, over the
+        # whole repeat period, may be larger than its samples.
+        spare = max(1, 2 * len(job.cases[0].lattice.indices) / block[_TIME])
+        block = _grown(block, shape, (_X, _Y, _MEMBER), int(_cholesky_block(job) / spare))
+    return Layout(shape, chunk, block, _band_count(job))
+
+
+def _cholesky_block(job: Job) -> int:
+    """A block about as large as the factors spends more time on sums than on reading them."""
+    return min(MAX_BLOCK, max(_SMALL_BLOCK, factor_bytes(job) // 8))
+
+
+def _chunk(job: Job, frames: bool) -> Shape:
+    _, _, samples, ny, nx = shape = job.whole.shape
+    asked = job.recipe.output.chunks
+    longest = max(samples, 2 * len(job.cases[0].lattice.indices))
+    sites = FRAME_PATCH**2 if frames else max(1, min(_TILE_SITES, MAX_BLOCK // longest))
+    x = asked.x or asked.point or _even_part(nx, sites // min(ny, asked.y or math.isqrt(sites)))
+    y = asked.y or _even_part(ny, sites // min(x, nx))
+    if frames:
+        y, x = asked.y or min(ny, FRAME_PATCH), asked.x or min(nx, FRAME_PATCH)
+    y, x = min(y, ny), min(x, nx)
+    time = min(samples, asked.time or _even_part(samples, _CHUNK // (y * x)))
+    # Small members share a chunk: a store of many tiny objects is slow to write and to read.
+    sharing = _CHUNK // 4 // (max(time, 1 if frames else longest) * y * x)
+    return 1, min(shape[_MEMBER], asked.member or max(1, sharing)), time, y, x
+
+
+def _even_part(size: int, most: int) -> int:
+    """The length of nearly equal parts, no longer than `most`. A short last chunk is stored at
+    full size, so equal parts waste least."""
+    fewest = math.ceil(size / max(1, most))
+    exact = (
+        parts
+        for parts in range(fewest, min(fewest * 3 // 2, fewest + 100) + 1)
+        if size % parts == 0
+    )
+    return math.ceil(size / next(exact, fewest))
+
+
+def _grown(box: Shape, reach: Shape, axes: Shape, limit: int) -> Shape:
+    """`box` multiplied along each of `axes` in turn, up to `reach` and `limit` values."""
+    grown = list(box)
+    for axis in axes:
+        steps = math.ceil(reach[axis] / grown[axis])
+        if math.prod(grown) // grown[axis] * reach[axis] <= limit:
+            grown[axis] *= steps
+        else:
+            grown[axis] *= _even_part(steps, limit // math.prod(grown))
+    return tuple(grown)
+
+
+def factor_bytes(job: Job) -> int:
+    """An upper estimate, for one case."""
+    case = job.cases[0]
+    if job.recipe.method.kind == "cholesky":
+        return int(likely_ranks(job, case).sum()) * job.sites.count * 8
+    return len(case.sea.systems) * (len(case.lattice.indices) * 24 + 2**21)
+
+
+def _band_count(job: Job) -> int:
+    case = job.cases[0]
+    waves = len(case.lattice.indices)
+    count = math.ceil(waves / _BAND_WAVES)
+    if job.recipe.method.kind == "cholesky":
+        widest = int(likely_ranks(job, case).max()) * job.sites.count * 8
+        count = max(4 * count, math.ceil(waves * widest / _BAND_BYTES))
+    return min(waves, count)

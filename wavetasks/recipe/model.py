@@ -1,0 +1,132 @@
+"""The recipe as a whole. docs/recipe.md describes every key."""
+
+import math
+from collections import Counter
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from wavetasks.recipe.sea import SeaState
+from wavetasks.recipe.section import Count, Number, Positive, Section, Whole, by_kind, one_of
+
+MAX_SAMPLES = 2**24
+
+Name = Annotated[str, Field(min_length=1, max_length=200, pattern=r"^[^\x00-\x1f\x7f]*$")]
+Coordinate = Annotated[Number, Field(ge=-1e8, le=1e8)]
+Side = Annotated[Count, Field(le=65_536)]
+Spacing = Annotated[Number, Field(ge=1e-6, le=1e6)]
+
+
+class Time(Section):
+    duration: Positive
+    step: Annotated[Number, Field(ge=1e-6)]
+
+    @model_validator(mode="after")
+    def _within_limit(self) -> Self:
+        if self.duration / self.step > MAX_SAMPLES:
+            raise ValueError(
+                f"{self.duration:g} s in steps of {self.step:g} s is more than the limit of "
+                f"{MAX_SAMPLES:,} samples; shorten the record and add members, or raise the step"
+            )
+        return self
+
+    def steps_in(self, seconds: float) -> int:
+        # The margin keeps 1.1 s in steps of 0.1 s at 11 samples, although 1.1 / 0.1 > 11.
+        return max(1, math.ceil(seconds / self.step * (1 - 1e-12)))
+
+    @property
+    def samples(self) -> int:
+        return self.steps_in(self.duration)
+
+
+class Grid(Section):
+    nx: Side
+    ny: Side
+    dx: Spacing
+    dy: Spacing
+
+
+class Point(Section):
+    name: Name
+    x: Coordinate
+    y: Coordinate
+    z: Coordinate = 0.0
+
+
+class LatticeMethod(Section):
+    """A method whose frequencies are whole multiples of 1 / repeat_period."""
+
+    kind: str
+    repeat_period: Positive | None = None
+    min_waves: Count | None = None
+
+    @model_validator(mode="after")
+    def _one_way_to_set_the_lattice(self) -> Self:
+        if self.repeat_period and self.min_waves:
+            raise ValueError("repeat_period and min_waves both set the frequency step; give one")
+        return self
+
+
+class PlaneWaves(LatticeMethod):
+    kind: Literal["plane-waves"]
+
+
+class Cholesky(LatticeMethod):
+    kind: Literal["cholesky"]
+
+
+AnyMethod = PlaneWaves | Cholesky
+
+
+class Chunks(Section):
+    member: Count | None = None
+    time: Count | None = None
+    y: Count | None = None
+    x: Count | None = None
+    point: Count | None = None
+
+
+class Output(Section):
+    chunks: Chunks = Chunks()
+
+
+class Validation(Section):
+    false_alarm_rate: Annotated[Number, Field(ge=1e-12, le=0.01)] = 0.001
+
+
+FieldName = Annotated[Literal["elevation"], one_of("elevation")]
+
+
+class Recipe(Section):
+    """Everything that defines an ensemble. SI units, Hz and degrees."""
+
+    name: Name = "ensemble"
+    seed: Annotated[Whole, Field(ge=0, lt=2**64)] = 0
+    members: Annotated[Count, Field(le=1_000_000)] = 1
+    sea: SeaState
+    time: Time
+    grid: Grid | None = None
+    points: Annotated[list[Point], Field(min_length=1, max_length=10_000)] | None = None
+    fields: Annotated[list[FieldName], Field(min_length=1)] = ["elevation"]
+    method: Annotated[AnyMethod, by_kind(AnyMethod)] = PlaneWaves(kind="plane-waves")
+    output: Output = Output()
+    validation: Validation = Validation()
+
+    @model_validator(mode="after")
+    def _grid_or_points(self) -> Self:
+        if (self.grid is None) == (self.points is None):
+            raise ValueError("give either 'grid' or 'points', and not both")
+        chunks = self.output.chunks
+        if chunks.point if self.grid else chunks.x or chunks.y:
+            right = "'y' and 'x' for a grid" if self.grid else "'point' for named points"
+            raise ValueError(f"output.chunks names a dimension that is not there; use {right}")
+        return self
+
+    @model_validator(mode="after")
+    def _distinct_names(self) -> Self:
+        named = {"points": [point.name for point in self.points or ()], "fields": self.fields}
+        for key, names in named.items():
+            for name, count in Counter(names).items():
+                if count > 1:
+                    raise ValueError(f"{key}: {name!r} is there {count} times; names must differ")
+        return self

@@ -1,0 +1,95 @@
+"""What all sections of a recipe share: strict keys, forgiving spelling of numbers and kinds."""
+
+import difflib
+import re
+from collections.abc import Iterable, Mapping
+from decimal import Decimal, InvalidOperation
+from typing import Annotated, Any, get_args
+
+import numpy as np
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
+from pydantic_core import PydanticCustomError
+
+
+def _plain_number(value: Any) -> Any:
+    value = value.item() if isinstance(value, np.generic) else value
+    if isinstance(value, bool):
+        raise ValueError("should be a number")
+    return value
+
+
+def _whole_number(value: Any) -> Any:
+    """Lets `1e3` count as an integer, without the rounding of a float."""
+    if isinstance(value, str):
+        try:
+            number = Decimal(value)
+        except InvalidOperation:
+            return value
+        if number.is_finite() and number.adjusted() < 30 and number == number.to_integral():
+            return int(number)
+    return _plain_number(value)
+
+
+Number = Annotated[float, BeforeValidator(_plain_number)]
+Positive = Annotated[Number, Field(gt=0)]
+Whole = Annotated[int, BeforeValidator(_whole_number)]
+Count = Annotated[Whole, Field(ge=1)]
+
+
+def _bare(word: str) -> str:
+    return re.sub(r"[\s_-]", "", word).lower()
+
+
+def spelt_as(value: Any, words: Iterable[str]) -> Any:
+    """The word that `value` is, letter case and hyphens aside; otherwise `value` itself."""
+    if not isinstance(value, str):
+        return value
+    return next((word for word in words if _bare(word) == _bare(value)), value)
+
+
+def one_of(*words: str) -> BeforeValidator:
+    return BeforeValidator(lambda value: spelt_as(value, words))
+
+
+def suggestion(word: str, choices: Iterable[str]) -> str:
+    choices = list(choices)
+    close = difflib.get_close_matches(word.lower(), choices, n=1)
+    hint = f"Did you mean '{close[0]}'? " if close else ""
+    return f"{hint}Choose from: {', '.join(choices)}"
+
+
+def by_kind(union: Any) -> BeforeValidator:
+    """Picks the member of a union of sections by its `kind`. A bare word stands for the kind."""
+    sections = {
+        kind: section
+        for section in get_args(union)
+        for kind in get_args(section.model_fields["kind"].annotation)
+    }
+
+    def choose(value: Any) -> Any:
+        if isinstance(value, union):
+            return value
+        keys = {"kind": value} if isinstance(value, str) else value
+        if not isinstance(keys, Mapping) or "kind" not in keys:
+            raise ValueError(f"needs a 'kind'. Choose from: {', '.join(sections)}")
+        kind = str(spelt_as(keys["kind"], sections))
+        if kind not in sections:
+            raise ValueError(f"unknown kind {kind!r}. {suggestion(kind, sections)}")
+        return sections[kind].model_validate({**keys, "kind": kind})
+
+    return BeforeValidator(choose)
+
+
+class Section(BaseModel):
+    model_config = ConfigDict(
+        extra="forbid", frozen=True, allow_inf_nan=False, coerce_numbers_to_str=True
+    )
+
+    @model_validator(mode="before")
+    @classmethod
+    def _known_keys(cls, keys: Any) -> Any:
+        for key in keys if isinstance(keys, Mapping) else ():
+            if key not in cls.model_fields:
+                context = {"key": str(key), "hint": suggestion(str(key), cls.model_fields)}
+                raise PydanticCustomError("unknown_key", "unknown key. {hint}", context)
+        return keys

@@ -1,0 +1,1 @@
+"""Frequency spectra, directional spreading, and the sea that they describe."""

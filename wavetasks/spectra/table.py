@@ -1,0 +1,55 @@
+"""A frequency spectrum as a table, integrated exactly so that regridding conserves energy."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from wavetasks.arrays import Floats
+
+# Each mean period is (m_a / m_b) ** (1 / (b - a)) of the spectral moments m_n.
+PERIOD_MOMENTS = {"tz": (0, 2), "t1": (0, 1), "te": (-1, 0)}
+
+
+@dataclass(frozen=True, eq=False)
+class Spectrum:
+    """One-sided density in m²/Hz: linear between the nodes `freq`, zero outside them."""
+
+    freq: Floats
+    density: Floats
+    peak: float  # Hz
+
+    @cached_property
+    def cumulative(self) -> Floats:
+        areas = np.diff(self.freq) * (self.density[1:] + self.density[:-1]) / 2
+        return np.concatenate([[0.0], np.cumsum(areas)])
+
+    @property
+    def variance(self) -> float:
+        return float(self.cumulative[-1])
+
+    def energy_below(self, freq: Floats) -> Floats:
+        """Variance in m² of all waves below each frequency."""
+        freq = np.clip(freq, self.freq[0], self.freq[-1])
+        node = np.searchsorted(self.freq, freq, side="right") - 1
+        mean_density = (self.density[node] + np.interp(freq, self.freq, self.density)) / 2
+        return self.cumulative[node] + mean_density * (freq - self.freq[node])
+
+    def period(self, name: str) -> float:
+        return 1 / self.peak if name == "tp" else mean_period(self.freq, self.density, name)
+
+
+def mean_period(freq: Floats, density: Floats, name: str) -> float:
+    low, high = PERIOD_MOMENTS[name]
+    freq, density = freq[freq > 0], density[freq > 0]
+    ratio = np.trapezoid(density * freq**low, freq) / np.trapezoid(density * freq**high, freq)
+    return float(ratio ** (1 / (high - low)))
+
+
+def from_bins(freq: Floats, density: Floats) -> Spectrum:
+    """Densities at bin centres. The outer bins reach half a step beyond their centres."""
+    nodes = np.concatenate([[1.5 * freq[0] - freq[1] / 2], freq, [1.5 * freq[-1] - freq[-2] / 2]])
+    values = np.pad(density, 1, mode="edge")
+    keep = slice(1 if freq[0] == 0 else 0, None)
+    peak = freq[freq > 0][density[freq > 0].argmax()]
+    return Spectrum(np.maximum(nodes, 0)[keep], values[keep], float(peak))

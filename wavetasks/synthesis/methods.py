@@ -1,0 +1,61 @@
+"""The two steps of every method: factor a band of frequencies, and realize a region from factors.
+
+A method is a module with `factor` and `realize`, named in `_MODULES`.
+"""
+
+from collections.abc import Callable, Iterable
+from importlib import import_module
+from typing import Protocol, cast
+
+import numpy as np
+
+from wavetasks.arrays import Array, Floats
+from wavetasks.geometry import Region, Window
+from wavetasks.job import Case, Job
+from wavetasks.planning.layout import Layout
+from wavetasks.spectra.lattice import Lattice
+from wavetasks.synthesis.waves import Factor
+
+# Imported on use: Numba and FINUFFT take a second to load, and `plan` needs neither.
+_MODULES = {"plane-waves": "plane_waves", "cholesky": "cholesky"}
+
+
+class Method(Protocol):
+    def factor(self, job: Job, case: Case, band: Lattice) -> Factor: ...
+
+    def realize(
+        self,
+        job: Job,
+        case: Case,
+        bands: Iterable[Factor],
+        members: range,
+        window: Window,
+        out: Floats,
+    ) -> None:
+        """Fills `out` (member, time, y, x) from the factors of all bands, lowest first."""
+
+
+def method_of(job: Job) -> Method:
+    return cast(Method, import_module(f"wavetasks.synthesis.{_MODULES[job.recipe.method.kind]}"))
+
+
+def realize(
+    job: Job, region: Region, factors: Callable[[Case], Iterable[Factor]]
+) -> dict[str, Array]:
+    """Each variable in a region, as (case, member, time, y, x)."""
+    # No NaN fill here: every kernel writes all of its window, and tests hold them to that.
+    elevation = np.empty(region.shape, np.float32)
+    for index, out in zip(region.case, elevation, strict=True):
+        case = job.cases[index]
+        method_of(job).realize(job, case, factors(case), region.member, region.window, out)
+    return {"elevation": elevation}
+
+
+def realize_whole(job: Job, layout: Layout) -> dict[str, Array]:
+    """The whole ensemble in memory. Factors are made as they are needed."""
+
+    def factors(case: Case) -> Iterable[Factor]:
+        bands = (layout.band(case, band) for band in range(layout.bands))
+        return (method_of(job).factor(job, case, band) for band in bands)
+
+    return realize(job, job.whole, factors)

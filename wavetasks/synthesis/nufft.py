@@ -1,0 +1,59 @@
+"""Sums of plane waves on a regular patch. The only module that calls FINUFFT."""
+
+from collections.abc import Iterator
+
+import finufft
+import numpy as np
+
+from wavetasks.arrays import Complexes, Floats
+from wavetasks.geometry import Sites, Window, as_slice, spans
+
+Part = tuple[slice, slice]
+
+
+class Patch:
+    """Rows `y` and columns `x` of a grid."""
+
+    def __init__(self, sites: Sites, y: range, x: range) -> None:
+        if sites.spacing is None:
+            raise ValueError("named points form no patch")
+        self.y, self.x = y, x
+        self._dy, self._dx = sites.spacing
+        # The transform counts from the middle of the patch.
+        self.centre_y, self.centre_x = y[len(y) // 2] * self._dy, x[len(x) // 2] * self._dx
+        # With this little upsampling, single precision cannot reach the accuracy.
+        self._plan = finufft.Plan(1, (len(y), len(x)), eps=1e-7, upsampfac=1.25, nthreads=1)
+
+    def set_wavenumbers(self, kx: Floats, ky: Floats) -> None:
+        self._plan.setpts(ky * self._dy, kx * self._dx)
+
+    def sum(self, amplitude: Complexes) -> Complexes:
+        """Sum of amplitude exp(i k · (position - centre)), as (y, x)."""
+        field: Complexes = self._plan.execute(amplitude)
+        return field
+
+    def overlap(self, window: Window) -> tuple[Part, Part]:
+        """Where patch and window meet, as indices into the one and into the other."""
+        y, x = _common(self.y, window.y), _common(self.x, window.x)
+        return (
+            (as_slice(y, self.y.start), as_slice(x, self.x.start)),
+            (as_slice(y, window.y.start), as_slice(x, window.x.start)),
+        )
+
+
+def _common(first: range, second: range) -> range:
+    return range(max(first.start, second.start), min(first.stop, second.stop))
+
+
+def patches(sites: Sites, window: Window, side: int) -> Iterator[Patch]:
+    """The patches that a window touches. They are cut from the grid, not from the window, so
+    that the rounding at a site is the same under any chunking."""
+    ny, nx = sites.shape
+    for y in spans(range(ny), side):
+        for x in spans(range(nx), side):
+            if _common(y, window.y) and _common(x, window.x):
+                yield Patch(sites, y, x)
+
+
+def both_signs(values: Floats) -> Floats:
+    return np.concatenate([values, -values])

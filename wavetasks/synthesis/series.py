@@ -1,0 +1,50 @@
+"""Long records: the amplitudes at each site become a time series by one inverse FFT."""
+
+import numpy as np
+from scipy import fft
+
+from wavetasks.arrays import Complexes, Floats
+from wavetasks.geometry import Sites, Window, as_slice, spans
+from wavetasks.spectra.lattice import Lattice
+from wavetasks.synthesis.waves import Waves
+
+_BUFFER_SAMPLES = 2**19  # about what a core's cache holds
+
+
+class SeriesMaker:
+    """A buffer for the spectra of a few sites, reused because allocating costs as much as an FFT.
+
+    `spectra` takes conj(c) / 2 for a wave Re c exp(-i omega t), as (site, frequency).
+    """
+
+    def __init__(self, lattice: Lattice) -> None:
+        self.width = min(64, max(1, _BUFFER_SAMPLES // lattice.length))
+        self._length = lattice.length
+        self._buffer = np.zeros((self.width, lattice.length // 2 + 1), np.complex64)
+        self.spectra = self._buffer[:, as_slice(lattice.indices)]
+
+    def write(self, time: range, out: Floats) -> None:
+        """Fills `out`, which is (time, site), from the first rows of `spectra`."""
+        series = fft.irfft(self._buffer[: out.shape[1]], self._length, norm="forward", workers=1)
+        out[...] = series[:, as_slice(time)].T
+
+
+def conjugate_pattern(phase: Floats) -> Complexes:
+    """exp(-i phase). Far from the origin only a float64 phase keeps its last turn."""
+    turn = (phase - 2 * np.pi * np.rint(phase / (2 * np.pi))).astype(np.float32)
+    pattern = np.empty(phase.shape, np.complex64)
+    pattern.real, pattern.imag = np.cos(turn), -np.sin(turn)
+    return pattern
+
+
+def sum_as_series(waves: Waves, sites: Sites, window: Window, out: Floats) -> None:
+    """Fills `out` (time, y, x). A wave's pattern is the product of a row and a column."""
+    maker = SeriesMaker(waves.lattice)
+    halves = (waves.amplitude.conj() / 2).astype(np.complex64)
+    for columns in spans(window.x, maker.width):
+        x, y = sites.column_x[as_slice(columns), None], sites.column_y[as_slice(columns), None]
+        along = conjugate_pattern(x * waves.kx + y * waves.ky)
+        for row, row_y in enumerate(sites.row_y[as_slice(window.y)]):
+            across = halves * conjugate_pattern(row_y * waves.ky)
+            np.multiply(along, across, out=maker.spectra[: len(columns)])
+            maker.write(window.time, out[:, row, as_slice(columns, window.x.start)])

@@ -1,0 +1,88 @@
+"""The plane waves of a member: one amplitude, phase and direction at each frequency."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+
+from wavetasks.arrays import Array, Complexes, Floats, Ints
+from wavetasks.spectra.lattice import Lattice, system_shares
+from wavetasks.spectra.sea import Sea
+from wavetasks.spectra.spreading import LEVELS
+from wavetasks.synthesis.streams import Stream, unit_noise
+
+Factor = dict[str, Array]
+
+# Each run of this many frequencies takes one direction from each of as many equal parts of the
+# spreading. A single member then follows the spreading far better than independent draws would.
+_STRATA = 16
+
+
+@dataclass(frozen=True, eq=False)
+class Waves:
+    """eta = Re sum of amplitude exp(i (kx x + ky y - omega t)), with complex amplitudes."""
+
+    lattice: Lattice
+    kx: Floats
+    ky: Floats
+    amplitude: Complexes
+
+    @property
+    def omega(self) -> Floats:
+        return 2 * np.pi * self.lattice.freq
+
+
+def factor_band(sea: Sea, band: Lattice) -> Factor:
+    """What all members share in one band. storage/FORMAT.md describes the arrays."""
+    tables, rows = zip(*(each.spreading.quantiles(band.freq) for each in sea.systems), strict=True)
+    return {
+        "wavenumber": sea.wavenumber(band.freq),
+        "energy": sea.energy(band.edges),
+        "quantiles": np.concatenate(tables),
+        "row": np.array(_renumbered(rows, tables)),
+    }
+
+
+def join_bands(bands: Iterable[Factor]) -> Factor:
+    bands = list(bands)
+    tables = [band["quantiles"] for band in bands]
+    return {
+        "wavenumber": np.concatenate([band["wavenumber"] for band in bands]),
+        "energy": np.hstack([band["energy"] for band in bands]),
+        "quantiles": np.concatenate(tables),
+        "row": np.hstack(_renumbered([band["row"] for band in bands], tables)),
+    }
+
+
+def _renumbered(rows: Iterable[Ints], tables: Iterable[Floats]) -> list[Ints]:
+    """Row numbers of several tables, once these are stacked."""
+    starts = np.cumsum([0, *map(len, tables)])
+    return [row + start for row, start in zip(rows, starts[:-1], strict=True)]
+
+
+def draw_waves(factor: Factor, lattice: Lattice, stream: Stream, amplitudes: str) -> Waves:
+    first, stop = lattice.indices.start, lattice.indices.stop
+    padded = range(first - first % _STRATA, stop + -stop % _STRATA)
+    uniforms = stream.uniforms(padded)
+    strata = uniforms[:, 2].reshape(-1, _STRATA).argsort(kind="stable").ravel()
+    inside = slice(first - padded.start, stop - padded.start)
+    levels = ((strata + uniforms[:, 3]) / _STRATA)[inside]
+    heading = headings(factor, np.arange(len(levels)), levels)
+    amplitude = np.sqrt(2 * factor["energy"].sum(axis=0)) * unit_noise(uniforms[inside], amplitudes)
+    k = factor["wavenumber"]
+    return Waves(lattice, k * np.cos(heading), k * np.sin(heading), amplitude)
+
+
+def headings(factor: Factor, cells: Ints, levels: Floats) -> Floats:
+    """The inverse distribution of heading in each cell, with the systems laid end to end."""
+    shares = system_shares(factor["energy"][:, cells])
+    ends = shares.cumsum(axis=0)
+    system = (levels > ends[:-1]).sum(axis=0)
+    own = system, np.arange(len(cells))
+    within = np.clip(1 - (ends[own] - levels) / np.maximum(shares[own], 1e-300), 0, 1)
+    node = np.searchsorted(LEVELS, within).clip(1, len(LEVELS) - 1)
+    row = factor["row"][system, cells]
+    low, high = factor["quantiles"][row, node - 1], factor["quantiles"][row, node]
+    return np.asarray(
+        low + (high - low) * (within - LEVELS[node - 1]) / (LEVELS[node] - LEVELS[node - 1])
+    )

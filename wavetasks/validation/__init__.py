@@ -1,0 +1,1 @@
+"""Checks of stored samples against theory. docs/validation.md explains the limits."""

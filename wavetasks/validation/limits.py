@@ -1,0 +1,131 @@
+"""How far a correct statistic may stray, and whether an observed one has.
+
+Limits come from theory, so they hold for one member as for a million. A quadratic form in
+Gaussian amplitudes exceeds its mean by sqrt(2 v x) + c x with probability at most exp(-x), where
+v is its variance and c its largest term (Bernstein's inequality). A mean over correlated points
+strays no more than the statistic of one point, so the limits of one point serve for it.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Literal, Self
+
+import numpy as np
+from scipy import sparse
+
+from wavetasks.arrays import Floats
+
+Status = Literal["passed", "failed", "skipped"]
+
+ROUNDING = 2e-4  # relative: float32 samples, and the accuracy of the kernels
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """A check, represented by the one of its statistics that came closest to its limits."""
+
+    name: str
+    status: Status
+    detail: str  # which statistic; or why the check failed or was skipped
+    value: float | None = None
+    expected: float | None = None
+    low: float | None = None
+    high: float | None = None
+    units: str = ""
+    strain: float = 0.0  # deviation over allowed deviation; above 1 fails
+
+
+def skipped(name: str, reason: str) -> Outcome:
+    return Outcome(name, "skipped", reason)
+
+
+@dataclass(frozen=True, eq=False)
+class Scatter:
+    """Of one member's statistics: v and c in Bernstein's inequality."""
+
+    variance: Floats
+    scale: Floats
+
+    def widened(self, variance: float, scale: float = 1.0) -> "Scatter":
+        return Scatter(self.variance * variance, self.scale * scale)
+
+    def or_tighter(self, other: "Scatter") -> "Scatter":
+        return Scatter(
+            np.minimum(self.variance, other.variance), np.minimum(self.scale, other.scale)
+        )
+
+
+def record_scatter(terms: Floats | sparse.csr_array, overlap: float) -> Scatter:
+    """Of time averages in which each wave has a term, given as (statistic, wave).
+
+    `overlap` is the repeat period over the record's length: that many neighbouring waves cannot
+    be told apart, and vary together. At worst all do.
+    """
+    terms = abs(sparse.csr_array(terms))
+    total, largest = terms.sum(axis=1), terms.max(axis=1).toarray().ravel()
+    resolved = Scatter(overlap * terms.power(2).sum(axis=1), overlap * largest)
+    return resolved.or_tighter(Scatter(2 * total**2, 2 * total))
+
+
+@dataclass(frozen=True, eq=False)
+class Theory:
+    """What is known of a check's statistics before any data is read."""
+
+    name: str
+    labels: Sequence[str]
+    units: str
+    expected: Floats
+    scatter: Scatter
+    slack: Floats  # for the errors that more members do not shrink
+    positive: bool = False  # sums of squares have a Gaussian lower tail
+    degree: int = 2  # in the samples; higher powers have heavier tails
+    head_start: float = 0.0  # log of the number of places where one tall wave could occur
+
+    def judge(self, observed: Floats, members: int, rarity: float) -> Outcome:
+        """`observed` is a mean over `members`. Chance fails it with probability exp(-rarity)."""
+        low, high = self.limits(members, rarity)
+        deviation = observed - self.expected
+        allowed = np.where(deviation > 0, high - self.expected, self.expected - low)
+        strain = np.nan_to_num(np.abs(deviation) / np.maximum(allowed, 1e-100), nan=1e100)
+        worst = int(strain.argmax())
+        figures = (float(each[worst]) for each in (observed, self.expected, low, high))
+        value, expected, least, most = figures
+        return Outcome(
+            self.name,
+            "passed" if strain[worst] <= 1 else "failed",
+            self.labels[worst],
+            value,
+            expected,
+            max(least, 0.0) if self.positive else least,
+            most,
+            self.units,
+            float(strain[worst]),
+        )
+
+    def limits(self, members: int, rarity: float) -> tuple[Floats, Floats]:
+        x = rarity + math.log(2 * len(self.labels))
+        gaussian = np.sqrt(2 * self.scatter.variance * x / members) + self.slack
+        jump = self.scatter.scale * (x + self.head_start) ** (self.degree / 2) / members
+        low = self.expected - gaussian - (0 if self.positive else jump)
+        return low, self.expected + gaussian + jump
+
+
+@dataclass(frozen=True, eq=False)
+class Tally:
+    """Statistics summed over members. Tallies of the same theory add up."""
+
+    theory: Theory
+    total: Floats
+    members: int
+
+    @classmethod
+    def of(cls, theory: Theory, observed: Floats) -> Self:
+        """From statistics as (member, statistic)."""
+        return cls(theory, observed.sum(axis=0, dtype=float), len(observed))
+
+    def __add__(self, other: "Tally") -> "Tally":
+        return replace(self, total=self.total + other.total, members=self.members + other.members)
+
+    def judge(self, rarity: float) -> Outcome:
+        return self.theory.judge(self.total / self.members, self.members, rarity)

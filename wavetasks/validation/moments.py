@@ -1,0 +1,120 @@
+"""Checks on powers of the elevation: Hs, the energy at every site, skewness and kurtosis."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from functools import lru_cache
+
+import numpy as np
+from scipy import fft
+
+from wavetasks.arrays import Floats
+from wavetasks.job import Case
+from wavetasks.validation.limits import ROUNDING, Outcome, Scatter, Tally, Theory, record_scatter
+from wavetasks.validation.sample import Sample
+
+
+def site_scatter(sample: Sample) -> Scatter:
+    """Of the variance of one record."""
+    return record_scatter(sample.case.energy[None], sample.overlap)
+
+
+def _variance_theory(name: str, label: str, sample: Sample, scatter: Scatter) -> Theory:
+    recipe = sample.job.recipe
+    fixed = recipe.sea.amplitudes == "fixed" and recipe.method.kind == "plane-waves"
+    if fixed and sample.overlap == 1:
+        scatter = scatter.widened(0, 0)  # over a whole period the energy is exact
+    expected = np.array([sample.case.variance])
+    return Theory(name, [label], "m²", expected, scatter, ROUNDING * expected, positive=True)
+
+
+def hs_check(sample: Sample, scatter: Scatter) -> Tally:
+    theory = _variance_theory("hs", "Hs of the band, from every sample", sample, scatter)
+    return Tally.of(theory, sample.site_variance.mean(axis=(1, 2))[:, None])
+
+
+def energy_check(sample: Sample, rarity: float) -> Iterator[Outcome]:
+    """The weakest and the strongest record, which a mean over members and sites would hide."""
+    variance, region = sample.site_variance, sample.region
+    records = sample.job.recipe.members * variance[0].size
+    for flat_index in (variance.argmin(), variance.argmax()):
+        member, y, x = np.unravel_index(flat_index, variance.shape)
+        label = f"Hs of member {region.member[member]} at {sample.job.site_name(region.y[y], region.x[x])}"
+        theory = _variance_theory("every record", label, sample, site_scatter(sample))
+        yield theory.judge(variance[member, y, x, None], 1, rarity + math.log(records))
+
+
+def as_height(outcome: Outcome) -> Outcome:
+    """Variances add, but people think in Hs."""
+    if outcome.units != "m²":
+        return outcome
+    figures = outcome.value, outcome.expected, outcome.low, outcome.high
+    value, expected, low, high = (4 * math.sqrt(each or 0) for each in figures)
+    return replace(outcome, value=value, expected=expected, low=low, high=high, units="m")
+
+
+def record_checks(sample: Sample) -> Iterator[Tally]:
+    """Hs, skewness and kurtosis of records that are long enough to be judged singly."""
+    yield hs_check(sample, site_scatter(sample))
+    records = [sample.series[:, anchor] for anchor in range(sample.probes.anchors)]
+    yield from shape_checks(sample, records, _record_scatters(sample.case, len(sample.region.time)))
+
+
+def shape_checks(
+    sample: Sample, records: Sequence[Floats], scatters: Sequence[Scatter]
+) -> Iterator[Tally]:
+    """Means of Hermite polynomials of the elevation over its target deviation.
+
+    To first order they are skewness and excess kurtosis. Unlike those they have no bias in
+    short records, and a known variance. Each of `records` is (member, value).
+    """
+    means = np.zeros((4, len(sample.series)))
+    for record in records:
+        z, power = record / math.sqrt(sample.case.variance), np.ones(record.shape)
+        for mean in means:
+            power *= z
+            mean += power.mean(axis=1) / len(records)
+    recipe = sample.job.recipe
+
+    def theory(name: str, label: str, degree: int) -> Theory:
+        scatter, zero = scatters[degree - 3], np.zeros(1)
+        chances = math.log(recipe.members * 2 ** (degree / 2) / scatter.scale[0])
+        return Theory(name, [label], "", zero, scatter, zero + ROUNDING, False, degree, chances)
+
+    skewness, kurtosis = theory("skewness", "skewness", 3), theory("kurtosis", "excess kurtosis", 4)
+    if recipe.sea.amplitudes == "fixed":
+        # A sum of few sinusoids has short tails. Cholesky splits each into an unknown number.
+        deficit = 1.5 * ((sample.case.energy / sample.case.variance) ** 2).sum()
+        unknown = deficit / 2 if recipe.method.kind == "cholesky" else 0
+        kurtosis = replace(
+            kurtosis, expected=kurtosis.expected - deficit + unknown, slack=kurtosis.slack + unknown
+        )
+    yield Tally.of(skewness, (means[2] - 3 * means[0])[:, None])
+    yield Tally.of(kurtosis, (means[3] - 6 * means[1] + 3)[:, None])
+
+
+def hermite_scatter(degree: int, mean_power: float, area: float) -> Scatter:
+    """From the mean of the correlation to the power `degree` over all pairs of samples, and the
+    most that it has around one sample: a wave of u deviations adds u^degree times that `area`."""
+    variance = math.factorial(degree) * max(0.0, mean_power)
+    return Scatter(np.array([variance]), np.array([2 ** (degree / 2) * area]))
+
+
+@lru_cache(maxsize=1)
+def _record_scatters(case: Case, samples: int) -> list[Scatter]:
+    correlation = _autocorrelation(case)[:samples]
+    lag_weights = 2 * (1 - np.arange(samples) / samples) / samples
+    lag_weights[0] /= 2
+    scatters = []
+    for degree in (3, 4):
+        power = correlation**degree
+        area = (2 * np.abs(power[: samples // 2 + 1]).sum() - 1) / samples
+        scatters.append(hermite_scatter(degree, float(lag_weights @ power), min(1.0, area)))
+    return scatters
+
+
+def _autocorrelation(case: Case) -> Floats:
+    spectrum = np.zeros(case.lattice.length // 2 + 1)
+    spectrum[case.lattice.indices.start : case.lattice.indices.stop] = case.energy
+    covariance = fft.irfft(spectrum, case.lattice.length)
+    return np.asarray(covariance / covariance[0])

@@ -1,0 +1,102 @@
+"""Which blocks are read together, and what is kept of them for the statistics."""
+
+import itertools
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from wavetasks.arrays import Floats
+from wavetasks.geometry import Region, as_slice
+from wavetasks.job import Case, Job
+from wavetasks.planning.layout import Layout
+from wavetasks.validation.probes import PROBES_PER_TILE, Probes, clip_spots
+from wavetasks.validation.welch import welch_for
+
+_MAX_PROBE_VALUES = 2**26
+
+
+@dataclass(frozen=True)
+class Units:
+    """A unit is a rectangle of tiles, for all time and for the members of one block.
+
+    Units that cover the same rectangle form a group. Their statistics are added.
+    """
+
+    layout: Layout
+
+    @cached_property
+    def side(self) -> int:
+        """Tiles along each side of a unit: as many as leave room for the probes' series."""
+        cases, members, _, y, x = self.layout.block
+        per_tile = cases * members * self.layout.shape[2] * min(y * x, PROBES_PER_TILE)
+        return max(1, min(4, math.isqrt(_MAX_PROBE_VALUES // per_tile)))
+
+    @property
+    def counts(self) -> tuple[int, ...]:
+        cases, members, _, y, x = self.layout.counts
+        return cases, members, math.ceil(y / self.side), math.ceil(x / self.side)
+
+    def __len__(self) -> int:
+        return math.prod(self.counts)
+
+    @property
+    def groups(self) -> int:
+        return math.prod(self.counts[2:])
+
+    def group(self, unit: int) -> int:
+        return unit % self.groups
+
+    def blocks(self, unit: int) -> list[int]:
+        case, member, row, column = map(int, np.unravel_index(unit, self.counts))
+        times, rows, columns = map(range, self.layout.counts[2:])
+        places = itertools.product(
+            times, rows[row * self.side :][: self.side], columns[column * self.side :][: self.side]
+        )
+        return [int(np.ravel_multi_index((case, member, *at), self.layout.counts)) for at in places]
+
+    def region(self, unit: int) -> Region:
+        blocks = self.blocks(unit)
+        corners = zip(self.layout.region(blocks[0]), self.layout.region(blocks[-1]), strict=True)
+        return Region(*(range(first.start, last.stop) for first, last in corners))
+
+
+class Sample:
+    """What one case of a unit leaves behind, gathered block by block."""
+
+    def __init__(self, job: Job, case: Case, region: Region, probes: Probes) -> None:
+        self.job, self.case, self.region, self.probes = job, case, region, probes
+        members, samples = len(region.member), len(region.time)
+        self.series = np.full((members, len(probes.y), samples), np.nan, np.float32)
+        self.site_variance = np.zeros((members, len(region.y), len(region.x)))
+        self.welch = welch_for(case.sea.peak, samples, case.lattice.step)
+        self.spots = (
+            np.zeros((0, 0, 3), int) if self.welch else clip_spots(case, job.sites, region.window)
+        )
+        self.spot_values = np.full((members, *self.spots.shape[:2]), np.nan, np.float32)
+
+    @property
+    def overlap(self) -> float:
+        """The repeat period over the length of the record."""
+        return self.case.lattice.length / len(self.region.time)
+
+    def take(self, block: Region, values: Floats) -> None:
+        """`values` is (member, time, y, x)."""
+        y, x = self.probes.y - block.y.start, self.probes.x - block.x.start
+        inside = (y >= 0) & (y < len(block.y)) & (x >= 0) & (x < len(block.x))
+        picked = values[:, :, y[inside], x[inside]].swapaxes(1, 2)
+        self.series[:, inside, as_slice(block.time)] = picked
+        spots = self.spots - [indices.start for indices in block.window]
+        inside = ((spots >= 0) & (spots < block.window.shape)).all(axis=-1)
+        self.spot_values[:, inside] = values[:, *spots[inside].T]
+        tile = as_slice(block.y, self.region.y.start), as_slice(block.x, self.region.x.start)
+        for stretch in _stretches(values):
+            squares = np.einsum("mtyx,mtyx->myx", stretch, stretch)
+            self.site_variance[:, *tile] += squares.astype(float) / len(self.region.time)
+
+
+def _stretches(values: Floats) -> Iterator[Floats]:
+    """Short enough for sums in float32."""
+    return (values[:, start : start + 512] for start in range(0, values.shape[1], 512))

@@ -1,0 +1,199 @@
+"""Checks on Welch estimates: the spectrum, its periods, and cross-spectra between points.
+
+Every statistic is a weighted sum over bins. So its expectation is a weighted sum over the waves,
+which is the target as the window sees it.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property, lru_cache
+
+import numpy as np
+from scipy import sparse
+
+from wavetasks.arrays import Floats
+from wavetasks.geometry import as_slice, spans
+from wavetasks.job import Case
+from wavetasks.spectra.coherence import coherence
+from wavetasks.spectra.table import PERIOD_MOMENTS, mean_period
+from wavetasks.validation.limits import (
+    ROUNDING,
+    Outcome,
+    Scatter,
+    Tally,
+    Theory,
+    record_scatter,
+    skipped,
+)
+from wavetasks.validation.sample import Sample
+from wavetasks.validation.welch import Welch
+
+_BANDS = 8
+_ENERGETIC = 1e-3  # bins above this share of the highest are pooled into bands
+_FLOOR = 1e-6  # of the variance: leakage that the gains leave out
+QUANTILE_ERROR = 2e-3  # in a coherence, from drawing directions out of a table
+_BATCH_VALUES = 2**21
+
+
+@dataclass(frozen=True, eq=False)
+class Weighting:
+    """Statistics as weights of (statistic, bin)."""
+
+    labels: list[str]
+    weights: sparse.csr_array
+
+    def __call__(self, estimates: Floats) -> Floats:
+        return np.asarray(self.weights @ estimates.T).T
+
+
+class WelchTheory:
+    """What Welch's estimator should find in records of one case."""
+
+    def __init__(self, case: Case, welch: Welch, samples: int) -> None:
+        self.case, self.welch = case, welch
+        self.auto_gain, self.quadrature_gain = welch.gains(case.lattice.freq)
+        self.smoothed: Floats = self.auto_gain @ case.energy
+        segments = welch.segments(samples)
+        # Tapered segments use the record unevenly: by at most 10% in variance and 35% at a peak,
+        # and they make poor use of both its ends.
+        self._overlap = case.lattice.length / (segments * welch.segment / 2)
+        self._taper = 1.1, 1.35
+
+    def scatter(self, terms: sparse.csr_array) -> Scatter:
+        return record_scatter(terms, self._overlap).widened(*self._taper)
+
+    def _auto(self, name: str, units: str, weighting: Weighting, positive: bool) -> Theory:
+        terms = sparse.csr_array((weighting.weights @ self.auto_gain) * self.case.energy)
+        slack = ROUNDING * abs(terms).sum(axis=1) + self._leakage(weighting)
+        expected, scatter = terms.sum(axis=1), self.scatter(terms)
+        return Theory(name, weighting.labels, units, expected, scatter, slack, positive)
+
+    def _leakage(self, weighting: Weighting) -> Floats:
+        largest = abs(weighting.weights).max(axis=1).toarray().ravel()
+        return np.asarray(_FLOOR * self.case.variance * largest)
+
+    @cached_property
+    def bands(self) -> Weighting:
+        """Means of estimate over target. Weak bins then count as much as the peak."""
+        bins = np.flatnonzero(self.smoothed >= _ENERGETIC * self.smoothed.max())
+        parts = [*np.array_split(bins, min(_BANDS, len(bins))), bins]
+        weights = np.zeros((len(parts), len(self.smoothed)))
+        for row, part in zip(weights, parts, strict=True):
+            row[part] = 1 / (len(part) * self.smoothed[part])
+        freq = self.welch.freq
+        labels = [f"{freq[part[0]]:.3g} to {freq[part[-1]]:.3g} Hz" for part in parts]
+        return Weighting(labels, sparse.csr_array(weights))
+
+    @cached_property
+    def top_bin(self) -> int:
+        """The first bin that is clear of the band."""
+        reach = int(self.case.lattice.freq[-1] / self.welch.bin_width) + 4
+        return min(reach, len(self.smoothed))
+
+    @cached_property
+    def spectrum(self) -> tuple[Weighting, Theory]:
+        """Densities: in each bin, in each band, and above the band."""
+        freq, top = self.welch.freq, self.top_bin
+        members = self.bands.weights != 0
+        level = (members @ self.smoothed) / members.sum(axis=1)
+        rows = [sparse.eye_array(top, len(freq)), self.bands.weights * level[:, None]]
+        labels = [*(f"{each:.3g} Hz" for each in freq[:top]), *self.bands.labels]
+        if top < len(freq):
+            rows.append(sparse.csr_array((np.arange(len(freq)) >= top)[None] / (len(freq) - top)))
+            labels.append(f"above {freq[top]:.3g} Hz")
+        weighting = Weighting(labels, sparse.csr_array(sparse.vstack(rows)) / self.welch.bin_width)
+        return weighting, self._auto("spectrum", "m²/Hz", weighting, positive=True)
+
+    @cached_property
+    def periods(self) -> tuple[Weighting, Theory, Floats]:
+        """A period is a ratio of moments. Its first-order change is a sum, and can be added."""
+        freq, inside = self.welch.freq, slice(1, self.top_bin)
+        weights = np.zeros((len(PERIOD_MOMENTS), len(freq)))
+        nominal = np.empty(len(PERIOD_MOMENTS))
+        for row, (name, powers) in enumerate(PERIOD_MOMENTS.items()):
+            nominal[row] = mean_period(freq[inside], self.smoothed[inside], name)
+            low, high = (
+                freq[inside] ** n / (freq[inside] ** n @ self.smoothed[inside]) for n in powers
+            )
+            weights[row, inside] = nominal[row] * (low - high) / (powers[1] - powers[0])
+        labels = [f"{name.capitalize()} of the band" for name in PERIOD_MOMENTS]
+        weighting = Weighting(labels, sparse.csr_array(weights))
+        theory = self._auto("periods", "s", weighting, positive=False)
+        return weighting, replace(theory, expected=nominal), nominal
+
+    def between(self, label: str, lag_x: float, lag_y: float) -> tuple[Theory, Theory]:
+        """For a pair of points: the means of sin(k · lag) and of 1 - cos(k · lag) in each band.
+
+        The first changes sign with the direction. The second grows with the spreading.
+        """
+        case, bands = self.case, self.bands
+        target = coherence(case.sea, case.lattice, lag_x, lag_y)
+        phase, apart = case.wavenumber * np.hypot(lag_x, lag_y), np.maximum(1 - target.real, 0)
+        labels = [f"{label}, {band}" for band in bands.labels]
+
+        def theory(
+            name: str, gain: sparse.csr_array, mean: Floats, mean_square: Floats, most: Floats
+        ) -> Theory:
+            terms = sparse.csr_array((bands.weights @ gain) * case.energy)
+            # A wave's direction is as random as its amplitude, which at most doubles the variance.
+            scatter = Scatter(
+                2 * self.scatter(sparse.csr_array(terms * np.sqrt(mean_square))).variance,
+                self.scatter(sparse.csr_array(terms * most)).scale,
+            )
+            slack = QUANTILE_ERROR * (abs(terms) @ most) + self._leakage(bands)
+            return Theory(name, labels, "", terms @ mean, scatter, slack, name == "coherence")
+
+        sine, versine = np.minimum(phase, 1), np.minimum(phase**2 / 2, 2)
+        return (
+            theory(
+                "direction", self.quadrature_gain, target.imag, np.minimum(sine**2, 2 * apart), sine
+            ),
+            theory("coherence", self.auto_gain, apart, versine * apart, versine),
+        )
+
+
+# A task examines many units of the same case.
+_theory = lru_cache(maxsize=1)(WelchTheory)
+_between = lru_cache(maxsize=64)(WelchTheory.between)
+
+
+def spectral_checks(sample: Sample, welch: Welch) -> Iterator[Tally | Outcome]:
+    theory = _theory(sample.case, welch, len(sample.region.time))
+    auto, quadrature, difference = _estimates(sample, welch)
+    weighting, spectrum = theory.spectrum
+    yield Tally.of(spectrum, weighting(auto))
+    weighting, periods, nominal = theory.periods
+    yield Tally.of(periods, nominal + weighting(auto))
+    for index, pairs in enumerate(sample.probes.pairs):
+        direction, spreading = _between(theory, pairs.label, pairs.lag_x, pairs.lag_y)
+        yield Tally.of(direction, theory.bands(quadrature[index]))
+        yield Tally.of(spreading, theory.bands(difference[index]))
+    if not sample.probes.pairs:
+        for name in ("direction", "coherence"):
+            yield skipped(name, "it takes two points within 80 of the shortest wavelengths")
+
+
+def _estimates(sample: Sample, welch: Welch) -> tuple[Floats, Floats, Floats]:
+    """Per member and bin: the variance at the anchors; and for each class of pairs, the
+    quadrature spectrum and half the spectrum of the difference."""
+    members, probes = len(sample.series), sample.probes
+    auto = np.zeros((members, len(welch.freq)))
+    quadrature, difference = np.zeros((2, len(probes.pairs), *auto.shape))
+    segments, hop = welch.segments(sample.series.shape[-1]), welch.segment // 2
+    batch = max(1, _BATCH_VALUES // (len(probes.y) * welch.segment))
+    for who in map(as_slice, spans(range(members), max(1, batch // segments))):
+        for part in spans(range(segments), batch):
+            spectra = welch.transform(
+                sample.series[who, :, part.start * hop : (part.stop + 1) * hop]
+            )
+            auto[who] += _mean_over_probes(np.abs(spectra[:, : probes.anchors]) ** 2)
+            for index, pairs in enumerate(probes.pairs):
+                first, second = spectra[:, pairs.first], spectra[:, pairs.second]
+                quadrature[index, who] += _mean_over_probes((first * second.conj()).imag)
+                difference[index, who] += _mean_over_probes(np.abs(first - second) ** 2 / 2)
+    return auto / segments, quadrature / segments, difference / segments
+
+
+def _mean_over_probes(values: Floats) -> Floats:
+    """From (member, probe, segment, bin), summing the segments."""
+    return np.asarray(values.sum(axis=(1, 2), dtype=float) / values.shape[1])

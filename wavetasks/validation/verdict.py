@@ -1,0 +1,103 @@
+"""From merged findings to one verdict on an ensemble."""
+
+import math
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from dataclasses import asdict, dataclass, replace
+from typing import Any, Self
+
+import numpy as np
+
+from wavetasks.job import Job
+from wavetasks.planning.layout import Layout
+from wavetasks.text import counted
+from wavetasks.validation import independence
+from wavetasks.validation.limits import Outcome, skipped
+from wavetasks.validation.moments import as_height
+from wavetasks.validation.survey import STATISTICAL_CHECKS, Findings, rarity
+
+
+@dataclass(frozen=True)
+class Verdict:
+    checks: Sequence[Outcome]
+    damaged_blocks: Sequence[int]
+    false_alarm_rate: float
+
+    @property
+    def failed(self) -> list[Outcome]:
+        return [check for check in self.checks if check.status == "failed"]
+
+    @property
+    def passed(self) -> bool:
+        return not self.failed
+
+    def as_json(self) -> dict[str, Any]:
+        return {
+            "passed": self.passed,
+            "checks": [asdict(check) for check in self.checks],
+            "damaged_blocks": list(self.damaged_blocks),
+            "false_alarm_rate": self.false_alarm_rate,
+        }
+
+    @classmethod
+    def from_json(cls, content: dict[str, Any]) -> Self:
+        checks = [Outcome(**check) for check in content["checks"]]
+        return cls(checks, content["damaged_blocks"], content["false_alarm_rate"])
+
+
+def judge(
+    job: Job, layout: Layout, parts: Iterable[Findings], other_faults: Sequence[str] = ()
+) -> Verdict:
+    """`other_faults` are what is wrong with a store outside its blocks."""
+    findings = Findings()
+    for part in parts:
+        findings.merge(part)
+    if findings.blocks != layout.blocks:
+        raise RuntimeError(f"{findings.blocks} blocks were examined, not {layout.blocks}")
+    least = rarity(job, layout)
+    # A check with several tallies shares its false alarms among them.
+    siblings = Counter(place[:3] for place in findings.tallies)
+    for place, tally in findings.tallies.items():
+        outcome = tally.judge(least + math.log(siblings[place[:3]]))
+        findings.add_outcome(_in_case(job, place.case, outcome))
+    if findings.digests:
+        findings.add_outcome(independence.copies_check(np.concatenate(findings.digests)))
+    for case, by_member in findings.signatures.items():
+        for outcome in independence.phase_checks(by_member, least):
+            findings.add_outcome(_in_case(job, case, outcome))
+    checks = [
+        as_height(findings.outcomes.get(name) or skipped(name, "too little could be read"))
+        for name in STATISTICAL_CHECKS
+        if name in findings.outcomes or name != "covariance"
+    ]
+    integrity = _integrity(job, layout, findings.faults, other_faults)
+    rate = job.recipe.validation.false_alarm_rate
+    return Verdict([integrity, *checks], sorted(findings.faults), rate)
+
+
+def _in_case(job: Job, case: int, outcome: Outcome) -> Outcome:
+    return replace(outcome, detail=f"case {case}, {outcome.detail}") if job.cases[1:] else outcome
+
+
+def _integrity(job: Job, layout: Layout, faults: dict[int, str], others: Sequence[str]) -> Outcome:
+    complaints = list(others)
+    if faults:
+        block = min(faults)
+        members = layout.region(block).member
+        whose = f"members {members[0]} to {members[-1]}" if members[1:] else f"member {members[0]}"
+        complaints.append(f"block {block} ({whose}) {faults[block]}")
+    if len(faults) > 1:
+        complaints.append(f"{len(faults):,} of {layout.blocks:,} blocks are damaged")
+    if complaints:
+        return Outcome("integrity", "failed", "; ".join(complaints))
+    return Outcome("integrity", "passed", f"{counted(layout.blocks, 'block')} read back whole")
+
+
+def figures(check: Outcome) -> tuple[str, str]:
+    """The value and its limits as text, with enough digits to tell them apart."""
+    if check.value is None or check.low is None or check.high is None:
+        return "", ""
+    size, width = max(abs(check.low), abs(check.high)), check.high - check.low
+    digits = 3 + min(3, max(0, math.floor(math.log10(size / width)))) if width > 0 else 3
+    value, low, high = (f"{each:.{digits}g}" for each in (check.value, check.low, check.high))
+    return f"{value} {check.units}".strip(), f"{low} to {high}"

@@ -1,0 +1,88 @@
+"""Welch's estimator with a Hann window and half overlap, and what it makes of a single wave."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from scipy import fft, sparse
+
+from wavetasks.arrays import Complexes, Floats
+
+_PERIODS_IN_SEGMENT = 25
+_MIN_PERIODS = 5
+_MIN_SEGMENT = 32
+_REACH = 12  # bins beyond which a wave leaks under 2e-7 of its energy
+
+
+def hann(length: int) -> Floats:
+    return np.asarray(np.sin(np.pi * np.arange(length) / length) ** 2)
+
+
+@dataclass(frozen=True)
+class Welch:
+    segment: int  # samples; even
+    step: float
+
+    @property
+    def freq(self) -> Floats:
+        return np.arange(self.segment // 2 + 1) * self.bin_width
+
+    @property
+    def bin_width(self) -> float:
+        return 1 / (self.segment * self.step)
+
+    def segments(self, samples: int) -> int:
+        return samples // (self.segment // 2) - 1
+
+    def transform(self, series: Floats) -> Complexes:
+        """From (..., time) to (..., segment, bin). Squared sizes are variances, and sum over
+        the bins to the variance of the series."""
+        window = hann(self.segment)
+        window = (window * math.sqrt(2 / (self.segment * (window**2).sum()))).astype(series.dtype)
+        pieces = sliding_window_view(series, self.segment, axis=-1)[..., :: self.segment // 2, :]
+        spectra: Complexes = fft.rfft(pieces * window, workers=1)
+        spectra[..., [0, -1]] *= math.sqrt(0.5)
+        return spectra
+
+    def gains(self, freq: Floats) -> tuple[sparse.csr_array, sparse.csr_array]:
+        """The share of each wave's variance that each bin sees, as (bin, wave): in a spectrum,
+        and in a quadrature spectrum, where what leaks past 0 or Nyquist changes sign."""
+        length, position = self.segment, freq / self.bin_width
+        bins = np.rint(position).astype(np.int32)[:, None] + np.arange(
+            -_REACH, _REACH + 1, dtype=np.int32
+        )
+        share = np.concatenate(
+            [
+                self._leak(bins[at : at + 4096] - position[at : at + 4096, None])
+                for at in range(0, len(freq), 4096)
+            ]
+        )
+        bins %= length
+        sign = np.sign(length // 2 - bins) * (bins > 0)
+        starts = np.arange(len(freq) + 1) * bins.shape[1]
+        structure = np.minimum(bins, length - bins).ravel(), starts
+        shape = length // 2 + 1, len(freq)
+        auto, quadrature = (
+            sparse.csc_array((values.ravel(), *structure), shape).tocsr()
+            for values in (share, share * sign)
+        )
+        return auto, quadrature
+
+    def _leak(self, offset: Floats) -> Floats:
+        """The window's squared transform `offset` bins from a wave; it sums to 1 over the bins."""
+
+        def boxcar(at: Floats) -> Floats:
+            return np.asarray(
+                np.sinc(at) / np.sinc(at / self.segment) * np.cos(np.pi * at / self.segment)
+            )
+
+        return (boxcar(offset) / 2 + (boxcar(offset - 1) + boxcar(offset + 1)) / 4) ** 2 / (3 / 8)
+
+
+def welch_for(peak: float, samples: int, step: float) -> Welch | None:
+    """Segments of about 25 peak periods, or None if the record cannot hold three of five."""
+    period = 1 / (peak * step)
+    wanted = max(_MIN_SEGMENT, 2 ** round(math.log2(_PERIODS_IN_SEGMENT * period)))
+    segment = min(wanted, 2 ** max(0, samples.bit_length() - 2))
+    return Welch(segment, step) if segment >= max(_MIN_SEGMENT, _MIN_PERIODS * period) else None
