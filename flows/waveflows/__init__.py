@@ -1,4 +1,4 @@
-"""Prefect flows that make and validate ensembles. The names in `__all__` are the public interface."""
+"""Prefect flows that make and validate ensembles. `__all__` is the public interface."""
 
 import os
 from importlib import import_module

@@ -42,7 +42,8 @@ class Ensemble:
     @cached_property
     def layout(self) -> Layout:
         stored = json.loads(self.attributes["wavetasks_layout"])
-        return Layout(*(tuple(stored[key]) for key in ("shape", "chunk", "block")), stored["bands"])
+        shape, chunk, block = (tuple(stored[key]) for key in ("shape", "chunk", "block"))
+        return Layout(shape, chunk, block, stored["bands"])
 
     @cached_property
     def job(self) -> Job:

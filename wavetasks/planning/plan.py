@@ -128,8 +128,9 @@ def make_plan(job: Job) -> Plan:
         )
     if plan.chunks > MAX_CHUNKS_IN_BLOCK * plan.layout.blocks:
         raise InputError(
-            f"output.chunks: {plan.chunks:,} chunks of {byte_size(4 * math.prod(plan.layout.chunk))}"
-            " are too many and too small to write. Choose larger chunks."
+            f"output.chunks: {plan.chunks:,} chunks of "
+            f"{byte_size(4 * math.prod(plan.layout.chunk))} are too many and too small to write. "
+            "Choose larger chunks."
         )
     if plan.task_memory > 8 * 4 * MAX_BLOCK:
         raise InputError(

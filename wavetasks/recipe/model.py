@@ -2,6 +2,7 @@
 
 import math
 from collections import Counter
+from collections.abc import Sequence
 from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
@@ -107,7 +108,7 @@ class Recipe(Section):
     time: Time
     grid: Grid | None = None
     points: Annotated[list[Point], Field(min_length=1, max_length=10_000)] | None = None
-    fields: Annotated[list[FieldName], Field(min_length=1)] = ["elevation"]
+    fields: Annotated[list[FieldName], Field(min_length=1)] = Field(default=["elevation"])
     method: Annotated[AnyMethod, by_kind(AnyMethod)] = PlaneWaves(kind="plane-waves")
     output: Output = Output()
     validation: Validation = Validation()
@@ -124,7 +125,10 @@ class Recipe(Section):
 
     @model_validator(mode="after")
     def _distinct_names(self) -> Self:
-        named = {"points": [point.name for point in self.points or ()], "fields": self.fields}
+        named: dict[str, Sequence[str]] = {
+            "points": [point.name for point in self.points or ()],
+            "fields": self.fields,
+        }
         for key, names in named.items():
             for name, count in Counter(names).items():
                 if count > 1:

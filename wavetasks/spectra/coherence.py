@@ -18,7 +18,7 @@ from wavetasks.spectra.sea import Sea
 
 def harmonic_order(phase: float) -> int:
     """The order beyond which the Bessel functions of `phase` are below 1e-12."""
-    return math.ceil(phase + 8.5 * phase ** (1 / 3) + 4)
+    return math.ceil(phase + 8.5 * math.cbrt(phase) + 4)
 
 
 def heading_weights(moments: Complexes) -> tuple[Floats, Floats]:

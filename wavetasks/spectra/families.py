@@ -22,7 +22,9 @@ Shape = Callable[[Any, float, float, float], tuple[Floats, Floats]]
 
 def _gamma_shape(shape: float) -> Floats:
     """x^-(4 shape + 1) exp(-(shape + 1/4) x^-4), scaled to 1 at the peak x = 1."""
-    return np.asarray(np.exp(-(4 * shape + 1) * np.log(_RELATIVE) - (shape + 0.25) * (_RELATIVE**-4 - 1)))
+    return np.asarray(
+        np.exp(-(4 * shape + 1) * np.log(_RELATIVE) - (shape + 0.25) * (_RELATIVE**-4 - 1))
+    )
 
 
 def _pierson_moskowitz(_: Parametric, peak: float, *water: float) -> tuple[Floats, Floats]:

@@ -119,4 +119,5 @@ def mean_from_direction(sea: Sea, lattice: Lattice) -> float:
 def system_shares(energy: Floats) -> Floats:
     """Each system's share of a cell's energy; equal shares in an empty cell."""
     total = energy.sum(axis=0)
-    return np.divide(energy, total, out=np.full_like(energy, 1 / len(energy)), where=total > 0)
+    equal = np.full_like(energy, 1 / len(energy))
+    return np.asarray(np.divide(energy, total, out=equal, where=total > 0))

@@ -51,5 +51,15 @@ def from_bins(freq: Floats, density: Floats) -> Spectrum:
     nodes = np.concatenate([[1.5 * freq[0] - freq[1] / 2], freq, [1.5 * freq[-1] - freq[-2] / 2]])
     values = np.pad(density, 1, mode="edge")
     keep = slice(1 if freq[0] == 0 else 0, None)
-    peak = freq[freq > 0][density[freq > 0].argmax()]
-    return Spectrum(np.maximum(nodes, 0)[keep], values[keep], float(peak))
+    peak = peak_frequency(freq[freq > 0], density[freq > 0])
+    return Spectrum(np.maximum(nodes, 0)[keep], values[keep], peak)
+
+
+def peak_frequency(freq: Floats, density: Floats) -> float:
+    """The top of the parabola through the highest bin and its neighbours, over log frequency."""
+    top = int(density.argmax())
+    if not 0 < top < len(freq) - 1:
+        return float(freq[top])
+    near = slice(top - 1, top + 2)
+    bend, slope, _ = np.polyfit(np.log(freq[near] / freq[top]), density[near] / density[top], 2)
+    return float(freq[top] * np.exp(-slope / (2 * bend)))

@@ -99,7 +99,9 @@ def _noise(job: Job, stream: Stream, indices: range, ranks: Ints) -> Complexes:
     uniforms = np.empty((len(indices), len(lanes), 4))
     for lane in lanes:
         uniforms[:, lane] = stream.uniforms(indices, lane)
-    return np.asarray(unit_noise(uniforms[lanes < ranks[:, None]], job.recipe.sea.amplitudes) * 0.5**0.5)
+    return np.asarray(
+        unit_noise(uniforms[lanes < ranks[:, None]], job.recipe.sea.amplitudes) * 0.5**0.5
+    )
 
 
 @numba.njit(cache=True, nogil=True)

@@ -39,7 +39,8 @@ def energy_check(sample: Sample, rarity: float) -> Iterator[Outcome]:
     records = sample.job.recipe.members * variance[0].size
     for flat_index in (variance.argmin(), variance.argmax()):
         member, y, x = np.unravel_index(flat_index, variance.shape)
-        label = f"Hs of member {region.member[member]} at {sample.job.site_name(region.y[y], region.x[x])}"
+        site = sample.job.site_name(region.y[y], region.x[x])
+        label = f"Hs of member {region.member[member]} at {site}"
         theory = _variance_theory("every record", label, sample, site_scatter(sample))
         yield theory.judge(variance[member, y, x, None], 1, rarity + math.log(records))
 

@@ -127,7 +127,7 @@ def clip_spots(case: Case, sites: Sites, window: Window) -> Ints:
     box = [min(max(1, round(lag / step)), size // 2) if step else 0 for lag, step, size in sizes]
     room = np.subtract(window.shape, box)
     if room.prod() <= _SPOTS:
-        spots = np.indices(room).reshape(3, -1).T
+        spots = np.indices(room.tolist()).reshape(3, -1).T
     else:
         spots = ((0.5 + np.outer(np.arange(_SPOTS), _SPOT_STEPS)) % 1 * room).astype(int)
     corners = np.array(list(itertools.product(*(sorted({0, side}) for side in box))))

@@ -89,8 +89,8 @@ class Sample:
         picked = values[:, :, y[inside], x[inside]].swapaxes(1, 2)
         self.series[:, inside, as_slice(block.time)] = picked
         spots = self.spots - [indices.start for indices in block.window]
-        inside = ((spots >= 0) & (spots < block.window.shape)).all(axis=-1)
-        self.spot_values[:, inside] = values[:, *spots[inside].T]
+        here = np.asarray(((spots >= 0) & (spots < block.window.shape)).all(axis=-1))
+        self.spot_values[:, here] = values[:, *spots[here].T]
         tile = as_slice(block.y, self.region.y.start), as_slice(block.x, self.region.x.start)
         for stretch in _stretches(values):
             squares = np.einsum("mtyx,mtyx->myx", stretch, stretch)

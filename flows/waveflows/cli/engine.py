@@ -41,7 +41,7 @@ class Engine:
 
             server = None if PREFECT_API_URL.value() else stack.enter_context(embedded_server())
             address = self._joined() if self.scheduler else self._started(stack, plan)
-            from prefect_dask import DaskTaskRunner
+            from prefect_dask.task_runners import DaskTaskRunner
 
             flow = getattr(waveflows, flow_name)
             if server:

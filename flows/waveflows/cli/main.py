@@ -115,8 +115,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except Exception as error:
         if "--verbose" in arguments:
             raise
-        cause = f"{type(error).__name__}: {str(error).strip().splitlines()[0] if str(error).strip() else ''}"
-        return _complain(f"error: {cause.rstrip('.')}.{again}", BROKE)
+        cause = str(error).strip().partition("\n")[0].rstrip(".")
+        return _complain(f"error: {type(error).__name__}: {cause}.{again}", BROKE)
     return 0
 
 

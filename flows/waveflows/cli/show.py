@@ -60,16 +60,14 @@ def plan(plan: Plan) -> None:
         task_count(units, plan.survey_seconds / units, workers),
     )
     records = [("record", f"system {i}: {each.time} UTC") for i, each in job.measured.items()]
+    waves = f"{len(lattice.indices):,} frequencies, repeats after {lattice.period:,.6g} s"
     headline(plan)
     _table(
         [
             *records,
             ("depth", "deep" if math.isinf(case.sea.depth) else f"{case.sea.depth:g} m"),
             ("band", f"{lattice.band[0]:.3g} to {lattice.band[1]:.3g} Hz{held}"),
-            (
-                "method",
-                f"{job.recipe.method.kind}, {len(lattice.indices):,} frequencies, repeats after {lattice.period:,.6g} s",
-            ),
+            ("method", f"{job.recipe.method.kind}, {waves}"),
             ("chunks", f"{plan.chunks:,} of {byte_size(4 * math.prod(layout.chunk))}"),
             ("blocks", f"{layout.blocks:,} of up to {byte_size(plan.block_bytes)}"),
             (

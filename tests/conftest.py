@@ -1,0 +1,33 @@
+"""Settings that keep every test on loopback. They must be in place before Prefect is imported."""
+
+import os
+import shutil
+import tempfile
+from pathlib import Path
+
+import pytest
+
+_HOME = tempfile.mkdtemp(prefix="wavetasks-tests-")
+for name in [name for name in os.environ if name.startswith(("PREFECT_", "DASK_", "AWS_"))]:
+    del os.environ[name]
+os.environ.update(
+    PREFECT_HOME=_HOME,
+    DO_NOT_TRACK="1",
+    PREFECT_SERVER_ANALYTICS_ENABLED="false",
+    PREFECT_CLOUD_ENABLE_ORCHESTRATION_TELEMETRY="false",
+    AWS_EC2_METADATA_DISABLED="true",
+    NO_PROXY="127.0.0.1",
+    no_proxy="127.0.0.1",
+)
+
+
+def pytest_unconfigure():
+    shutil.rmtree(_HOME, ignore_errors=True)
+
+
+@pytest.fixture(scope="session")
+def real_data():
+    folder = os.environ.get("WAVETASKS_TEST_DATA")
+    if not folder or not Path(folder).is_dir():
+        pytest.skip("WAVETASKS_TEST_DATA names no folder of real files")
+    return Path(folder)

@@ -1,0 +1,170 @@
+"""Small recipes, input files and independent sums that many tests use."""
+
+import gzip
+import warnings
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+import yaml
+
+import wavetasks
+from wavestore import ledger, lifecycle
+from wavestore.blocks import read_block, write_block
+from wavestore.ensemble import open_ensemble
+from wavestore.factors import missing_bands, write_band
+from wavestore.location import locate
+from wavestore.skeleton import skeleton_faults
+from wavetasks.job import load_job
+from wavetasks.planning.layout import lay_out
+from wavetasks.planning.plan import make_plan
+from wavetasks.recipe.loading import key_path, with_value
+from wavetasks.synthesis.methods import realize_whole
+from wavetasks.validation.sample import Units
+from wavetasks.validation.survey import survey
+from wavetasks.validation.verdict import judge
+
+ROOT = Path(__file__).parent.parent
+
+_SHORTHANDS = {
+    "spectrum": "sea.systems.0.spectrum",
+    "spreading": "sea.systems.0.spreading",
+    "from_direction": "sea.systems.0.from_direction",
+    "duration": "time.duration",
+    "step": "time.step",
+    "chunks": "output.chunks",
+    **{key: f"sea.{key}" for key in ("depth", "band", "amplitudes", "systems", "order", "cutoff")},
+}
+
+
+def recipe(**changes):
+    """A short-crested storm on a small grid. `points` may be given as (x, y) or (x, y, z)."""
+    content = {
+        "name": "test",
+        "seed": 1,
+        "members": 2,
+        "sea": {
+            "depth": 30,
+            "systems": [
+                {
+                    "spectrum": {"kind": "jonswap", "hs": 4, "tp": 10},
+                    "spreading": {"kind": "cos2s", "s": 10},
+                    "from_direction": 240,
+                }
+            ],
+        },
+        "time": {"duration": 600, "step": 0.5},
+        "grid": {"nx": 6, "ny": 5, "dx": 6, "dy": 7},
+    }
+    if points := changes.get("points"):
+        del content["grid"]
+        changes["points"] = [
+            each if isinstance(each, dict) else dict(zip("xyz", each, strict=False), name=f"p{i}")
+            for i, each in enumerate(points)
+        ]
+    for key, value in changes.items():
+        content = with_value(content, key_path(_SHORTHANDS.get(key, key)), value)
+    return content
+
+
+def grid(nx, ny, dx=4, dy=4):
+    return {"nx": nx, "ny": ny, "dx": dx, "dy": dy}
+
+
+def saved(content, folder, name="recipe.yaml"):
+    (folder / name).write_text(yaml.safe_dump(content))
+    return folder / name
+
+
+def simulate(content):
+    """Without the cautions, which have tests of their own."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", UserWarning)
+        return wavetasks.simulate(content)
+
+
+def made(content):
+    """The job, and its fields as (case, member, time, y, x)."""
+    job = load_job(content)
+    return job, realize_whole(job, lay_out(job))
+
+
+def direct_sum(waves, time, x, y):
+    """The elevation at samples given by three arrays of one shape."""
+    time, x, y = (np.asarray(each, float)[..., None] for each in (time, x, y))
+    angle = waves.kx.values * x + waves.ky.values * y - waves.omega.values * time
+    return (waves.amplitude.values * np.cos(angle + waves.phase.values)).sum(axis=-1)
+
+
+def begin_store(content, folder, overwrite=False):
+    ensemble = lifecycle.begin(locate(folder), make_plan(load_job(content)), overwrite=overwrite)
+    for band in missing_bands(ensemble):
+        write_band(ensemble, band)
+    return ensemble
+
+
+def judge_store(folder):
+    ensemble = open_ensemble(folder)
+    job, layout = ensemble.job, ensemble.layout
+    findings = survey(job, layout, range(len(Units(layout))), partial(read_block, ensemble))
+    verdict = judge(job, layout, [findings], skeleton_faults(ensemble))
+    lifecycle.conclude(ensemble, verdict)
+    return verdict
+
+
+def write_store(content, folder, overwrite=False):
+    """The steps of `produce` in one process. Returns the blocks that it had to write."""
+    ensemble = begin_store(content, folder, overwrite)
+    total = ensemble.layout.blocks
+    blocks = sorted(set(range(total)) - ledger.finished_blocks(ensemble.location, total))
+    for block in blocks:
+        write_block(ensemble, block)
+    judge_store(folder)
+    return blocks
+
+
+def failed(verdict):
+    return {check.name for check in verdict.failed}
+
+
+def files_of(folder):
+    return {
+        str(path.relative_to(folder)): path.read_bytes()
+        for path in Path(folder).rglob("*")
+        if path.is_file()
+    }
+
+
+BUOY_FREQ = np.round(np.arange(0.03, 0.4001, 0.005), 4)
+
+
+def buoy_density(hs=2.0, peak=0.1, freq=BUOY_FREQ):
+    """Pierson-Moskowitz in closed form."""
+    return 5 / 16 * hs**2 * peak**4 / freq**5 * np.exp(-1.25 * (peak / freq) ** 4)
+
+
+def write_buoy(folder, rows=None, freq=BUOY_FREQ, directions=(60, 60, 80, 50), suffix=".txt"):
+    """Historical NDBC files with hourly records. `directions` are alpha1, alpha2, r1 and r2."""
+    rows = [buoy_density(freq=freq)] if rows is None else rows
+    tables = {"w": rows}
+    for letter, value in zip("dijk", directions or (), strict=False):
+        tables[letter] = [np.broadcast_to(value, len(freq))] * len(rows)
+    for letter, table in tables.items():
+        lines = ["#YY  MM DD hh mm " + " ".join(f"{each:.6f}" for each in freq)]
+        for hour, row in enumerate(table):
+            lines.append(f"2020 01 02 {hour:02} 40 " + " ".join(f"{each:.6g}" for each in row))
+        content = "\n".join([*lines, ""]).encode()
+        path = folder / f"00000{letter}2020{suffix}"
+        path.write_bytes(gzip.compress(content) if suffix.endswith(".gz") else content)
+    return folder / f"00000w2020{suffix}"
+
+
+def file_recipe(path, record=0, **changes):
+    system = {"spectrum": {"kind": "file", "path": str(path), "record": record}}
+    return recipe(systems=[system], **changes)
+
+
+def mean_from_direction(waves):
+    """Of `components`, weighted by energy."""
+    unit = (waves.kx + 1j * waves.ky) / np.hypot(waves.kx, waves.ky)
+    return float(270 - np.degrees(np.angle((unit * waves.amplitude**2).values.sum()))) % 360

@@ -1,0 +1,112 @@
+"""The flows, against a Prefect server and Dask workers in processes of their own."""
+
+import httpx
+import numpy as np
+import pytest
+import xarray as xr
+import zarr
+from distributed import Client
+from prefect import flow
+from prefect.task_runners import ThreadPoolTaskRunner
+
+import waveflows
+import wavestore
+from tests.servers import wait_for
+from tests.support import file_recipe, files_of, grid, recipe, simulate, write_store
+from wavetasks import InputError
+
+SEVERAL_BLOCKS = recipe(members=6, grid=grid(32, 32), duration=1200)
+
+
+def latest_artifact(api):
+    return httpx.get(f"{api}/artifacts/wavetasks-validation/latest").json()
+
+
+@pytest.mark.parametrize("method", ["plane-waves", "cholesky"])
+def test_produce_publishes_what_simulate_gives(on_dask, api, tmp_path, method):
+    content = recipe(name="<b>*x*|", method=method, members=6, grid=grid(32, 32), duration=1200)
+    state = on_dask(waveflows.produce)(content, tmp_path)
+    assert state["state"] == "published"
+    assert state["blocks_done"] == state["blocks_total"] > 1
+    xr.testing.assert_equal(wavestore.open(tmp_path), simulate(content))
+    artifact = latest_artifact(api)
+    assert "| direction | passed |" in artifact["data"]
+    assert "<b>" not in artifact["data"]
+
+    def stages():
+        query = {"flow_runs": {"id": {"any_": [artifact["flow_run_id"]]}}}
+        runs = httpx.post(f"{api}/task_runs/filter", json=query).json()
+        return {run["name"].split()[0] for run in runs}
+
+    wait_for(lambda: stages() == {"factor", "realize", "survey"}, "a task run of each stage", 60)
+
+
+def test_a_subflow_uses_its_callers_cluster(on_dask, cluster, tmp_path):
+    @flow
+    def outer():
+        return waveflows.produce(recipe(), tmp_path)["state"]
+
+    def executed():
+        with Client(cluster, set_as_default=False) as client:
+            return sum(client.run(lambda dask_worker: dask_worker.state.executed_count).values())
+
+    before = executed()
+    assert on_dask(outer)() == "published"
+    assert executed() >= before + 3
+
+
+def test_a_subflow_runs_on_threads_too(api, tmp_path):
+    @flow(task_runner=ThreadPoolTaskRunner())
+    def outer():
+        waveflows.produce(SEVERAL_BLOCKS, tmp_path)
+        return waveflows.validate(tmp_path)["state"]
+
+    assert outer() == "published"
+    xr.testing.assert_equal(wavestore.open(tmp_path), simulate(SEVERAL_BLOCKS))
+
+
+def test_validate_fails_a_changed_store_and_produce_repairs_only_that(on_dask, api, tmp_path):
+    write_store(SEVERAL_BLOCKS, tmp_path)
+    good = files_of(tmp_path / "elevation")
+    zarr.open_array(tmp_path / "elevation")[0, 4] *= 1.05
+    with pytest.raises(waveflows.ValidationFailed, match=r"block 4 \(member 4\) changed"):
+        on_dask(waveflows.validate)(tmp_path)
+    assert wavestore.status(tmp_path)["state"] == "failed"
+    assert "| integrity | failed |" in latest_artifact(api)["data"]
+    written = {path: path.stat().st_mtime_ns for path in (tmp_path / "ledger").glob("?.json")}
+    assert on_dask(waveflows.produce)(SEVERAL_BLOCKS, tmp_path)["state"] == "published"
+    assert [path.stem for path in written if path.stat().st_mtime_ns != written[path]] == ["4"]
+    assert files_of(tmp_path / "elevation") == good
+
+
+def test_a_task_that_fails_fails_the_flow_and_nothing_is_published(on_dask, tmp_path):
+    write_store(SEVERAL_BLOCKS, tmp_path)
+    (tmp_path / "ledger/3.json").unlink()
+    with pytest.raises(waveflows.ValidationFailed):
+        on_dask(waveflows.validate)(tmp_path)
+    (tmp_path / "elevation/c/0/3").rename(tmp_path / "moved")
+    (tmp_path / "elevation/c/0/3").write_text("a file where a folder must go")
+    with pytest.raises(Exception, match="elevation/c/0/3"):
+        on_dask(waveflows.produce)(SEVERAL_BLOCKS, tmp_path)
+    assert wavestore.status(tmp_path)["state"] == "incomplete"
+
+
+def test_bad_input_is_refused_before_a_store_is_made(api, tmp_path):
+    with pytest.raises(InputError, match="Nyquist"):
+        waveflows.produce(recipe(step=3), tmp_path / "sea")
+    assert not (tmp_path / "sea").exists()
+
+
+def test_a_real_buoy_gives_its_height_and_direction(on_dask, real_data, tmp_path):
+    path = real_data / "spectra/ndbc/41010w2019part.txt.gz"
+    content = file_recipe(path, amplitudes="fixed", members=4, duration=3600, grid=grid(8, 8, 1, 1))
+    assert on_dask(waveflows.produce)(content, tmp_path)["state"] == "published"
+    field = wavestore.open(tmp_path).elevation.values[0]
+    assert 4 * field.std() == pytest.approx(1.90, rel=0.015)
+    # As a buoy finds it: from the quadrature of heave and slope at each frequency.
+    heave, north, east = (
+        np.fft.rfft(each[:, :, 3, 3], axis=1) for each in (field, *np.gradient(field, axis=(2, 3)))
+    )
+    bearing = (north * heave.conj()).imag + 1j * (east * heave.conj()).imag
+    mean = (np.exp(1j * np.angle(bearing)) * np.abs(heave) ** 2).sum()
+    assert np.degrees(np.angle(mean)) == pytest.approx(27, abs=5)
