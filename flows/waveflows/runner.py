@@ -26,7 +26,7 @@ class CallersRunner(TaskRunner[PrefectFuture[Any]]):
     with the first task, so that bad input is refused before."""
 
     def __init__(self) -> None:
-        super().__init__()
+        super().__init__()  # type: ignore[no-untyped-call]
         self._owned = ExitStack()
         self.actual: TaskRunner[Any] | None = None
 
@@ -105,4 +105,5 @@ def fan_out(
 
 def _dask_threads(runner: DaskTaskRunner) -> int:
     """A cluster that scales on demand may have no workers yet."""
-    return sum(runner.client.nthreads().values()) or 64
+    client: Any = runner.client
+    return sum(client.nthreads().values()) or 64

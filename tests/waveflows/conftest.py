@@ -1,12 +1,14 @@
 import pytest
 
 from tests.servers import prefect_server
+from waveflows.cli.engine import send_pending_records
 
 
 @pytest.fixture(scope="session")
 def server(tmp_path_factory):
     with prefect_server(tmp_path_factory.mktemp("prefect")) as url:
         yield url
+        send_pending_records()
 
 
 @pytest.fixture

@@ -140,7 +140,7 @@ def test_the_wheel_alone_runs_a_flow_from_python(server, tmp_path):
     (tmp_path / "script.py").write_text(
         "import waveflows, wavestore, wavetasks\n"
         "if __name__ == '__main__':\n"
-        "    assert all('site' in m.__file__.split('/') for m in (waveflows, wavestore, wavetasks))\n"
+        "    assert all('/site/' in m.__file__ for m in (waveflows, wavestore, wavetasks))\n"
         "    print(waveflows.produce('recipe.yaml', 'sea.zarr')['state'])\n"
     )
     saved(recipe(), tmp_path)

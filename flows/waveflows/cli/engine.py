@@ -46,7 +46,7 @@ class Engine:
             flow = getattr(waveflows, flow_name)
             if server:
                 stack.enter_context(temporary_settings({PREFECT_API_URL: server()}))
-            stack.callback(_send_pending_records)
+            stack.callback(send_pending_records)
             yield flow.with_options(task_runner=DaskTaskRunner(address=address))
 
     def _set_environment(self) -> None:
@@ -81,7 +81,7 @@ class Engine:
         return str(self.scheduler)
 
 
-def _send_pending_records() -> None:
+def send_pending_records() -> None:
     """Logs and events go out in the background, and would be lost if the server ended first."""
     from prefect.events.worker import EventsWorker
     from prefect.logging.handlers import APILogWorker

@@ -20,6 +20,7 @@ app = App(
     version=__version__,
     default_parameter=Parameter(negative=()),
     result_action="return_value",
+    suppress_keyboard_interrupt=False,
 )
 
 RecipePath = Annotated[Path, Parameter(help="A YAML recipe.")]

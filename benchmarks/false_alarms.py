@@ -1,0 +1,43 @@
+"""How often validation fails correct data: `python -m benchmarks.false_alarms [SEEDS] [WORD]`.
+
+WORD picks the ensembles whose name holds it.
+"""
+
+import sys
+from collections import Counter
+
+from benchmarks.setting import storm
+from wavetasks.job import load_job
+from wavetasks.planning.layout import lay_out
+from wavetasks.synthesis.methods import realize_whole
+from wavetasks.validation.in_memory import validate_arrays
+
+ENSEMBLES = {
+    "32 members of 1 h": storm(8, 7200, {"members": 32}),
+    "the same, fixed amplitudes": storm(8, 7200, {"members": 32, "sea.amplitudes": "fixed"}),
+    "the same, cholesky": storm(4, 7200, {"members": 32, "method": "cholesky"}),
+    "1 member of 10 min": storm(8, 1200),
+    "8 clips of 64 x 64 x 16": storm(64, 16, {"members": 8}),
+}
+
+
+def main(seeds: str = "300", word: str = "") -> None:
+    for name, recipe in ENSEMBLES.items():
+        if word not in name:
+            continue
+        alarms: Counter[str] = Counter()
+        closest = 0.0
+        for seed in range(int(seeds)):
+            job = load_job(recipe | {"seed": seed})
+            verdict = validate_arrays(job, realize_whole(job, lay_out(job)))
+            alarms.update(check.name for check in verdict.failed[:1])
+            closest = max(closest, *(check.strain for check in verdict.checks))
+        print(
+            f"{name:36} {alarms.total()} of {seeds} seeds failed {dict(alarms) or ''}; "
+            f"the closest check used {closest:.0%} of its limit",
+            flush=True,
+        )
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])

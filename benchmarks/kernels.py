@@ -1,0 +1,30 @@
+"""`simulate` against bare FFTs that give as many samples."""
+
+from collections.abc import Callable
+
+import numpy as np
+from scipy import fft
+
+from benchmarks.setting import best_seconds, show_ratio, storm
+from wavetasks import simulate
+
+
+def bare_irfft(side: int, samples: int) -> Callable[[], object]:
+    spectra = np.ones((side * side, samples // 2 + 1), np.complex64)
+    return lambda: fft.irfft(spectra, samples)
+
+
+def bare_irfft2(side: int, frames: int) -> Callable[[], object]:
+    spectrum = np.ones((side, side // 2 + 1), np.complex64)
+    return lambda: [fft.irfft2(spectrum).shape for _ in range(frames)]
+
+
+def main() -> None:
+    ours, bare = best_seconds(lambda: simulate(storm(64, 7200)), bare_irfft(64, 7200))
+    show_ratio("linear, 64 x 64 x 7,200", ours, bare, "a bare irfft")
+    ours, bare = best_seconds(lambda: simulate(storm(256, 256)), bare_irfft2(256, 256))
+    show_ratio("linear clip, 256 x 256 x 256", ours, bare, "a bare irfft2 per frame")
+
+
+if __name__ == "__main__":
+    main()
