@@ -15,7 +15,6 @@ from wavetasks.planning.plan import make_plan
 from wavetasks.recipe.loading import RecipeSource
 from wavetasks.synthesis.methods import realize_whole
 from wavetasks.synthesis.plane_waves import member_waves
-from wavetasks.synthesis.waves import factor_band
 from wavetasks.text import byte_size
 
 
@@ -43,7 +42,7 @@ def simulate(recipe: RecipeSource) -> xr.Dataset:
 def components(recipe: RecipeSource, case: int = 0, member: int = 0) -> xr.Dataset:
     """The first-order waves of one member, along the dimension `component`.
 
-    Its elevation is the sum of amplitude * cos(kx x + ky y - omega t + phase).
+    Its first-order elevation is the sum of amplitude * cos(kx x + ky y - omega t + phase).
     """
     job = load_job(recipe)
     if (kind := job.recipe.method.kind) != "plane-waves":
@@ -55,8 +54,7 @@ def components(recipe: RecipeSource, case: int = 0, member: int = 0) -> xr.Datas
     ):
         if index not in choices:
             raise InputError(f"the recipe has no {name} {index}. Choose from 0 to {choices[-1]}.")
-    state = job.cases[case]
-    waves = member_waves(job, state, factor_band(state.sea, state.lattice), member)
+    waves = member_waves(job, job.cases[case], member)
     columns = {
         "omega": waves.omega,
         "kx": waves.kx,

@@ -9,6 +9,7 @@ import xarray as xr
 
 from wavetasks import __version__
 from wavetasks.arrays import Array
+from wavetasks.fields import has_levels, variable_names
 from wavetasks.job import Case, Job
 from wavetasks.recipe.identity import portable
 from wavetasks.spectra.lattice import direction_moments, mean_from_direction
@@ -21,6 +22,17 @@ def _described(long_name: str, units: str = "", standard_name: str = "") -> dict
 
 ATTRIBUTES = {
     "elevation": _described("surface elevation", "m", "sea_surface_height_above_mean_sea_level"),
+    "elevation_linear": _described("first-order part of the surface elevation", "m"),
+    "slope_x": _described("surface slope towards east", "1"),
+    "slope_y": _described("surface slope towards north", "1"),
+    "u": _described("velocity towards east", "m s-1", "sea_water_x_velocity"),
+    "v": _described("velocity towards north", "m s-1", "sea_water_y_velocity"),
+    "w": _described("upward velocity", "m s-1", "upward_sea_water_velocity"),
+    "ax": _described("local acceleration towards east", "m s-2"),
+    "ay": _described("local acceleration towards north", "m s-2"),
+    "az": _described("local upward acceleration", "m s-2"),
+    "pressure": _described("dynamic pressure: the total less that of still water", "Pa"),
+    "wet": _described("1 where the point is in the water, 0 where it is above the surface", "1"),
     "case": _described("sea state"),
     "member": _described("ensemble member", "1", "realization"),
     # Not "seconds", which xarray would turn into timedeltas.
@@ -60,7 +72,10 @@ def labelled(name: str, dims: str | tuple[str, ...], values: Array) -> xr.Variab
 def dimensions(job: Job) -> dict[str, tuple[str, ...]]:
     """Of each variable."""
     space = ("y", "x") if job.recipe.grid else ("point",)
-    return dict.fromkeys(job.recipe.fields, ("case", "member", "time", *space))
+    return {
+        name: ("case", "member", "time", *["z"] * has_levels(job.recipe, name), *space)
+        for name in variable_names(job.recipe)
+    }
 
 
 def coordinates(job: Job) -> dict[str, xr.Variable]:
@@ -82,6 +97,7 @@ def coordinates(job: Job) -> dict[str, xr.Variable]:
         along |= {"x": ("point", sites.column_x), "y": ("point", sites.column_y)}
     else:
         along |= {"x": ("x", sites.column_x), "y": ("y", sites.row_y)}
+        along |= {"z": ("z", np.array(recipe.heights))} if recipe.heights else {}
     return {name: labelled(name, dim, values) for name, (dim, values) in along.items()}
 
 
@@ -116,9 +132,10 @@ def global_attributes(job: Job) -> dict[str, str]:
 
 
 def as_dataset(job: Job, fields: Mapping[str, Array]) -> xr.Dataset:
-    """From whole variables of (case, member, time, y, x)."""
-    variables = {
-        name: labelled(name, dims, fields[name] if job.recipe.grid else fields[name][..., 0, :])
-        for name, dims in dimensions(job).items()
-    }
+    """From whole layers of (case, member, time, y, x), by key."""
+    variables = {}
+    for name, dims in dimensions(job).items():
+        layers = [fields[layer.key] for layer in job.layers if layer.name == name]
+        values = np.stack(layers, axis=3) if "z" in dims else layers[0]
+        variables[name] = labelled(name, dims, values if job.recipe.grid else values[..., 0, :])
     return xr.Dataset(variables, coordinates(job), global_attributes(job))

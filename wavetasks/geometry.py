@@ -4,6 +4,7 @@ Inside the package every field is (time, y, x). Named points are one row: y has 
 x counts the points.
 """
 
+import math
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -50,6 +51,18 @@ def as_slice(indices: range, origin: int = 0) -> slice:
 def spans(indices: range, size: int) -> list[range]:
     """Consecutive pieces of `size` indices; the last may be shorter."""
     return [indices[start : start + size] for start in range(0, len(indices), size)]
+
+
+def even_part(size: int, most: int) -> int:
+    """The length of nearly equal parts, no longer than `most`. A short last chunk is stored at
+    full size, so equal parts waste least."""
+    fewest = math.ceil(size / max(1, most))
+    exact = (
+        parts
+        for parts in range(fewest, min(fewest * 3 // 2, fewest + 100) + 1)
+        if size % parts == 0
+    )
+    return math.ceil(size / next(exact, fewest))
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,9 +9,10 @@ from functools import cached_property
 import numpy as np
 
 from wavetasks.arrays import Floats
+from wavetasks.fields import Layer, layers_of
 from wavetasks.geometry import Region, Sites, sites_of
 from wavetasks.inputs.measured import MeasuredSpectrum
-from wavetasks.inputs.ndbc import read_ndbc
+from wavetasks.inputs.spectra import read_spectrum
 from wavetasks.recipe.identity import fingerprint
 from wavetasks.recipe.loading import RecipeSource, load_recipe
 from wavetasks.recipe.model import Recipe
@@ -27,6 +28,7 @@ class Case:
     index: int
     sea: Sea
     lattice: Lattice
+    cutoff: float = 0.0  # Hz; waves up to it make bound waves
 
     @cached_property
     def energy(self) -> Floats:
@@ -37,9 +39,14 @@ class Case:
     def wavenumber(self) -> Floats:
         return self.sea.wavenumber(self.lattice.freq)
 
+    @cached_property
+    def paired(self) -> int:
+        """How many of the waves, from the lowest, make bound waves."""
+        return int((self.lattice.freq <= self.cutoff * (1 + 1e-12)).sum()) if self.variance else 0
+
     @property
     def variance(self) -> float:
-        """Of the band, which may be less than that of the sea."""
+        """Of the first-order waves in the band, which may be less than that of the sea."""
         return float(self.energy.sum())
 
 
@@ -53,7 +60,19 @@ class Job:
         keys = self.recipe.sea
         sea = build_sea(keys, self.measured)
         band = keys.band or sea.default_band()
-        return [Case(0, sea, build_lattice(band, self.recipe.time, self.recipe.method))]
+        lattice = build_lattice(band, self.recipe.time, self.recipe.method)
+        cutoff = keys.cutoff or sea.default_cutoff
+        return [Case(0, sea, lattice, cutoff if keys.order == 2 else 0.0)]
+
+    @cached_property
+    def layers(self) -> list[Layer]:
+        return layers_of(self.recipe)
+
+    def height(self, layer: Layer, column: int) -> float:
+        """The z of a layer in one column of sites."""
+        if points := self.recipe.points:
+            return points[column].z
+        return 0.0 if layer.level is None else self.recipe.heights[layer.level]
 
     @cached_property
     def sites(self) -> Sites:
@@ -73,20 +92,13 @@ class Job:
     def fingerprint(self) -> str:
         digest = hashlib.sha256()
         for _, record in sorted(self.measured.items()):
-            moments = np.zeros(0, complex) if record.moments is None else record.moments
-            # Rounded, because the last bit of a sine differs between machines.
-            turned = np.nan_to_num(moments, nan=9).astype(np.complex128).view(float).round(9) + 0.0
-            for values in (record.freq, record.density, turned):
-                digest.update(np.asarray(values, "<f8").tobytes())
+            digest.update(record.identity())
         return fingerprint(self.recipe, digest.hexdigest())
 
 
 def load_job(source: RecipeSource, settings: Sequence[str] = ()) -> Job:
     """Reads a recipe and the files that it names."""
     recipe = load_recipe(source, settings)
-    measured = {}
-    for index, system in enumerate(recipe.sea.systems):
-        if isinstance(system.spectrum, SpectrumFile):
-            file = read_ndbc(system.spectrum.path, directions=system.from_direction is None)
-            measured[index] = file.spectrum(file.index_of(system.spectrum.record))
-    return Job(recipe, measured)
+    systems = enumerate(recipe.sea.systems)
+    from_files = {index: each for index, each in systems if isinstance(each.spectrum, SpectrumFile)}
+    return Job(recipe, {index: read_spectrum(each) for index, each in from_files.items()})

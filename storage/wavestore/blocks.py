@@ -1,7 +1,12 @@
-"""Writing a block, and reading it back."""
+"""Writing a block, and reading it back. Both hold few of its layers at a time.
 
-from collections.abc import Mapping
+The ledger has a checksum of the whole block, because a chunk's own crc32c cannot tell if it was
+rewritten, or moved to another place.
+"""
+
+from collections.abc import Iterator
 from functools import partial
+from typing import Any
 
 import numpy as np
 import xxhash
@@ -12,42 +17,41 @@ from wavestore.factors import read_bands
 from wavestore.skeleton import stored_shape
 from wavetasks.arrays import Array
 from wavetasks.dataset import dimensions
-from wavetasks.geometry import as_slice
+from wavetasks.fields import Layer
+from wavetasks.geometry import Region, as_slice
 from wavetasks.synthesis.methods import realize
-from wavetasks.validation.survey import Reading
+from wavetasks.validation.survey import DamagedBlock
 
 
 def write_block(ensemble: Ensemble, block: int) -> None:
     """Data first, then the ledger entry. Repeating this writes the same bytes."""
-    region = ensemble.layout.region(block)
-    fields = realize(ensemble.job, region, partial(read_bands, ensemble))
-    for name, dims in dimensions(ensemble.job).items():
-        index = stored_shape(tuple(map(as_slice, region)), dims)
-        values = fields[name].reshape(stored_shape(region.shape, dims))
-        ensemble.array(name, writable=True)[index] = values
-    ledger.record(ensemble.location, block, _checksum(fields))
+    region, digest = ensemble.layout.region(block), xxhash.xxh3_64()
+    for layer, values in realize(ensemble.job, region, partial(read_bands, ensemble)):
+        index = _index(ensemble, region, layer)
+        shape = [part.stop - part.start for part in index]
+        ensemble.array(layer.name, writable=True)[index] = values.reshape(shape)
+        digest.update(values.data)
+    ledger.record(ensemble.location, block, digest.hexdigest())
 
 
-def read_block(ensemble: Ensemble, block: int) -> Reading:
-    """Damage is reported, not raised. A store that cannot be reached does raise."""
-    region, fields = ensemble.layout.region(block), {}
-    for name, dims in dimensions(ensemble.job).items():
-        index = stored_shape(tuple(map(as_slice, region)), dims)
+def read_block(ensemble: Ensemble, block: int) -> Iterator[tuple[Layer, Array]]:
+    """Each layer as (case, member, time, y, x). Damage raises `DamagedBlock` when it shows."""
+    region, digest = ensemble.layout.region(block), xxhash.xxh3_64()
+    for layer in ensemble.job.layers:
         try:
-            fields[name] = np.asarray(ensemble.array(name)[index]).reshape(region.shape)
+            stored = ensemble.array(layer.name)[_index(ensemble, region, layer)]
         except ValueError:
-            return Reading(None, f"has a chunk of {name} that is truncated or corrupt")
+            raise DamagedBlock(
+                f"has a chunk of {layer.name} that is truncated or corrupt"
+            ) from None
+        values = np.ascontiguousarray(stored).reshape(region.shape)
+        digest.update(values.data)
+        yield layer, values
     recorded = ledger.recorded_checksum(ensemble.location, block)
-    if recorded is None:
-        return Reading(fields, "has no ledger entry")
-    return Reading(
-        fields, None if recorded == _checksum(fields) else "changed after it was written"
-    )
+    if recorded != digest.hexdigest():
+        raise DamagedBlock("changed after it was written" if recorded else "has no ledger entry")
 
 
-def _checksum(fields: Mapping[str, Array]) -> str:
-    """A chunk's own crc32c cannot tell if it was rewritten, or moved to another place."""
-    digest = xxhash.xxh3_64()
-    for name in sorted(fields):
-        digest.update(np.ascontiguousarray(fields[name]).data)
-    return digest.hexdigest()
+def _index(ensemble: Ensemble, region: Region, layer: Layer) -> tuple[Any, ...]:
+    level = slice(layer.level, (layer.level or 0) + 1)
+    return stored_shape(tuple(map(as_slice, region)), dimensions(ensemble.job)[layer.name], level)

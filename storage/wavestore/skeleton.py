@@ -36,8 +36,8 @@ def skeleton(job: Job, layout: Layout) -> dict[str, bytes]:
         )
         root.create_array(
             name,
-            shape=stored_shape(layout.shape, dims),
-            chunks=stored_shape(layout.chunk, dims),
+            shape=stored_shape(layout.shape, dims, len(job.recipe.heights)),
+            chunks=stored_shape(layout.chunk, dims, 1),
             dtype="float32",
             fill_value=math.nan,
             compressors=Crc32cCodec(),
@@ -49,9 +49,11 @@ def skeleton(job: Job, layout: Layout) -> dict[str, bytes]:
     return encoded | {MEASURED: encode_measured(job.measured)}
 
 
-def stored_shape(shape: tuple[Any, ...], dims: tuple[str, ...]) -> tuple[Any, ...]:
-    """From values along (case, member, time, y, x). Named points have no y."""
-    return (*shape[:3], shape[4]) if "point" in dims else shape
+def stored_shape(shape: tuple[Any, ...], dims: tuple[str, ...], level: Any) -> tuple[Any, ...]:
+    """From values along (case, member, time, y, x), and one for z. Named points have no y."""
+    if "point" in dims:
+        return (*shape[:3], shape[4])
+    return (*shape[:3], level, *shape[3:]) if "z" in dims else shape
 
 
 def _add_small_arrays(group: zarr.Group, variables: Mapping[str, xr.Variable]) -> None:

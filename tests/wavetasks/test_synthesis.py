@@ -20,7 +20,8 @@ CHOLESKY = recipe(method="cholesky")
 
 @pytest.mark.parametrize("content", [RECORD, CLIP], ids=["record", "clip"])
 def test_grid_matches_a_direct_sum_of_cosines(content):
-    assert by_frames(load_job(content)) == (content is CLIP)
+    job = load_job(content)
+    assert by_frames(job, job.cases[0]) == (content is CLIP)
     member = content["members"] - 1
     field = simulate(content).elevation[0, member]
     rng = np.random.default_rng(0)
@@ -79,7 +80,7 @@ def test_any_region_has_the_bits_of_the_whole(content):
     for _ in range(6):
         ends = (sorted(rng.choice(size + 1, 2, replace=False)) for size in whole.shape)
         region = Region(*(range(*each) for each in ends))
-        part = realize(job, region, lambda case: factors)["elevation"]
+        [(_, part)] = realize(job, region, lambda case: factors)
         np.testing.assert_array_equal(part, whole[tuple(map(as_slice, region))])
 
 

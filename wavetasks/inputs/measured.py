@@ -25,6 +25,15 @@ class MeasuredSpectrum:
     moments: Complexes | None
     time: str  # ISO 8601 in UTC, or empty
 
+    def identity(self) -> bytes:
+        """The numbers that shape a sea, for the hash of a job."""
+        moments = np.zeros(0, complex) if self.moments is None else self.moments
+        # Rounded, because the last bit of a sine differs between machines.
+        turned = np.nan_to_num(moments, nan=9).astype(np.complex128).view(float).round(9) + 0.0
+        return b"".join(
+            np.asarray(each, "<f8").tobytes() for each in (self.freq, self.density, turned)
+        )
+
 
 @dataclass(frozen=True, eq=False)
 class SpectraFile:

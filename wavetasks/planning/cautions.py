@@ -11,6 +11,8 @@ from wavetasks.text import rounded_down
 
 _MAX_STEEPNESS = 1 / 15  # Hs over the peak wavelength; measured seas stay below it
 _MAX_DEPTH_RATIO = 0.6
+_MAX_SECOND_ORDER_STEEPNESS = 0.05
+_MAX_URSELL = 26  # Hs L² / h³, where Stokes' theory gives way to that of long waves
 _MAX_LOST = 0.01
 _MAX_UNRESOLVED = 0.1
 _FEW_WAVES = 30
@@ -20,7 +22,7 @@ def cautions(job: Job) -> list[str]:
     case = job.cases[0]
     if case.sea.variance == 0:
         return ["Hs is 0, so the water is flat."]
-    return [*_physics(case), *_sampling(job, case), *_choices(job)]
+    return [*_physics(case), *_second_order(case), *_sampling(job, case), *_choices(job)]
 
 
 def _physics(case: Case) -> Iterator[str]:
@@ -34,6 +36,27 @@ def _physics(case: Case) -> Iterator[str]:
         yield (
             f"Hs is {sea.hs / sea.depth:.2f} of the depth. Real seas break near "
             f"{_MAX_DEPTH_RATIO}; this one will not."
+        )
+
+
+def _second_order(case: Case) -> Iterator[str]:
+    if not case.cutoff:
+        return
+    sea, length = case.sea, 2 * np.pi / case.sea.peak_wavenumber
+    if (steepness := sea.hs / length) > _MAX_SECOND_ORDER_STEEPNESS:
+        yield (
+            f"The steepness Hs / L is {steepness:.3f}. Above {_MAX_SECOND_ORDER_STEEPNESS}, higher "
+            "orders and breaking shape the highest crests, and order 2 has neither."
+        )
+    if (ursell := sea.hs * length**2 / sea.depth**3) > _MAX_URSELL:
+        yield (
+            f"The Ursell number Hs L² / h³ is {ursell:.0f}. Above {_MAX_URSELL} second-order theory "
+            "fails: troughs grow false humps, and the skewness is not that of a real sea."
+        )
+    if (linear := case.energy[case.paired :].sum() / case.variance) > _MAX_UNRESOLVED:
+        yield (
+            f"{linear:.0%} of the energy lies above the cutoff of {case.cutoff:.3g} Hz, and makes "
+            "no bound waves. Raise sea.cutoff if it should."
         )
 
 

@@ -9,10 +9,18 @@ from dataclasses import dataclass
 import numpy as np
 
 from wavetasks.errors import InputError
-from wavetasks.geometry import Region
+from wavetasks.geometry import Region, even_part
 from wavetasks.job import Case, Job
 from wavetasks.spectra.lattice import Lattice
-from wavetasks.synthesis.costs import FRAME_PATCH, by_frames, likely_ranks
+from wavetasks.synthesis.costs import (
+    FRAME_PATCH,
+    MAX_BLOCK,
+    bound_tile,
+    likely_ranks,
+    made_in_frames,
+    member_seconds,
+    tile_sites,
+)
 from wavetasks.text import byte_size
 
 Shape = tuple[int, ...]  # along (case, member, time, y, x)
@@ -21,9 +29,8 @@ _CASE, _MEMBER, _TIME, _Y, _X = range(5)
 # In values of 4 bytes.
 _CHUNK = 2**20
 _SMALL_BLOCK = 2**22  # a block grows to this size, to keep the ledger short
-MAX_BLOCK = 48 * 2**20
 
-_TILE_SITES = 64 * 64
+_BLOCK_SECONDS = 1.0
 _BAND_BYTES = 64 * 2**20
 _BAND_WAVES = 1024
 
@@ -62,7 +69,7 @@ class Layout:
 
 def lay_out(job: Job) -> Layout:
     shape = job.whole.shape
-    frames = by_frames(job)
+    frames = made_in_frames(job, job.cases[0])
     chunk = _chunk(job, frames)
     if math.prod(chunk) > MAX_BLOCK:
         raise InputError(
@@ -72,7 +79,13 @@ def lay_out(job: Job) -> Layout:
     # First take in what the kernel makes in one go, so that none of its work is thrown away.
     reach = (*shape[:_Y], *(min(side, FRAME_PATCH) for side in shape[_Y:]))
     block = _grown(chunk, reach, (_X, _Y) if frames else (_TIME,), MAX_BLOCK)
-    block = _grown(block, shape, (_TIME, _X, _Y, _MEMBER, _CASE), _SMALL_BLOCK)
+    if job.cases[0].paired and not frames and (tile := bound_tile(job, job.cases[0])):
+        block = _grown(block, (*shape[:_Y], *tile), (_X, _Y), MAX_BLOCK)
+    block = _grown(block, shape, (_TIME, _X, _Y), _SMALL_BLOCK)
+    # Members that are dear to make or have many layers stay apart, so that workers can share them.
+    seconds = member_seconds(job, job.cases[0]) * len(job.layers)
+    worth = int(math.prod(shape[_TIME:]) * _BLOCK_SECONDS / seconds)
+    block = _grown(block, shape, (_MEMBER, _CASE), min(_SMALL_BLOCK, worth))
     if job.recipe.method.kind == "cholesky":
         # Every block reads all factors, so few large blocks are cheapest. Its spectra, over the
         # whole repeat period, may be larger than its samples.
@@ -90,28 +103,16 @@ def _chunk(job: Job, frames: bool) -> Shape:
     _, _, samples, ny, nx = shape = job.whole.shape
     asked = job.recipe.output.chunks
     longest = max(samples, 2 * len(job.cases[0].lattice.indices))
-    sites = FRAME_PATCH**2 if frames else max(1, min(_TILE_SITES, MAX_BLOCK // longest))
-    x = asked.x or asked.point or _even_part(nx, sites // min(ny, asked.y or math.isqrt(sites)))
-    y = asked.y or _even_part(ny, sites // min(x, nx))
+    sites = FRAME_PATCH**2 if frames else tile_sites(job, job.cases[0])
+    x = asked.x or asked.point or even_part(nx, sites // min(ny, asked.y or math.isqrt(sites)))
+    y = asked.y or even_part(ny, sites // min(x, nx))
     if frames:
         y, x = asked.y or min(ny, FRAME_PATCH), asked.x or min(nx, FRAME_PATCH)
     y, x = min(y, ny), min(x, nx)
-    time = min(samples, asked.time or _even_part(samples, _CHUNK // (y * x)))
+    time = min(samples, asked.time or even_part(samples, _CHUNK // (y * x)))
     # Small members share a chunk: a store of many tiny objects is slow to write and to read.
     sharing = _CHUNK // 4 // (max(time, 1 if frames else longest) * y * x)
     return 1, min(shape[_MEMBER], asked.member or max(1, sharing)), time, y, x
-
-
-def _even_part(size: int, most: int) -> int:
-    """The length of nearly equal parts, no longer than `most`. A short last chunk is stored at
-    full size, so equal parts waste least."""
-    fewest = math.ceil(size / max(1, most))
-    exact = (
-        parts
-        for parts in range(fewest, min(fewest * 3 // 2, fewest + 100) + 1)
-        if size % parts == 0
-    )
-    return math.ceil(size / next(exact, fewest))
 
 
 def _grown(box: Shape, reach: Shape, axes: Shape, limit: int) -> Shape:
@@ -122,7 +123,7 @@ def _grown(box: Shape, reach: Shape, axes: Shape, limit: int) -> Shape:
         if math.prod(grown) // grown[axis] * reach[axis] <= limit:
             grown[axis] *= steps
         else:
-            grown[axis] *= _even_part(steps, limit // math.prod(grown))
+            grown[axis] *= even_part(steps, limit // math.prod(grown))
     return tuple(grown)
 
 

@@ -5,15 +5,18 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from wavetasks.errors import InputError
-from wavetasks.job import Job
+from wavetasks.job import Case, Job
 from wavetasks.planning.cautions import cautions
-from wavetasks.planning.layout import MAX_BLOCK, Layout, factor_bytes, lay_out
+from wavetasks.planning.layout import Layout, factor_bytes, lay_out
 from wavetasks.synthesis import costs
-from wavetasks.text import byte_size
+from wavetasks.synthesis.costs import MAX_BLOCK
+from wavetasks.text import byte_size, rounded_down
 
 MAX_BYTES = 10**15
 MAX_BLOCKS = 10**7
 MAX_CHUNKS_IN_BLOCK = 2**16
+MAX_TASK_BYTES = 12 * 4 * MAX_BLOCK
+MAX_PAIRED_WAVES = 50_000
 MAX_CHOLESKY_SITES = 4096
 MAX_CHOLESKY_PHASE = 2000  # k times the distance across the sites
 
@@ -31,7 +34,7 @@ class Plan:
 
     @property
     def data_bytes(self) -> int:
-        return 4 * math.prod(self.layout.shape)
+        return 4 * math.prod(self.layout.shape) * len(self.job.layers)
 
     @property
     def block_bytes(self) -> int:
@@ -40,7 +43,7 @@ class Plan:
     @property
     def chunks(self) -> int:
         sizes = zip(self.layout.shape, self.layout.chunk, strict=True)
-        return math.prod(-(-size // chunk) for size, chunk in sizes)
+        return math.prod(-(-size // chunk) for size, chunk in sizes) * len(self.job.layers)
 
     @property
     def stored_bytes(self) -> int:
@@ -57,6 +60,11 @@ class Plan:
             spectra = 2 * len(lattice.indices) / min(self.layout.block[2], self.layout.shape[2])
             band = min(factor_bytes(self.job), 2**26)
             working += int(spectra * self.block_bytes) + 3 * band
+        if (case := self.job.cases[0]).paired:
+            sites = min(self.job.sites.count, costs.tile_sites(self.job, case))
+            working += 2**27 + 4 * lattice.length * sites
+        if self.job.layers[1:]:
+            working += (7 if self.job.recipe.sea.stretching == "wheeler" else 2) * self.block_bytes
         # A block is held twice: as an array and as encoded chunks.
         return working + 2 * self.block_bytes
 
@@ -71,8 +79,7 @@ class Plan:
     @property
     def block_seconds(self) -> float:
         job, case = self.job, self.job.cases[0]
-        kernel = costs.frames_seconds if costs.by_frames(job) else costs.series_seconds
-        member = kernel(job, case) + 5e-4
+        member = costs.member_seconds(job, case) * len(job.layers)
         if job.recipe.method.kind == "cholesky":
             member += factor_bytes(job) * 2e-10
         making = member * math.prod(self.layout.shape[:2]) * self._repeats / self.layout.blocks
@@ -89,12 +96,13 @@ class Plan:
     def _storing_seconds(self) -> float:
         """To write one block, or to read it back."""
         chunks = self.chunks / self.layout.blocks
-        return self.block_bytes * _WRITE_SECONDS_PER_BYTE + chunks * _SECONDS_PER_CHUNK
+        size = self.block_bytes * len(self.job.layers)
+        return size * _WRITE_SECONDS_PER_BYTE + chunks * _SECONDS_PER_CHUNK
 
     @property
     def _repeats(self) -> int:
         """How often the same series is made, because blocks hold only a part of it."""
-        return 1 if costs.by_frames(self.job) else self.layout.counts[2]
+        return 1 if costs.made_in_frames(self.job, self.job.cases[0]) else self.layout.counts[2]
 
     @cached_property
     def warnings(self) -> list[str]:
@@ -117,6 +125,7 @@ def task_count(items: int, seconds_each: float, workers: int) -> int:
 def make_plan(job: Job) -> Plan:
     """Refuses what has no meaning or is beyond the limits."""
     _check_band(job)
+    _check_pairs(job.cases[0])
     if job.recipe.method.kind == "cholesky":
         _check_cholesky(job)
     plan = Plan(job, lay_out(job))
@@ -126,16 +135,16 @@ def make_plan(job: Job) -> Plan:
             f"blocks; the limits are {byte_size(MAX_BYTES)} and {MAX_BLOCKS:,} blocks. "
             "Ask for fewer members, a smaller grid or a shorter record."
         )
-    if plan.chunks > MAX_CHUNKS_IN_BLOCK * plan.layout.blocks:
+    if plan.chunks > MAX_CHUNKS_IN_BLOCK * plan.layout.blocks * len(job.layers):
         raise InputError(
             f"output.chunks: {plan.chunks:,} chunks of "
             f"{byte_size(4 * math.prod(plan.layout.chunk))} are too many and too small to write. "
             "Choose larger chunks."
         )
-    if plan.task_memory > 8 * 4 * MAX_BLOCK:
+    if plan.task_memory > MAX_TASK_BYTES:
         raise InputError(
             f"one task would need {byte_size(plan.task_memory)}; the limit is "
-            f"{byte_size(8 * 4 * MAX_BLOCK)}. Choose smaller output.chunks, or a shorter record."
+            f"{byte_size(MAX_TASK_BYTES)}. Choose smaller output.chunks, or a shorter record."
         )
     return plan
 
@@ -147,6 +156,24 @@ def _check_band(job: Job) -> None:
         raise InputError(
             f"sea.band {list(case.lattice.band)} holds none of the energy, which lies between "
             f"{low:.3g} and {high:.3g} Hz. Give the band in Hz, or leave it out."
+        )
+
+
+def _check_pairs(case: Case) -> None:
+    lattice = case.lattice
+    last = lattice.indices.start + case.paired - 1
+    if case.paired and 2 * last > (lattice.length - 1) // 2:
+        top, nyquist = min(case.cutoff, lattice.band[1]), 0.5 / lattice.step
+        raise InputError(
+            f"sea.order: waves up to {top:.3g} Hz make bound waves up to {2 * top:.3g} Hz, which "
+            f"would alias at the Nyquist frequency of {nyquist:.3g} Hz. Use a time.step of "
+            f"{rounded_down(0.2499 / top):g} s or less, or a sea.cutoff of "
+            f"{rounded_down(0.4999 * nyquist):g} Hz or less."
+        )
+    if case.paired > MAX_PAIRED_WAVES:
+        raise InputError(
+            f"sea.order: {case.paired:,} waves would pair, more than the limit of "
+            f"{MAX_PAIRED_WAVES:,}. Shorten time.duration and add members, or lower sea.cutoff."
         )
 
 

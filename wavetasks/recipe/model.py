@@ -7,8 +7,18 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
+from wavetasks.recipe.names import FIELD_GROUPS, FIELDS, SUBMERGED
 from wavetasks.recipe.sea import SeaState
-from wavetasks.recipe.section import Count, Number, Positive, Section, Whole, by_kind, one_of
+from wavetasks.recipe.section import (
+    Count,
+    Number,
+    Positive,
+    Section,
+    Whole,
+    as_list,
+    by_kind,
+    word_from,
+)
 
 MAX_SAMPLES = 2**24
 
@@ -45,6 +55,7 @@ class Grid(Section):
     ny: Side
     dx: Spacing
     dy: Spacing
+    z: Annotated[list[Coordinate], Field(min_length=1, max_length=256), as_list] | None = None
 
 
 class Point(Section):
@@ -95,7 +106,7 @@ class Validation(Section):
     false_alarm_rate: Annotated[Number, Field(ge=1e-12, le=0.01)] = 0.001
 
 
-FieldName = Annotated[Literal["elevation"], one_of("elevation")]
+FieldName = Annotated[str, word_from(*FIELDS)]
 
 
 class Recipe(Section):
@@ -108,7 +119,7 @@ class Recipe(Section):
     time: Time
     grid: Grid | None = None
     points: Annotated[list[Point], Field(min_length=1, max_length=10_000)] | None = None
-    fields: Annotated[list[FieldName], Field(min_length=1)] = Field(default=["elevation"])
+    fields: Annotated[list[FieldName], Field(min_length=1), as_list] = Field(default=["elevation"])
     method: Annotated[AnyMethod, by_kind(AnyMethod)] = PlaneWaves(kind="plane-waves")
     output: Output = Output()
     validation: Validation = Validation()
@@ -123,9 +134,48 @@ class Recipe(Section):
             raise ValueError(f"output.chunks names a dimension that is not there; use {right}")
         return self
 
+    @property
+    def has_submerged_fields(self) -> bool:
+        return any(FIELD_GROUPS.get(field, [field])[0] in SUBMERGED for field in self.fields)
+
+    @property
+    def heights(self) -> list[float]:
+        """The z of each level of the grid, or of each point."""
+        return self.grid.z or [] if self.grid else [point.z for point in self.points or ()]
+
+    @model_validator(mode="after")
+    def _fields_that_can_be_made(self) -> Self:
+        if self.method.kind != "plane-waves" and (
+            self.sea.order == 2 or self.fields != ["elevation"]
+        ):
+            raise ValueError(
+                f"order 2 and fields other than elevation are sums over waves, and {self.method.kind} "
+                "has no list of waves; use the method plane-waves"
+            )
+        if not self.has_submerged_fields:
+            if self.grid and self.grid.z:
+                raise ValueError(
+                    "grid.z has no use here; add velocity, acceleration or pressure to fields"
+                )
+            return self
+        if not self.heights:
+            raise ValueError("these fields need depths; add such a list as z: [-2, -10] to grid")
+        if isinstance(self.sea.depth, float) and min(self.heights) < -self.sea.depth:
+            raise ValueError(
+                f"z = {min(self.heights):g} m is below the bed at {-self.sea.depth:g} m; raise it"
+            )
+        if max(self.heights) > 0 and self.sea.stretching == "none":
+            raise ValueError(
+                f"z = {max(self.heights):g} m is above still water, where the theory gives no "
+                "kinematics; z is negative under water. For crests, set sea.stretching: wheeler "
+                "at order 1"
+            )
+        return self
+
     @model_validator(mode="after")
     def _distinct_names(self) -> Self:
-        named: dict[str, Sequence[str]] = {
+        named: dict[str, Sequence[object]] = {
+            "grid.z": self.heights if self.grid else [],
             "points": [point.name for point in self.points or ()],
             "fields": self.fields,
         }

@@ -126,12 +126,20 @@ class SeaState(Section):
     systems: Annotated[list[WaveSystem], Field(min_length=1, max_length=16)]
     depth: Annotated[float | Literal["deep"], PlainValidator(_depth)] | None = None
     band: tuple[Frequency, Frequency] | None = None
-    order: Annotated[Whole, Field(ge=1, le=1)] = 1
+    order: Annotated[Whole, Field(ge=1, le=2)] = 1
+    cutoff: Positive | None = None
+    stretching: Annotated[Literal["none", "wheeler"], one_of("none", "wheeler")] = "none"
     amplitudes: Annotated[Literal["random", "fixed"], one_of("random", "fixed")] = "random"
     gravity: Annotated[Number, Field(ge=0.1, le=1000)] = 9.81
+    density: Annotated[Number, Field(ge=1, le=20_000)] = 1025.0
 
     @model_validator(mode="after")
     def _ascending_band(self) -> Self:
         if self.band and self.band[0] >= self.band[1]:
             raise ValueError(f"band is {list(self.band)}; give [low, high] in Hz, low first")
+        if self.order == 2 and self.stretching == "wheeler":
+            raise ValueError(
+                "Wheeler stretching is an estimate of nonlinear effects for a linear sea, and at "
+                "order 2 would count them twice; use order 1, or no stretching"
+            )
         return self

@@ -7,7 +7,7 @@ from decimal import Decimal, InvalidOperation
 from typing import Annotated, Any, get_args
 
 import numpy as np
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, model_validator
 from pydantic_core import PydanticCustomError
 
 
@@ -56,6 +56,21 @@ def suggestion(word: str, choices: Iterable[str]) -> str:
     close = difflib.get_close_matches(word.lower(), choices, n=1)
     hint = f"Did you mean '{close[0]}'? " if close else ""
     return f"{hint}Choose from: {', '.join(choices)}"
+
+
+def word_from(*words: str) -> AfterValidator:
+    """For a choice among more words than an error should list without a suggestion."""
+
+    def choose(value: str) -> str:
+        if (word := spelt_as(value, words)) not in words:
+            raise ValueError(f"unknown name. {suggestion(value, words)}")
+        return str(word)
+
+    return AfterValidator(choose)
+
+
+# A single value stands for a list of one.
+as_list = BeforeValidator(lambda value: [value] if isinstance(value, str | int | float) else value)
 
 
 def by_kind(union: Any) -> BeforeValidator:

@@ -32,6 +32,7 @@ class Sea:
     systems: tuple[System, ...]
     depth: float  # inf for deep water
     gravity: float
+    density: float
 
     @property
     def variance(self) -> float:
@@ -63,6 +64,11 @@ class Sea:
         below = [system.variance * system.shape.energy_below(edges) for system in self.systems]
         return np.asarray(np.maximum(np.diff(below), 0.0))
 
+    @property
+    def default_cutoff(self) -> float:
+        """In Hz. Shorter waves ride on the long ones in a way that the expansion cannot follow."""
+        return math.sqrt(2 * self.gravity / self.hs) / (2 * math.pi) if self.hs else math.inf
+
     def default_band(self) -> tuple[float, float]:
         nodes = np.unique(np.concatenate([system.shape.freq for system in self.systems]))
         below = np.sum([w * shape.energy_below(nodes) for w, shape in self._weighted_shapes], 0)
@@ -77,7 +83,7 @@ def build_sea(keys: SeaState, measured: Mapping[int, MeasuredSpectrum]) -> Sea:
         _build_system(system, measured.get(index), depth, keys.gravity)
         for index, system in enumerate(keys.systems)
     )
-    return Sea(systems, depth, keys.gravity)
+    return Sea(systems, depth, keys.gravity, keys.density)
 
 
 def _build_system(

@@ -13,31 +13,41 @@ from wavetasks.synthesis.waves import Waves
 _RESTART = 64  # frames after which phases are taken afresh, not advanced
 
 
-def sum_as_frames(waves: Waves, sites: Sites, window: Window, out: Floats) -> None:
-    """Fills `out` (time, y, x).
+def sum_as_frames(
+    waves: Waves,
+    step: float,
+    sites: Sites,
+    window: Window,
+    out: Floats,
+    *,
+    onto: bool = False,
+    accuracy: float = 1e-7,
+) -> None:
+    """Fills `out` (time, y, x), or adds `onto` it.
 
     A real frame is the sum of each wave at k and its conjugate at -k. So one frame can ride in
     the real part of a transform and the next in the imaginary part.
     """
-    turn = np.exp(-1j * waves.omega * waves.lattice.step)
+    turn = np.exp(-1j * waves.omega * step)
     forward, backward = (1 + 1j * turn) / 2, (1 + 1j * turn.conj()) / 2
-    for patch in patches(sites, window, FRAME_PATCH):
+    for patch in patches(sites, window, (FRAME_PATCH, FRAME_PATCH), accuracy):
         patch.set_wavenumbers(both_signs(waves.kx), both_signs(waves.ky))
         source, target = patch.overlap(window)
         shift = np.exp(1j * (waves.kx * patch.centre_x + waves.ky * patch.centre_y))
-        for even, amplitude in _at_even_frames(waves, shift, turn**2, window.time):
+        for even, amplitude in _at_even_frames(waves, shift, turn**2, step, window.time):
             pair = patch.sum(np.concatenate([amplitude * forward, amplitude.conj() * backward]))
             for frame, field in ((even, pair.real), (even + 1, pair.imag)):
                 if frame in window.time:
-                    out[frame - window.time.start][target] = field[source]
+                    into = out[frame - window.time.start][target]
+                    into[...] = into + field[source] if onto else field[source]
 
 
 def _at_even_frames(
-    waves: Waves, shift: Complexes, advance: Complexes, time: range
+    waves: Waves, shift: Complexes, advance: Complexes, step: float, time: range
 ) -> Iterator[tuple[int, Complexes]]:
     """Restarts are at fixed frames, so that rounding does not depend on where `time` begins."""
     for restart in range(time.start - time.start % _RESTART, time.stop, _RESTART):
-        seconds = restart * waves.lattice.step
+        seconds = restart * step
         amplitude = waves.amplitude * shift * np.exp(-1j * waves.omega * seconds)
         for even in range(restart, min(restart + _RESTART, time.stop), 2):
             if even + 1 >= time.start:

@@ -3,13 +3,15 @@
 A method is a module with `factor` and `realize`, named in `_MODULES`.
 """
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from functools import lru_cache
 from importlib import import_module
 from typing import Protocol, cast
 
 import numpy as np
 
 from wavetasks.arrays import Array, Floats
+from wavetasks.fields import Layer
 from wavetasks.geometry import Region, Window
 from wavetasks.job import Case, Job
 from wavetasks.planning.layout import Layout
@@ -41,14 +43,38 @@ def method_of(job: Job) -> Method:
 
 def realize(
     job: Job, region: Region, factors: Callable[[Case], Iterable[Factor]]
-) -> dict[str, Array]:
-    """Each variable in a region, as (case, member, time, y, x)."""
+) -> Iterator[tuple[Layer, Array]]:
+    """Each layer of a region in turn, as (case, member, time, y, x)."""
+    first, *others = job.layers
+    if others:
+        factors = lru_cache(len(region.case))(lambda case, read=factors: list(read(case)))
     # No NaN fill here: every kernel writes all of its window, and tests hold them to that.
     elevation = np.empty(region.shape, np.float32)
     for index, out in zip(region.case, elevation, strict=True):
         case = job.cases[index]
         method_of(job).realize(job, case, factors(case), region.member, region.window, out)
-    return {"elevation": elevation}
+    yield first, elevation
+    for layer in others:
+        yield layer, _further_layer(job, region, factors, layer, elevation)
+
+
+def _further_layer(
+    job: Job,
+    region: Region,
+    factors: Callable[[Case], Iterable[Factor]],
+    layer: Layer,
+    elevation: Floats,
+) -> Floats:
+    from wavetasks.synthesis.plane_waves import waves_of
+    from wavetasks.synthesis.superposition import sum_layer
+
+    values = np.empty(region.shape, np.float32)
+    for index, surfaces, outs in zip(region.case, elevation, values, strict=True):
+        case = job.cases[index]
+        members = waves_of(job, case, factors(case), region.member)
+        for waves, surface, out in zip(members, surfaces, outs, strict=True):
+            sum_layer(job, case, waves, layer, region.window, surface, out)
+    return values
 
 
 def realize_whole(job: Job, layout: Layout) -> dict[str, Array]:
@@ -58,4 +84,4 @@ def realize_whole(job: Job, layout: Layout) -> dict[str, Array]:
         bands = (layout.band(case, band) for band in range(layout.bands))
         return (method_of(job).factor(job, case, band) for band in bands)
 
-    return realize(job, job.whole, factors)
+    return {layer.key: values for layer, values in realize(job, job.whole, factors)}

@@ -1,11 +1,12 @@
 """Sums of plane waves on a regular patch. The only module that calls FINUFFT."""
 
+import itertools
 from collections.abc import Iterator
 
 import finufft
 import numpy as np
 
-from wavetasks.arrays import Complexes, Floats
+from wavetasks.arrays import Complexes, Floats, Ints
 from wavetasks.geometry import Sites, Window, as_slice, spans
 
 Part = tuple[slice, slice]
@@ -14,7 +15,7 @@ Part = tuple[slice, slice]
 class Patch:
     """Rows `y` and columns `x` of a grid."""
 
-    def __init__(self, sites: Sites, y: range, x: range) -> None:
+    def __init__(self, sites: Sites, y: range, x: range, accuracy: float) -> None:
         if sites.spacing is None:
             raise ValueError("named points form no patch")
         self.y, self.x = y, x
@@ -22,7 +23,7 @@ class Patch:
         # The transform counts from the middle of the patch.
         self.centre_y, self.centre_x = y[len(y) // 2] * self._dy, x[len(x) // 2] * self._dx
         # With this little upsampling, single precision cannot reach the accuracy.
-        self._plan = finufft.Plan(1, (len(y), len(x)), eps=1e-7, upsampfac=1.25, nthreads=1)
+        self._plan = finufft.Plan(1, (len(y), len(x)), eps=accuracy, upsampfac=1.25, nthreads=1)
 
     def set_wavenumbers(self, kx: Floats, ky: Floats) -> None:
         self._plan.setpts(ky * self._dy, kx * self._dx)
@@ -31,6 +32,17 @@ class Patch:
         """Sum of amplitude exp(i k · (position - centre)), as (y, x)."""
         field: Complexes = self._plan.execute(amplitude)
         return field
+
+    def sum_groups(
+        self, kx: Floats, ky: Floats, amplitude: Complexes, starts: Ints, out: Complexes
+    ) -> None:
+        """One sum for each group of waves, into `out` (group, y, x). Empty groups are left."""
+        along_y, along_x = ky * self._dy, kx * self._dx
+        field = np.empty(out.shape[1:], complex)
+        for group, (start, stop) in enumerate(itertools.pairwise(starts.tolist())):
+            if stop > start:
+                self._plan.setpts(along_y[start:stop], along_x[start:stop])
+                out[group] = self._plan.execute(amplitude[start:stop], field)
 
     def overlap(self, window: Window) -> tuple[Part, Part]:
         """Where patch and window meet, as indices into the one and into the other."""
@@ -45,14 +57,16 @@ def _common(first: range, second: range) -> range:
     return range(max(first.start, second.start), min(first.stop, second.stop))
 
 
-def patches(sites: Sites, window: Window, side: int) -> Iterator[Patch]:
+def patches(
+    sites: Sites, window: Window, size: tuple[int, int], accuracy: float
+) -> Iterator[Patch]:
     """The patches that a window touches. They are cut from the grid, not from the window, so
     that the rounding at a site is the same under any chunking."""
     ny, nx = sites.shape
-    for y in spans(range(ny), side):
-        for x in spans(range(nx), side):
+    for y in spans(range(ny), size[0]):
+        for x in spans(range(nx), size[1]):
             if _common(y, window.y) and _common(x, window.x):
-                yield Patch(sites, y, x)
+                yield Patch(sites, y, x, accuracy)
 
 
 def both_signs(values: Floats) -> Floats:

@@ -1,15 +1,13 @@
 """The `plane-waves` method: each member is a sum of waves, one at each frequency."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 
 from wavetasks.arrays import Floats
 from wavetasks.geometry import Window
 from wavetasks.job import Case, Job
 from wavetasks.spectra.lattice import Lattice
-from wavetasks.synthesis.costs import by_frames
-from wavetasks.synthesis.frames import sum_as_frames
-from wavetasks.synthesis.series import sum_as_series
 from wavetasks.synthesis.streams import Stream
+from wavetasks.synthesis.superposition import sum_field
 from wavetasks.synthesis.waves import Factor, Waves, draw_waves, factor_band, join_bands
 
 
@@ -17,15 +15,19 @@ def factor(job: Job, case: Case, band: Lattice) -> Factor:
     return factor_band(case.sea, band)
 
 
-def member_waves(job: Job, case: Case, whole: Factor, member: int) -> Waves:
-    stream = Stream(job.recipe.seed, case.index, member)
-    return draw_waves(whole, case.lattice, stream, job.recipe.sea.amplitudes)
+def waves_of(job: Job, case: Case, bands: Iterable[Factor], members: range) -> Iterator[Waves]:
+    whole = join_bands(bands)
+    for member in members:
+        stream = Stream(job.recipe.seed, case.index, member)
+        yield draw_waves(whole, case.lattice, stream, job.recipe.sea.amplitudes)
+
+
+def member_waves(job: Job, case: Case, member: int) -> Waves:
+    return next(waves_of(job, case, [factor(job, case, case.lattice)], range(member, member + 1)))
 
 
 def realize(
     job: Job, case: Case, bands: Iterable[Factor], members: range, window: Window, out: Floats
 ) -> None:
-    whole = join_bands(bands)
-    kernel = sum_as_frames if by_frames(job) else sum_as_series
-    for member, field in zip(members, out, strict=True):
-        kernel(member_waves(job, case, whole, member), job.sites, window, field)
+    for waves, field in zip(waves_of(job, case, bands, members), out, strict=True):
+        sum_field(job, case, waves, "elevation", 0.0, window, field)

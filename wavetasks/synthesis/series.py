@@ -37,9 +37,11 @@ def conjugate_pattern(phase: Floats) -> Complexes:
     return pattern
 
 
-def sum_as_series(waves: Waves, sites: Sites, window: Window, out: Floats) -> None:
+def sum_as_series(
+    waves: Waves, lattice: Lattice, sites: Sites, window: Window, out: Floats
+) -> None:
     """Fills `out` (time, y, x). A wave's pattern is the product of a row and a column."""
-    maker = SeriesMaker(waves.lattice)
+    maker = SeriesMaker(lattice)
     halves = (waves.amplitude.conj() / 2).astype(np.complex64)
     for columns in spans(window.x, maker.width):
         x, y = sites.column_x[as_slice(columns), None], sites.column_y[as_slice(columns), None]

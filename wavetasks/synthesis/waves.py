@@ -1,7 +1,7 @@
 """The plane waves of a member: one amplitude, phase and direction at each frequency."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -22,14 +22,16 @@ _STRATA = 16
 class Waves:
     """eta = Re sum of amplitude exp(i (kx x + ky y - omega t)), with complex amplitudes."""
 
-    lattice: Lattice
+    omega: Floats
     kx: Floats
     ky: Floats
     amplitude: Complexes
 
-    @property
-    def omega(self) -> Floats:
-        return 2 * np.pi * self.lattice.freq
+    def first(self, count: int) -> "Waves":
+        return Waves(self.omega[:count], self.kx[:count], self.ky[:count], self.amplitude[:count])
+
+    def times(self, transfer: Array) -> "Waves":
+        return replace(self, amplitude=self.amplitude * transfer)
 
 
 def factor_band(sea: Sea, band: Lattice) -> Factor:
@@ -70,7 +72,7 @@ def draw_waves(factor: Factor, lattice: Lattice, stream: Stream, amplitudes: str
     heading = headings(factor, np.arange(len(levels)), levels)
     amplitude = np.sqrt(2 * factor["energy"].sum(axis=0)) * unit_noise(uniforms[inside], amplitudes)
     k = factor["wavenumber"]
-    return Waves(lattice, k * np.cos(heading), k * np.sin(heading), amplitude)
+    return Waves(2 * np.pi * lattice.freq, k * np.cos(heading), k * np.sin(heading), amplitude)
 
 
 def headings(factor: Factor, cells: Ints, levels: Floats) -> Floats:

@@ -9,6 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from wavetasks.arrays import Floats
+from wavetasks.fields import Layer
 from wavetasks.geometry import Region, as_slice
 from wavetasks.job import Case, Job
 from wavetasks.planning.layout import Layout
@@ -82,8 +83,12 @@ class Sample:
         """The repeat period over the length of the record."""
         return self.case.lattice.length / len(self.region.time)
 
-    def take(self, block: Region, values: Floats) -> None:
+    def take(self, block: Region, layer: Layer, values: Floats) -> None:
         """`values` is (member, time, y, x)."""
+        if layer == self.job.layers[0]:
+            self._take_elevation(block, values)
+
+    def _take_elevation(self, block: Region, values: Floats) -> None:
         y, x = self.probes.y - block.y.start, self.probes.x - block.x.start
         inside = (y >= 0) & (y < len(block.y)) & (x >= 0) & (x < len(block.x))
         picked = values[:, :, y[inside], x[inside]].swapaxes(1, 2)

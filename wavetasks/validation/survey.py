@@ -2,13 +2,14 @@
 
 import itertools
 import math
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
 
 from wavetasks.arrays import Array, Floats
+from wavetasks.fields import Layer
 from wavetasks.job import Job
 from wavetasks.planning.layout import Layout
 from wavetasks.validation import clips, independence, moments
@@ -30,14 +31,11 @@ STATISTICAL_CHECKS = (
 )
 
 
-class Reading(NamedTuple):
-    """A block's variables as (case, member, time, y, x), and what is wrong with it.
+class DamagedBlock(Exception):
+    """Raised by a reader. The message continues "the block ..."."""
 
-    A block that has changed since it was written has both.
-    """
 
-    fields: Mapping[str, Array] | None
-    fault: str | None = None
+Reader = Callable[[int], Iterable[tuple[Layer, Array]]]
 
 
 class Place(NamedTuple):
@@ -81,9 +79,7 @@ def rarity(job: Job, layout: Layout) -> float:
     return math.log(parts / job.recipe.validation.false_alarm_rate)
 
 
-def survey(
-    job: Job, layout: Layout, units: Iterable[int], read: Callable[[int], Reading]
-) -> Findings:
+def survey(job: Job, layout: Layout, units: Iterable[int], read: Reader) -> Findings:
     findings = Findings()
     for unit in units:
         for sample in _gather(job, layout, unit, read, findings):
@@ -102,9 +98,7 @@ def survey(
     return findings
 
 
-def _gather(
-    job: Job, layout: Layout, unit: int, read: Callable[[int], Reading], findings: Findings
-) -> list[Sample]:
+def _gather(job: Job, layout: Layout, unit: int, read: Reader, findings: Findings) -> list[Sample]:
     """Reads every block of a unit. If one has holes, the unit gives no samples."""
     blocks, region = Units(layout).blocks(unit), Units(layout).region(unit)
     samples = [
@@ -116,29 +110,29 @@ def _gather(
         )
         for index in region.case
     ]
-    whole = True
+    taken = 0
     for block in blocks:
-        fields, fault = read(block)
         findings.blocks += 1
-        if fields and not all(_finite(values) for values in fields.values()):
-            fields, fault = None, "has holes, or values that are not finite"
-        whole &= fields is not None
         part = layout.region(block)
-        for sample, values in zip(samples, fields["elevation"], strict=True) if fields else ():
-            sample.take(part, values)
-            if sample.case.variance == 0:
-                continue
-            if _has_flat_chunk(values, layout.chunk[1:]):
-                fault = "has a chunk of zeros"
-            findings.digests.append(independence.digests(sample.case.index, part, values))
-        if fault:
-            findings.faults[block] = fault
-    return samples if whole else []
+        try:
+            for layer, values in read(block):
+                if not _finite(values):
+                    raise DamagedBlock("has holes, or values that are not finite")
+                taken += 1
+                for sample, own in zip(samples, values, strict=True):
+                    sample.take(part, layer, own)
+                    if layer == job.layers[0] and sample.case.variance:
+                        findings.digests.append(independence.digests(sample.case.index, part, own))
+                        if _has_flat_chunk(own, layout.chunk[1:]):
+                            findings.faults[block] = "has a chunk of zeros"
+        except DamagedBlock as fault:
+            findings.faults.setdefault(block, str(fault))
+    return samples if taken == len(blocks) * len(job.layers) else []
 
 
 def _finite(values: Array) -> bool:
-    """Also false of values so large that their fourth powers would overflow."""
-    return bool(values.min() > -1e9 and values.max() < 1e9)
+    """Also false of values so large that sums of their squares would overflow."""
+    return bool(values.min() > -1e15 and values.max() < 1e15)
 
 
 def _has_flat_chunk(values: Floats, chunk: tuple[int, ...]) -> bool:

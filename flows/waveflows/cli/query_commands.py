@@ -1,0 +1,32 @@
+"""The commands that describe a recipe or a store. Imports wait until a command runs."""
+
+import json as json_text
+from typing import Annotated
+
+from cyclopts import Parameter
+
+from waveflows.cli.app import Overrides, RecipePath, Store, app
+
+
+@app.command(sort_key=0)
+def plan(recipe: RecipePath, /, *, overrides: Overrides = None) -> None:
+    """Show sizes, tasks, memory per task and warnings. Writes nothing."""
+    from waveflows.cli import show
+    from wavetasks.job import load_job
+    from wavetasks.planning.plan import make_plan
+
+    show.plan(make_plan(load_job(recipe, overrides or ())))
+
+
+@app.command(sort_key=2)
+def status(
+    store: Store, /, *, json: Annotated[bool, Parameter(help="Print JSON.")] = False
+) -> None:
+    """Show how far a store has come, and its validation results."""
+    import wavestore
+    from waveflows.cli import show
+
+    if json:
+        print(json_text.dumps(wavestore.status(store), indent=1))
+    else:
+        show.status(wavestore.status(store))

@@ -1,0 +1,18 @@
+"""From a recipe's wave system to the records of its file."""
+
+from wavetasks.inputs.measured import MeasuredSpectrum, SpectraFile
+from wavetasks.inputs.ndbc import read_ndbc
+from wavetasks.recipe.sea import SpectrumFile, WaveSystem
+
+
+def read_spectra(keys: SpectrumFile, *, directions: bool) -> SpectraFile:
+    """Every record of the file."""
+    return read_ndbc(keys.path, directions=directions)
+
+
+def read_spectrum(system: WaveSystem) -> MeasuredSpectrum:
+    """The one record that a system names."""
+    if not isinstance(system.spectrum, SpectrumFile):
+        raise TypeError(f"a {system.spectrum.kind} spectrum has no file")
+    file = read_spectra(system.spectrum, directions=system.from_direction is None)
+    return file.spectrum(file.index_of(system.spectrum.record))
