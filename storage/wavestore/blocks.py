@@ -20,7 +20,7 @@ from wavetasks.dataset import dimensions
 from wavetasks.fields import Layer
 from wavetasks.geometry import Region, as_slice
 from wavetasks.synthesis.methods import realize
-from wavetasks.validation.survey import DamagedBlock
+from wavetasks.validation.limits import DamagedBlock
 
 
 def write_block(ensemble: Ensemble, block: int) -> None:

@@ -84,7 +84,14 @@ def test_a_clip_is_judged_by_covariance_and_says_what_it_skipped():
     verdict = verdict_on(job, field)
     skipped = {check.name: check.detail for check in verdict.checks if check.status == "skipped"}
     assert verdict.passed
-    assert set(skipped) == {"spectrum", "periods", "direction", "coherence"}
+    assert set(skipped) == {
+        "spectrum",
+        "periods",
+        "direction",
+        "coherence",
+        "bispectrum",
+        "asymmetry",
+    }
     assert "too short" in skipped["spectrum"]
     assert "covariance" in failed(verdict_on(job, field[:, :, ::-1]))
     assert "covariance" in failed(verdict_on(job, field[..., ::-1]))

@@ -50,7 +50,7 @@ def _second_order(case: Case) -> Iterator[str]:
         )
     if (ursell := sea.hs * length**2 / sea.depth**3) > _MAX_URSELL:
         yield (
-            f"The Ursell number Hs L² / h³ is {ursell:.0f}. Above {_MAX_URSELL} second-order theory "
+            f"The Ursell number Hs L² / h³ is {ursell:.0f}. Above {_MAX_URSELL} the theory "
             "fails: troughs grow false humps, and the skewness is not that of a real sea."
         )
     if (linear := case.energy[case.paired :].sum() / case.variance) > _MAX_UNRESOLVED:

@@ -149,8 +149,8 @@ class Recipe(Section):
             self.sea.order == 2 or self.fields != ["elevation"]
         ):
             raise ValueError(
-                f"order 2 and fields other than elevation are sums over waves, and {self.method.kind} "
-                "has no list of waves; use the method plane-waves"
+                "order 2 and fields other than elevation are sums over waves, and "
+                f"{self.method.kind} has no list of waves; use the method plane-waves"
             )
         if not self.has_submerged_fields:
             if self.grid and self.grid.z:

@@ -38,7 +38,7 @@ def clip_checks(sample: Sample) -> Iterator[Tally | Outcome]:
         values = sample.spot_values.astype(float)
         products = [(values[:, a] * values[:, b]).mean(axis=1) for a, b in lags.values()]
         steps = case.lattice.step, *(sample.job.sites.spacing or (0, 0))
-        theory = _theory(case, "lag", [np.multiply(lag, steps) for lag in lags], square)
+        theory = _theory(sample, "lag", [np.multiply(lag, steps) for lag in lags], square)
         yield Tally.of(theory, np.transpose(products) / variance)
     else:
         yield skipped(_NAME, "a single sample has no lags")
@@ -66,18 +66,27 @@ def _between_points(sample: Sample) -> Iterator[Tally]:
             for each in delays
         ]
         lags = [np.array([each * case.lattice.step, pairs.lag_y, pairs.lag_x]) for each in delays]
-        theory = _theory(case, f"{pairs.label}, lag", lags, scatter)
+        theory = _theory(sample, f"{pairs.label}, lag", lags, scatter)
         yield Tally.of(theory, np.transpose(products) / case.variance)
 
 
-def _theory(case: Case, label: str, lags: list[Floats], scatter: Scatter) -> Theory:
+def _theory(sample: Sample, label: str, lags: list[Floats], scatter: Scatter) -> Theory:
     """Of covariances over the variance. Lags are (seconds, metres in y, metres in x)."""
+    case = sample.case
     labels = [f"{label} of {t:g} s, {x:g} m in x, {y:g} m in y" for t, y, x in lags]
     turns = np.exp(-2j * np.pi * np.outer([lag[0] for lag in lags], case.lattice.freq))
     each = (turns * [_coherence(case, x, y) for _, y, x in lags]).real
     expected, slack = each @ case.energy / case.variance, np.full(len(lags), QUANTILE_ERROR)
+    bound = np.full(len(lags), sample.target.variance / case.variance - 1)
     # A wave's direction is as random as its amplitude, which at most doubles the variance.
-    return Theory(_NAME, labels, "", expected, scatter.widened(2), slack)
+    return Theory(
+        _NAME,
+        labels,
+        "",
+        expected,
+        scatter.widened(2) + sample.target.swing(bound, 2),
+        slack + bound,
+    )
 
 
 @lru_cache(maxsize=16)

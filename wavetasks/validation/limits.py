@@ -18,7 +18,28 @@ from wavetasks.arrays import Floats
 
 Status = Literal["passed", "failed", "skipped"]
 
+# Each has an equal part of the false-alarm rate.
+STATISTICAL_CHECKS = (
+    "hs",
+    "every record",
+    "spectrum",
+    "periods",
+    "direction",
+    "coherence",
+    "covariance",
+    "skewness",
+    "kurtosis",
+    "bispectrum",
+    "asymmetry",
+    "responses",
+    "independence",
+)
+
 ROUNDING = 2e-4  # relative: float32 samples, and the accuracy of the kernels
+
+
+class DamagedBlock(Exception):
+    """Raised by whatever reads a block. The message continues "the block ..."."""
 
 
 @dataclass(frozen=True)
@@ -46,6 +67,9 @@ class Scatter:
 
     variance: Floats
     scale: Floats
+
+    def __add__(self, other: "Scatter") -> "Scatter":
+        return Scatter(self.variance + other.variance, self.scale + other.scale)
 
     def widened(self, variance: float, scale: float = 1.0) -> "Scatter":
         return Scatter(self.variance * variance, self.scale * scale)
@@ -81,6 +105,7 @@ class Theory:
     positive: bool = False  # sums of squares have a Gaussian lower tail
     degree: int = 2  # in the samples; higher powers have heavier tails
     head_start: float = 0.0  # log of the number of places where one tall wave could occur
+    rough: bool = False  # the variance is an estimate, which members may show to be too low
 
     def judge(self, observed: Floats, members: int, rarity: float) -> Outcome:
         """`observed` is a mean over `members`. Chance fails it with probability exp(-rarity)."""
@@ -117,15 +142,28 @@ class Tally:
 
     theory: Theory
     total: Floats
+    squares: Floats  # of the deviations from what is expected
     members: int
 
     @classmethod
     def of(cls, theory: Theory, observed: Floats) -> Self:
         """From statistics as (member, statistic)."""
-        return cls(theory, observed.sum(axis=0, dtype=float), len(observed))
+        squares = ((observed - theory.expected) ** 2).sum(axis=0)
+        return cls(theory, observed.sum(axis=0, dtype=float), squares, len(observed))
 
     def __add__(self, other: "Tally") -> "Tally":
-        return replace(self, total=self.total + other.total, members=self.members + other.members)
+        sums = self.total + other.total, self.squares + other.squares
+        return Tally(self.theory, *sums, self.members + other.members)
+
+    @property
+    def guarded_theory(self) -> Theory:
+        theory = self.theory
+        if not theory.rough or self.members < 2:
+            return theory
+        offset = self.total / self.members - theory.expected
+        seen = (self.squares - self.members * offset**2) / (self.members - 1)
+        variance = np.maximum(theory.scatter.variance, seen)
+        return replace(theory, scatter=Scatter(variance, theory.scatter.scale))
 
     def judge(self, rarity: float) -> Outcome:
-        return self.theory.judge(self.total / self.members, self.members, rarity)
+        return self.guarded_theory.judge(self.total / self.members, self.members, rarity)

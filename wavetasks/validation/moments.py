@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import lru_cache
+from typing import TYPE_CHECKING
 
 import numpy as np
 from scipy import fft
@@ -12,20 +13,34 @@ from wavetasks.arrays import Floats
 from wavetasks.job import Case
 from wavetasks.validation.limits import ROUNDING, Outcome, Scatter, Tally, Theory, record_scatter
 from wavetasks.validation.sample import Sample
+from wavetasks.validation.target import THEORY_ERROR, Target
+
+if TYPE_CHECKING:
+    from wavetasks.validation.second_order import BoundTheory
 
 
 def site_scatter(sample: Sample) -> Scatter:
     """Of the variance of one record."""
-    return record_scatter(sample.case.energy[None], sample.overlap)
+    return record_scatter(sample.target.energy[None], sample.overlap)
 
 
 def _variance_theory(name: str, label: str, sample: Sample, scatter: Scatter) -> Theory:
     recipe = sample.job.recipe
     fixed = recipe.sea.amplitudes == "fixed" and recipe.method.kind == "plane-waves"
+    target = sample.target
+    expected = np.array([target.variance])
+    slack = ROUNDING * expected
     if fixed and sample.overlap == 1:
-        scatter = scatter.widened(0, 0)  # over a whole period the energy is exact
-    expected = np.array([sample.case.variance])
-    return Theory(name, [label], "m²", expected, scatter, ROUNDING * expected, positive=True)
+        # Over a whole period the first-order energy is exact.
+        bound = target.bound.mean(axis=0)
+        scatter = record_scatter(np.sqrt(4 * bound * target.energy)[None], 1)
+    if target.theory:
+        per_draw = target.bound.sum(axis=1, keepdims=True)
+        scatter, slack = (
+            scatter + target.swing(per_draw.mean(axis=0), 2),
+            slack + target.doubt(per_draw),
+        )
+    return Theory(name, [label], "m²", expected, scatter, slack, positive=True)
 
 
 def hs_check(sample: Sample, scatter: Scatter) -> Tally:
@@ -71,7 +86,7 @@ def shape_checks(
     """
     means = np.zeros((4, len(sample.series)))
     for record in records:
-        z, power = record / math.sqrt(sample.case.variance), np.ones(record.shape)
+        z, power = record / math.sqrt(sample.target.variance), np.ones(record.shape)
         for mean in means:
             power *= z
             mean += power.mean(axis=1) / len(records)
@@ -83,6 +98,8 @@ def shape_checks(
         return Theory(name, [label], "", zero, scatter, zero + ROUNDING, False, degree, chances)
 
     skewness, kurtosis = theory("skewness", "skewness", 3), theory("kurtosis", "excess kurtosis", 4)
+    if bound := sample.target.theory:
+        skewness, kurtosis = _at_second_order(sample.target, bound, skewness, kurtosis)
     if recipe.sea.amplitudes == "fixed":
         # A sum of few sinusoids has short tails. Cholesky splits each into an unknown number.
         deficit = 1.5 * ((sample.case.energy / sample.case.variance) ** 2).sum()
@@ -92,6 +109,26 @@ def shape_checks(
         )
     yield Tally.of(skewness, (means[2] - 3 * means[0])[:, None])
     yield Tally.of(kurtosis, (means[3] - 6 * means[1] + 3)[:, None])
+
+
+def _at_second_order(
+    target: Target, bound: "BoundTheory", skewness: Theory, kurtosis: Theory
+) -> tuple[Theory, Theory]:
+    size = bound.third_size / target.variance**1.5
+
+    def shifted(theory: Theory, cumulant: float, doubt: float, swing: float) -> Theory:
+        unit, degree = target.variance ** (theory.degree / 2), theory.degree
+        # Bound waves lift the tall crests that make the tails.
+        taller = (1 + abs(bound.third) / target.variance**1.5) ** degree
+        scatter = theory.scatter.widened(taller, taller) + target.swing(np.array([swing]), degree)
+        slack = theory.slack + THEORY_ERROR * swing + doubt / unit / 2
+        expected = np.array([cumulant / unit])
+        return replace(theory, expected=expected, scatter=scatter, slack=slack, rough=True)
+
+    return (
+        shifted(skewness, bound.third, bound.doubt[0], size),
+        shifted(kurtosis, bound.fourth, bound.doubt[1], 3 * bound.fourth / target.variance**2),
+    )
 
 
 def hermite_scatter(degree: int, mean_power: float, area: float) -> Scatter:

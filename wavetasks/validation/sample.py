@@ -14,7 +14,8 @@ from wavetasks.geometry import Region, as_slice
 from wavetasks.job import Case, Job
 from wavetasks.planning.layout import Layout
 from wavetasks.validation.probes import PROBES_PER_TILE, Probes, clip_spots
-from wavetasks.validation.welch import welch_for
+from wavetasks.validation.target import Target, target_of
+from wavetasks.validation.welch import triad_welch, welch_for
 
 _MAX_PROBE_VALUES = 2**26
 
@@ -73,10 +74,21 @@ class Sample:
         self.series = np.full((members, len(probes.y), samples), np.nan, np.float32)
         self.site_variance = np.zeros((members, len(region.y), len(region.x)))
         self.welch = welch_for(case.sea.peak, samples, case.lattice.step)
+        self.triad_welch = triad_welch(case.sea.peak, samples, case.lattice.step)
         self.spots = (
             np.zeros((0, 0, 3), int) if self.welch else clip_spots(case, job.sites, region.window)
         )
         self.spot_values = np.full((members, *self.spots.shape[:2]), np.nan, np.float32)
+
+        self.first_frame = np.zeros(self.site_variance.shape[1:], np.float32)
+        # One member and probe, whose series are kept for every other layer. Units differ in it.
+        turn = case.index + region.member.start // members
+        self.witness = (members - 1 - turn) % members, turn % probes.anchors
+        self.witnessed = {layer: np.empty(samples, np.float32) for layer in job.layers[1:]}
+
+    @cached_property
+    def target(self) -> Target:
+        return target_of(self.job, self.case)
 
     @property
     def overlap(self) -> float:
@@ -87,6 +99,12 @@ class Sample:
         """`values` is (member, time, y, x)."""
         if layer == self.job.layers[0]:
             self._take_elevation(block, values)
+            return
+        member, probe = self.witness
+        y, x = int(self.probes.y[probe]), int(self.probes.x[probe])
+        if y in block.y and x in block.x:
+            series = values[member, :, y - block.y.start, x - block.x.start]
+            self.witnessed[layer][as_slice(block.time)] = series
 
     def _take_elevation(self, block: Region, values: Floats) -> None:
         y, x = self.probes.y - block.y.start, self.probes.x - block.x.start
@@ -97,6 +115,8 @@ class Sample:
         here = np.asarray(((spots >= 0) & (spots < block.window.shape)).all(axis=-1))
         self.spot_values[:, here] = values[:, *spots[here].T]
         tile = as_slice(block.y, self.region.y.start), as_slice(block.x, self.region.x.start)
+        if block.time.start == 0:
+            self.first_frame[tile] = values[0, 0]
         for stretch in _stretches(values):
             squares = np.einsum("mtyx,mtyx->myx", stretch, stretch)
             self.site_variance[:, *tile] += squares.astype(float) / len(self.region.time)

@@ -4,7 +4,7 @@ Every statistic is a weighted sum over bins. So its expectation is a weighted su
 which is the target as the window sees it.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 
@@ -12,8 +12,6 @@ import numpy as np
 from scipy import sparse
 
 from wavetasks.arrays import Floats
-from wavetasks.geometry import as_slice, spans
-from wavetasks.job import Case
 from wavetasks.spectra.coherence import coherence
 from wavetasks.spectra.table import PERIOD_MOMENTS, mean_period
 from wavetasks.validation.limits import (
@@ -26,13 +24,15 @@ from wavetasks.validation.limits import (
     skipped,
 )
 from wavetasks.validation.sample import Sample
+from wavetasks.validation.target import Target
 from wavetasks.validation.welch import Welch
 
 _BANDS = 8
 _ENERGETIC = 1e-3  # bins above this share of the highest are pooled into bands
 _FLOOR = 1e-6  # of the variance: leakage that the gains leave out
 QUANTILE_ERROR = 2e-3  # in a coherence, from drawing directions out of a table
-_BATCH_VALUES = 2**21
+
+Limit = Callable[[Floats], Floats]
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,24 +49,34 @@ class Weighting:
 class WelchTheory:
     """What Welch's estimator should find in records of one case."""
 
-    def __init__(self, case: Case, welch: Welch, samples: int) -> None:
-        self.case, self.welch = case, welch
-        self.auto_gain, self.quadrature_gain = welch.gains(case.lattice.freq)
-        self.smoothed: Floats = self.auto_gain @ case.energy
-        segments = welch.segments(samples)
+    def __init__(self, target: Target, welch: Welch) -> None:
+        self.target, self.case, self.welch = target, target.case, welch
+        self.auto_gain, self.quadrature_gain = welch.gains(target.freq)
+        self.smoothed: Floats = self.auto_gain @ target.energy
+        segments = welch.segments(target.samples)
         # Tapered segments use the record unevenly: by at most 10% in variance and 35% at a peak,
         # and they make poor use of both its ends.
-        self._overlap = case.lattice.length / (segments * welch.segment / 2)
+        self._overlap = self.case.lattice.length / (segments * welch.segment / 2)
         self._taper = 1.1, 1.35
 
     def scatter(self, terms: sparse.csr_array) -> Scatter:
         return record_scatter(terms, self._overlap).widened(*self._taper)
 
     def _auto(self, name: str, units: str, weighting: Weighting, positive: bool) -> Theory:
-        terms = sparse.csr_array((weighting.weights @ self.auto_gain) * self.case.energy)
+        gain = weighting.weights @ self.auto_gain
+        terms = sparse.csr_array(gain * self.target.energy)
         slack = ROUNDING * abs(terms).sum(axis=1) + self._leakage(weighting)
         expected, scatter = terms.sum(axis=1), self.scatter(terms)
-        return Theory(name, weighting.labels, units, expected, scatter, slack, positive)
+        if rough := self.target.theory is not None:
+            bound = sparse.csr_array(gain * self.target.bound.mean(axis=0))
+            # Few pairs of waves may rule a bin, so it varies more than that of a Gaussian sea.
+            scatter += self.scatter(bound).widened(3, 10) + self.target.swing(
+                abs(bound).sum(axis=1), 2
+            )
+            slack += self.target.doubt((gain @ self.target.bound.T).T)
+        return Theory(
+            name, weighting.labels, units, expected, scatter, slack, positive, rough=rough
+        )
 
     def _leakage(self, weighting: Weighting) -> Floats:
         largest = abs(weighting.weights).max(axis=1).toarray().ravel()
@@ -87,7 +97,7 @@ class WelchTheory:
     @cached_property
     def top_bin(self) -> int:
         """The first bin that is clear of the band."""
-        reach = int(self.case.lattice.freq[-1] / self.welch.bin_width) + 4
+        reach = int(self.target.freq[-1] / self.welch.bin_width) + 4
         return min(reach, len(self.smoothed))
 
     @cached_property
@@ -126,39 +136,54 @@ class WelchTheory:
 
         The first changes sign with the direction. The second grows with the spreading.
         """
-        case, bands = self.case, self.bands
-        target = coherence(case.sea, case.lattice, lag_x, lag_y)
-        phase, apart = case.wavenumber * np.hypot(lag_x, lag_y), np.maximum(1 - target.real, 0)
+        case, bands, target = self.case, self.bands, self.target
+        between, lag = coherence(case.sea, case.lattice, lag_x, lag_y), np.hypot(lag_x, lag_y)
+        phase, apart = case.wavenumber * lag, np.maximum(1 - between.real, 0)
         labels = [f"{label}, {band}" for band in bands.labels]
+        bound = 1 - target.linear / np.maximum(target.energy, 1e-300)
 
         def theory(
-            name: str, gain: sparse.csr_array, mean: Floats, mean_square: Floats, most: Floats
+            name: str, gain: sparse.csr_array, mean: Floats, square: Floats, limit: Limit
         ) -> Theory:
-            terms = sparse.csr_array((bands.weights @ gain) * case.energy)
+            terms = sparse.csr_array((bands.weights @ gain) * target.energy)
+            # Of bound waves only the largest wavenumber is used: they may do anything within it.
+            loose = float(limit(2 * phase[case.paired - 1]))
+            mean, square, most = (
+                (1 - bound) * target.spread(each) for each in (mean, square, limit(phase))
+            )
+            square, most = square + 3 * bound * loose**2, most + bound * loose
             # A wave's direction is as random as its amplitude, which at most doubles the variance.
             scatter = Scatter(
-                2 * self.scatter(sparse.csr_array(terms * np.sqrt(mean_square))).variance,
+                2 * self.scatter(sparse.csr_array(terms * np.sqrt(square))).variance,
                 self.scatter(sparse.csr_array(terms * most)).scale,
             )
-            slack = QUANTILE_ERROR * (abs(terms) @ most) + self._leakage(bands)
+            unknown = abs(terms) @ (bound * loose)
+            scatter += target.swing(unknown, 2)
+            slack = QUANTILE_ERROR * (abs(terms) @ most) + self._leakage(bands) + unknown
             return Theory(name, labels, "", terms @ mean, scatter, slack, name == "coherence")
 
-        sine, versine = np.minimum(phase, 1), np.minimum(phase**2 / 2, 2)
+        square = np.minimum(_most_sine(phase) ** 2, 2 * apart)
         return (
-            theory(
-                "direction", self.quadrature_gain, target.imag, np.minimum(sine**2, 2 * apart), sine
-            ),
-            theory("coherence", self.auto_gain, apart, versine * apart, versine),
+            theory("direction", self.quadrature_gain, between.imag, square, _most_sine),
+            theory("coherence", self.auto_gain, apart, _most_versine(phase) * apart, _most_versine),
         )
 
 
+def _most_sine(phase: Floats) -> Floats:
+    return np.asarray(np.minimum(phase, 1))
+
+
+def _most_versine(phase: Floats) -> Floats:
+    return np.asarray(np.minimum(phase**2 / 2, 2))
+
+
 # A task examines many units of the same case.
-_theory = lru_cache(maxsize=1)(WelchTheory)
+welch_theory = lru_cache(maxsize=1)(WelchTheory)
 _between = lru_cache(maxsize=64)(WelchTheory.between)
 
 
 def spectral_checks(sample: Sample, welch: Welch) -> Iterator[Tally | Outcome]:
-    theory = _theory(sample.case, welch, len(sample.region.time))
+    theory = welch_theory(sample.target, welch)
     auto, quadrature, difference = _estimates(sample, welch)
     weighting, spectrum = theory.spectrum
     yield Tally.of(spectrum, weighting(auto))
@@ -179,18 +204,13 @@ def _estimates(sample: Sample, welch: Welch) -> tuple[Floats, Floats, Floats]:
     members, probes = len(sample.series), sample.probes
     auto = np.zeros((members, len(welch.freq)))
     quadrature, difference = np.zeros((2, len(probes.pairs), *auto.shape))
-    segments, hop = welch.segments(sample.series.shape[-1]), welch.segment // 2
-    batch = max(1, _BATCH_VALUES // (len(probes.y) * welch.segment))
-    for who in map(as_slice, spans(range(members), max(1, batch // segments))):
-        for part in spans(range(segments), batch):
-            spectra = welch.transform(
-                sample.series[who, :, part.start * hop : (part.stop + 1) * hop]
-            )
-            auto[who] += _mean_over_probes(np.abs(spectra[:, : probes.anchors]) ** 2)
-            for index, pairs in enumerate(probes.pairs):
-                first, second = spectra[:, pairs.first], spectra[:, pairs.second]
-                quadrature[index, who] += _mean_over_probes((first * second.conj()).imag)
-                difference[index, who] += _mean_over_probes(np.abs(first - second) ** 2 / 2)
+    for who, spectra in welch.batches(sample.series):
+        auto[who] += _mean_over_probes(np.abs(spectra[:, : probes.anchors]) ** 2)
+        for index, pairs in enumerate(probes.pairs):
+            first, second = spectra[:, pairs.first], spectra[:, pairs.second]
+            quadrature[index, who] += _mean_over_probes((first * second.conj()).imag)
+            difference[index, who] += _mean_over_probes(np.abs(first - second) ** 2 / 2)
+    segments = welch.segments(sample.series.shape[-1])
     return auto / segments, quadrature / segments, difference / segments
 
 

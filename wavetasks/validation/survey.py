@@ -2,9 +2,8 @@
 
 import itertools
 import math
+from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass, field
-from typing import NamedTuple
 
 import numpy as np
 
@@ -12,103 +11,63 @@ from wavetasks.arrays import Array, Floats
 from wavetasks.fields import Layer
 from wavetasks.job import Job
 from wavetasks.planning.layout import Layout
-from wavetasks.validation import clips, independence, moments
-from wavetasks.validation.limits import Outcome, Tally, skipped
+from wavetasks.validation import clips, independence, moments, other_fields
+from wavetasks.validation.curves import Curves
+from wavetasks.validation.findings import CaseFindings, Findings, Place
+from wavetasks.validation.limits import STATISTICAL_CHECKS, DamagedBlock, Outcome, Tally, skipped
+from wavetasks.validation.portrait import portrait, portrayed_cases
 from wavetasks.validation.probes import place_probes
 from wavetasks.validation.sample import Sample, Units
 from wavetasks.validation.spectral import spectral_checks
+from wavetasks.validation.triads import triad_checks
 
-SPECTRAL_CHECKS = ("spectrum", "periods", "direction", "coherence")
-# Each check has an equal part of the false-alarm rate. Only a clip has the covariance check.
-STATISTICAL_CHECKS = (
-    "hs",
-    "every record",
-    *SPECTRAL_CHECKS,
-    "covariance",
-    "skewness",
-    "kurtosis",
-    independence.NAME,
-)
-
-
-class DamagedBlock(Exception):
-    """Raised by a reader. The message continues "the block ..."."""
-
+_WELCH_CHECKS = ("spectrum", "periods", "direction", "coherence", "bispectrum", "asymmetry")
 
 Reader = Callable[[int], Iterable[tuple[Layer, Array]]]
 
 
-class Place(NamedTuple):
-    case: int
-    group: int
-    check: str
-    first_label: str
-
-
-@dataclass
-class Findings:
-    blocks: int = 0
-    faults: dict[int, str] = field(default_factory=dict)  # by block
-    tallies: dict[Place, Tally] = field(default_factory=dict)
-    outcomes: dict[str, Outcome] = field(default_factory=dict)  # the worst of each check
-    digests: list[Array] = field(default_factory=list)
-    signatures: dict[int, dict[int, Array]] = field(default_factory=dict)  # by case and member
-
-    def add_tally(self, place: Place, tally: Tally) -> None:
-        self.tallies[place] = self.tallies[place] + tally if place in self.tallies else tally
-
-    def add_outcome(self, outcome: Outcome) -> None:
-        both = [self.outcomes.get(outcome.name, outcome), outcome]
-        self.outcomes[outcome.name] = max(both, key=lambda o: (o.status != "skipped", o.strain))
-
-    def merge(self, other: "Findings") -> None:
-        self.blocks += other.blocks
-        self.faults |= other.faults
-        self.digests += other.digests
-        for place, tally in other.tallies.items():
-            self.add_tally(place, tally)
-        for outcome in other.outcomes.values():
-            self.add_outcome(outcome)
-        for case, by_member in other.signatures.items():
-            self.signatures.setdefault(case, {}).update(by_member)
-
-
 def rarity(job: Job, layout: Layout) -> float:
-    """Minus the log of the false-alarm rate that one check has in one case and group."""
-    parts = len(STATISTICAL_CHECKS) * len(job.cases) * Units(layout).groups
+    """Minus the log of the false-alarm rate that one check has in one case and group.
+
+    Several cases pooled count as one case more.
+    """
+    cases = len(job.cases) + (len(job.cases) > 1)
+    parts = len(STATISTICAL_CHECKS) * cases * Units(layout).groups
     return math.log(parts / job.recipe.validation.false_alarm_rate)
 
 
 def survey(job: Job, layout: Layout, units: Iterable[int], read: Reader) -> Findings:
-    findings = Findings()
+    findings, least = Findings(len(job.cases) > 1), rarity(job, layout)
     for unit in units:
         for sample in _gather(job, layout, unit, read, findings):
-            group = Units(layout).group(unit)
-            for result in _examine(sample, layout):
-                if isinstance(result, Tally):
-                    place = Place(
-                        sample.case.index, group, result.theory.name, result.theory.labels[0]
-                    )
-                    findings.add_tally(place, result)
-                else:
-                    findings.add_outcome(result)
-            if group == 0 and sample.case.variance:
-                by_member = findings.signatures.setdefault(sample.case.index, {})
-                by_member.update(independence.signatures(sample))
+            _record(sample, Units(layout).group(unit), least, findings)
+        if layout.counts[1] == 1:
+            findings.close_cases(least)
     return findings
+
+
+def _record(sample: Sample, group: int, least: float, findings: Findings) -> None:
+    case, found, numbers = sample.case.index, CaseFindings(), Counter[str]()
+    for result in _examine(sample, least):
+        if isinstance(result, Tally):
+            found.tallies[Place(group, result.theory.name, numbers[result.theory.name])] = result
+            numbers[result.theory.name] += 1
+        else:
+            findings.add_outcome(result, case)
+    if group == 0 and sample.case.variance:
+        found.signatures = independence.signatures(sample)
+    if group == 0 and case in portrayed_cases(len(sample.job.cases)):
+        findings.curves[case] = findings.curves.get(case, Curves()) + portrait(sample, least)
+    findings.add_case(case, found)
 
 
 def _gather(job: Job, layout: Layout, unit: int, read: Reader, findings: Findings) -> list[Sample]:
     """Reads every block of a unit. If one has holes, the unit gives no samples."""
     blocks, region = Units(layout).blocks(unit), Units(layout).region(unit)
+    cases = (job.cases[index] for index in region.case)
     samples = [
-        Sample(
-            job,
-            job.cases[index],
-            region,
-            place_probes(job, job.cases[index], region, layout.block[3:]),
-        )
-        for index in region.case
+        Sample(job, case, region, place_probes(job, case, region, layout.block[3:]))
+        for case in cases
     ]
     taken = 0
     for block in blocks:
@@ -144,16 +103,21 @@ def _has_flat_chunk(values: Floats, chunk: tuple[int, ...]) -> bool:
     return False
 
 
-def _examine(sample: Sample, layout: Layout) -> Iterator[Tally | Outcome]:
-    yield from moments.energy_check(sample, rarity(sample.job, layout))
+def _examine(sample: Sample, least: float) -> Iterator[Tally | Outcome]:
+    yield from moments.energy_check(sample, least)
+    if sample.witnessed:
+        yield from other_fields.field_checks(sample)
     if sample.case.variance == 0:
         yield moments.hs_check(sample, moments.site_scatter(sample))
-        for name in (*SPECTRAL_CHECKS, "skewness", "kurtosis", independence.NAME):
+        for name in (*_WELCH_CHECKS, "skewness", "kurtosis", independence.NAME):
             yield skipped(name, "the water is flat")
-    elif sample.welch:
+    elif sample.welch and sample.triad_welch:
         yield from moments.record_checks(sample)
         yield from spectral_checks(sample, sample.welch)
+        yield from triad_checks(sample, sample.triad_welch)
     else:
         yield from clips.clip_checks(sample)
-        for name in SPECTRAL_CHECKS:
-            yield skipped(name, "the record is too short for Welch; covariance stands in")
+        for name in _WELCH_CHECKS:
+            yield skipped(
+                name, "the record is too short for Welch; covariance and skewness stand in"
+            )

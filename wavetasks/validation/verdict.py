@@ -2,19 +2,22 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterable, Sequence
-from dataclasses import asdict, dataclass, replace
-from typing import Any, Self
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import asdict, dataclass, field
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 
+from wavetasks.arrays import Array
 from wavetasks.job import Job
 from wavetasks.planning.layout import Layout
 from wavetasks.text import counted
-from wavetasks.validation import independence
-from wavetasks.validation.limits import Outcome, skipped
-from wavetasks.validation.moments import as_height
-from wavetasks.validation.survey import STATISTICAL_CHECKS, Findings, rarity
+from wavetasks.validation.limits import STATISTICAL_CHECKS, Outcome, skipped
+
+if TYPE_CHECKING:
+    from wavetasks.validation.findings import Findings
+
+_ALWAYS_LISTED = ("hs", "every record", "spectrum", "skewness", "kurtosis", "independence")
 
 
 @dataclass(frozen=True)
@@ -22,6 +25,8 @@ class Verdict:
     checks: Sequence[Outcome]
     damaged_blocks: Sequence[int]
     false_alarm_rate: float
+    # For the report: "CASE/name" for the curves of a case, and "cases/name" for the overview.
+    curves: Mapping[str, Array] = field(default_factory=dict, compare=False, repr=False)
 
     @property
     def failed(self) -> list[Outcome]:
@@ -46,37 +51,51 @@ class Verdict:
 
 
 def judge(
-    job: Job, layout: Layout, parts: Iterable[Findings], other_faults: Sequence[str] = ()
+    job: Job, layout: Layout, parts: Iterable["Findings"], other_faults: Sequence[str] = ()
 ) -> Verdict:
     """`other_faults` are what is wrong with a store outside its blocks."""
-    findings = Findings()
+    # The checks need Numba, which `status` should not wait for.
+    from wavetasks.validation.findings import Findings
+    from wavetasks.validation.independence import copies_check
+    from wavetasks.validation.moments import as_height
+    from wavetasks.validation.survey import rarity
+
+    findings = Findings(len(job.cases) > 1)
     for part in parts:
         findings.merge(part)
     if findings.blocks != layout.blocks:
         raise RuntimeError(f"{findings.blocks} blocks were examined, not {layout.blocks}")
     least = rarity(job, layout)
-    # A check with several tallies shares its false alarms among them.
-    siblings = Counter(place[:3] for place in findings.tallies)
-    for place, tally in findings.tallies.items():
-        outcome = tally.judge(least + math.log(siblings[place[:3]]))
-        findings.add_outcome(_in_case(job, place.case, outcome))
+    findings.close_cases(least)
+    siblings = Counter(place[:2] for place in findings.pools)
+    for place, pool in findings.pools.items():
+        findings.add_outcome(pool.judge(least + math.log(siblings[place[:2]])))
     if findings.digests:
-        findings.add_outcome(independence.copies_check(np.concatenate(findings.digests)))
-    for case, by_member in findings.signatures.items():
-        for outcome in independence.phase_checks(by_member, least):
-            findings.add_outcome(_in_case(job, case, outcome))
+        findings.add_outcome(copies_check(np.concatenate(findings.digests)))
     checks = [
         as_height(findings.outcomes.get(name) or skipped(name, "too little could be read"))
-        for name in STATISTICAL_CHECKS
-        if name in findings.outcomes or name != "covariance"
+        for name in dict.fromkeys([*STATISTICAL_CHECKS, *findings.outcomes])
+        if name in findings.outcomes or name in _ALWAYS_LISTED
     ]
     integrity = _integrity(job, layout, findings.faults, other_faults)
     rate = job.recipe.validation.false_alarm_rate
-    return Verdict([integrity, *checks], sorted(findings.faults), rate)
+    return Verdict([integrity, *checks], sorted(findings.faults), rate, _curves(findings))
 
 
-def _in_case(job: Job, case: int, outcome: Outcome) -> Outcome:
-    return replace(outcome, detail=f"case {case}, {outcome.detail}") if job.cases[1:] else outcome
+def _curves(findings: "Findings") -> dict[str, Array]:
+    arrays = {
+        f"{case}/{name}": values
+        for case, curves in findings.curves.items()
+        for name, values in curves.arrays().items()
+    }
+    if findings.several_cases and findings.results:
+        cases = sorted(findings.results)
+        columns = cases, *zip(*(findings.results[case] for case in cases), strict=True)
+        names = "index", "strain", "check", "hs_ratio"
+        arrays |= {
+            f"cases/{name}": np.array(each) for name, each in zip(names, columns, strict=True)
+        }
+    return arrays
 
 
 def _integrity(job: Job, layout: Layout, faults: dict[int, str], others: Sequence[str]) -> Outcome:

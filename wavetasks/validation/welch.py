@@ -1,6 +1,7 @@
 """Welch's estimator with a Hann window and half overlap, and what it makes of a single wave."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,10 +9,13 @@ from numpy.lib.stride_tricks import sliding_window_view
 from scipy import fft, sparse
 
 from wavetasks.arrays import Complexes, Floats
+from wavetasks.geometry import as_slice, spans
 
-_PERIODS_IN_SEGMENT = 25
 _MIN_PERIODS = 5
 _MIN_SEGMENT = 32
+_BATCH_VALUES = 2**21
+MAX_TRIAD_BIN = 128
+FINE_STEPS = 6  # in a bin, of the grid on which theoretical triads are gathered
 _REACH = 12  # bins beyond which a wave leaks under 2e-7 of its energy
 
 
@@ -45,6 +49,15 @@ class Welch:
         spectra[..., [0, -1]] *= math.sqrt(0.5)
         return spectra
 
+    def batches(self, series: Floats) -> Iterator[tuple[slice, Complexes]]:
+        """`transform` of (member, probe, time) in parts of bounded size, with their members."""
+        members, probes, samples = series.shape
+        segments, hop = self.segments(samples), self.segment // 2
+        batch = max(1, _BATCH_VALUES // (probes * self.segment))
+        for who in map(as_slice, spans(range(members), max(1, batch // max(1, segments)))):
+            for part in spans(range(segments), batch):
+                yield who, self.transform(series[who, :, part.start * hop : (part.stop + 1) * hop])
+
     def gains(self, freq: Floats) -> tuple[sparse.csr_array, sparse.csr_array]:
         """The share of each wave's variance that each bin sees, as (bin, wave): in a spectrum,
         and in a quadrature spectrum, where what leaks past 0 or Nyquist changes sign."""
@@ -54,7 +67,7 @@ class Welch:
         )
         share = np.concatenate(
             [
-                self._leak(bins[at : at + 4096] - position[at : at + 4096, None])
+                self.amplitude_gain(bins[at : at + 4096] - position[at : at + 4096, None]) ** 2
                 for at in range(0, len(freq), 4096)
             ]
         )
@@ -69,20 +82,27 @@ class Welch:
         )
         return auto, quadrature
 
-    def _leak(self, offset: Floats) -> Floats:
-        """The window's squared transform `offset` bins from a wave; it sums to 1 over the bins."""
+    def amplitude_gain(self, offset: Floats) -> Floats:
+        """The window's transform `offset` bins from a wave. Its squares sum to 1 over the bins."""
 
         def boxcar(at: Floats) -> Floats:
             return np.asarray(
                 np.sinc(at) / np.sinc(at / self.segment) * np.cos(np.pi * at / self.segment)
             )
 
-        return (boxcar(offset) / 2 + (boxcar(offset - 1) + boxcar(offset + 1)) / 4) ** 2 / (3 / 8)
+        return (boxcar(offset) / 2 + (boxcar(offset - 1) + boxcar(offset + 1)) / 4) / math.sqrt(
+            3 / 8
+        )
 
 
-def welch_for(peak: float, samples: int, step: float) -> Welch | None:
-    """Segments of about 25 peak periods, or None if the record cannot hold three of five."""
+def welch_for(peak: float, samples: int, step: float, periods: float = 25) -> Welch | None:
+    """Segments of about so many peak periods, or None if the record cannot hold three of five."""
     period = 1 / (peak * step)
-    wanted = max(_MIN_SEGMENT, 2 ** round(math.log2(_PERIODS_IN_SEGMENT * period)))
+    wanted = max(_MIN_SEGMENT, 2 ** round(math.log2(periods * period)))
     segment = min(wanted, 2 ** max(0, samples.bit_length() - 2))
     return Welch(segment, step) if segment >= max(_MIN_SEGMENT, _MIN_PERIODS * period) else None
+
+
+def triad_welch(peak: float, samples: int, step: float) -> Welch | None:
+    """Shorter segments, since the cells of a bispectrum grow as the square of their length."""
+    return welch_for(peak, samples, step, periods=12.5)
