@@ -14,6 +14,7 @@ from wavestore.blocks import read_block, write_block
 from wavestore.ensemble import open_ensemble
 from wavestore.factors import missing_bands, write_band
 from wavestore.location import locate
+from wavestore.report import write_report
 from wavestore.skeleton import skeleton_faults
 from wavetasks.job import load_job
 from wavetasks.planning.layout import lay_out
@@ -103,11 +104,13 @@ def begin_store(content, folder, overwrite=False):
     return ensemble
 
 
-def judge_store(folder):
+def judge_store(folder, report=False):
     ensemble = open_ensemble(folder)
     job, layout = ensemble.job, ensemble.layout
     findings = survey(job, layout, range(len(Units(layout))), partial(read_block, ensemble))
     verdict = judge(job, layout, [findings], skeleton_faults(ensemble))
+    if report:
+        write_report(ensemble, verdict)
     lifecycle.conclude(ensemble, verdict)
     return verdict
 

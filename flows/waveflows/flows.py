@@ -14,6 +14,7 @@ from wavestore import ledger, lifecycle, status
 from wavestore.ensemble import Ensemble, open_ensemble
 from wavestore.factors import missing_bands
 from wavestore.location import locate
+from wavestore.report import write_report
 from wavestore.skeleton import skeleton_faults
 from wavetasks.job import load_job
 from wavetasks.planning.plan import Plan, make_plan
@@ -77,6 +78,7 @@ def _validate_and_publish(ensemble: Ensemble) -> dict[str, Any]:
     seconds = Plan(job, layout).survey_seconds / len(units)
     findings = fan_out("validate", survey_units, ensemble, list(units), seconds)
     verdict = judge(job, layout, findings, skeleton_faults(ensemble))
+    write_report(ensemble, verdict)
     ensemble = lifecycle.conclude(ensemble, verdict)
     publish_verdict(ensemble, verdict)
     if not verdict.passed:

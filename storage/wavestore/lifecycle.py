@@ -18,6 +18,7 @@ from wavetasks.text import byte_size
 from wavetasks.validation.verdict import Verdict
 
 _VERDICT = "validation/results.json"
+REPORT, CURVES = "validation/report.html", "validation/curves.npz"
 _PACKAGES = ("numpy", "scipy", "finufft", "numba", "zarr")
 
 
@@ -85,7 +86,8 @@ def begin(location: Location, plan: Plan, *, overwrite: bool) -> Ensemble:
         location, resumed.attributes | {"recipe": global_attributes(plan.job)["recipe"]}
     )
     ensemble = _set_state(ensemble, "incomplete")
-    location.delete(_VERDICT)
+    for key in (_VERDICT, REPORT, CURVES):
+        location.delete(key)
     for key, content in skeleton(plan.job, ensemble.layout).items():
         location.put(key, content)
     return ensemble

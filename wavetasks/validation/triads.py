@@ -32,13 +32,18 @@ class TriadTheory:
         self.expected = np.zeros(len(first))
         if target.theory:
             self.expected = estimator.expected(target.theory.triads)
-        smoothed = welch.gains(target.freq)[0] @ target.energy
-        level, floored = (
+        gain = welch.gains(target.freq)[0]
+        smoothed, bound = gain @ target.energy, gain @ target.bound.mean(axis=0)
+        level, floored, all_bound = (
             np.sqrt(each[first] * each[second] * each[first + second])
-            for each in (smoothed, np.maximum(smoothed, _FLOOR * smoothed.max()))
+            for each in (smoothed, np.maximum(smoothed, _FLOOR * smoothed.max()), bound)
         )
+        # The theory leaves out triads of three bound waves. Their skewness is at most about 2,
+        # spread over as many bins as hold the energy. Cells that they could rule count for little.
+        unknown = 2 * all_bound * np.linalg.norm(smoothed) / smoothed.sum()
+        trust = 1 / (1 + (2 * unknown / (np.abs(self.expected) + 1e-30 * floored)) ** 2)
         labels, masks = zip(*self._regions(target.case.sea.peak), strict=True)
-        pattern = np.array(masks) * (self.expected / floored + 1e-9)
+        pattern = np.array(masks) * (trust * self.expected / floored + 1e-9)
         pattern /= np.abs(pattern).sum(axis=1, keepdims=True)
         self.weights: Floats = pattern / floored
         segments, unit = welch.segments(target.samples), self.weights * level
@@ -49,9 +54,11 @@ class TriadTheory:
         mean = self.weights @ self.expected
         size = np.abs(self.weights) @ np.abs(self.expected)
         scatter = Scatter(variance, scale) + target.swing(size, 3)
-        slack = THEORY_ERROR * size + ROUNDING
+        slack = THEORY_ERROR * size + np.abs(self.weights) @ unknown + ROUNDING
         self.real = Theory("bispectrum", labels, "", mean, scatter, slack, degree=3, rough=True)
-        self.imaginary = replace(self.real, name="asymmetry", expected=0 * mean)
+        self.imaginary = replace(
+            self.real, name="asymmetry", expected=0 * mean, slack=0 * mean + ROUNDING
+        )
 
     def _regions(self, peak: float) -> Iterator[tuple[str, Floats]]:
         f1, f2 = (each * self.estimator.welch.bin_width for each in self.estimator.cells)

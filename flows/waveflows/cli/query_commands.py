@@ -1,6 +1,7 @@
 """The commands that describe a recipe or a store. Imports wait until a command runs."""
 
 import json as json_text
+from pathlib import Path
 from typing import Annotated
 
 from cyclopts import Parameter
@@ -30,3 +31,20 @@ def status(
         print(json_text.dumps(wavestore.status(store), indent=1))
     else:
         show.status(wavestore.status(store))
+
+
+@app.command(sort_key=4)
+def report(
+    store: Store,
+    output: Annotated[
+        Path | None,
+        Parameter(name=["--output", "-o"], help="Where to save the page. By default STORE.html."),
+    ] = None,
+) -> None:
+    """Draw a store's HTML report again, from its validation results."""
+    from waveflows.cli import show
+    from wavestore.ensemble import open_ensemble
+    from wavestore.report import redrawn_report, save_report
+
+    ensemble = open_ensemble(store)
+    show.line(f"Report: {save_report(redrawn_report(ensemble), ensemble, output)}")

@@ -4,13 +4,15 @@ import math
 import os
 import sys
 from collections.abc import Sequence
+from pathlib import Path
 from typing import Any
 
 from rich.console import Console
 from rich.text import Text
 
+from wavestore.lifecycle import REPORT
 from wavetasks.planning.plan import Plan, task_count
-from wavetasks.spectra.lattice import mean_from_direction
+from wavetasks.planning.summary import case_summary, job_facts, size_summary
 from wavetasks.text import byte_size, counted, printable
 from wavetasks.validation.sample import Units
 from wavetasks.validation.verdict import Verdict, figures
@@ -32,16 +34,9 @@ def _table(rows: Sequence[Sequence[str]], styles: Sequence[str] = ()) -> None:
 
 
 def headline(plan: Plan) -> None:
-    recipe, case = plan.job.recipe, plan.job.cases[0]
-    where = counted(plan.job.sites.count, "point")
-    if recipe.grid:
-        where = f"{recipe.grid.nx} x {recipe.grid.ny} points"
-    size = (
-        f"{counted(recipe.members, 'member')} of {where} x {counted(recipe.time.samples, 'sample')}"
-    )
-    direction = round(mean_from_direction(case.sea, case.lattice)) % 360
-    sea = f"Hs {case.sea.hs:.3g} m, Tp {1 / case.sea.peak:.3g} s, from {direction}°"
-    line(f"{recipe.name}: {sea}; {size}, {byte_size(plan.data_bytes)}", "bold")
+    job = plan.job
+    size = f"{size_summary(job)}, {byte_size(plan.data_bytes)}"
+    line(f"{job.recipe.name}: {case_summary(job, 0)}; {size}", "bold")
 
 
 def warnings(plan: Plan) -> None:
@@ -50,24 +45,17 @@ def warnings(plan: Plan) -> None:
 
 
 def plan(plan: Plan) -> None:
-    job, layout, case = plan.job, plan.layout, plan.job.cases[0]
-    lattice, workers = case.lattice, os.cpu_count() or 1
-    held = f", {case.variance / case.sea.variance:.1%} of the energy" if case.sea.variance else ""
+    layout, workers = plan.layout, os.cpu_count() or 1
     units = len(Units(layout))
     tasks = (
         task_count(layout.bands, plan.band_seconds, workers),
         task_count(layout.blocks, plan.block_seconds, workers),
         task_count(units, plan.survey_seconds / units, workers),
     )
-    records = [("record", f"system {i}: {each.time} UTC") for i, each in job.measured.items()]
-    waves = f"{len(lattice.indices):,} frequencies, repeats after {lattice.period:,.6g} s"
     headline(plan)
     _table(
         [
-            *records,
-            ("depth", "deep" if math.isinf(case.sea.depth) else f"{case.sea.depth:g} m"),
-            ("band", f"{lattice.band[0]:.3g} to {lattice.band[1]:.3g} Hz{held}"),
-            ("method", f"{job.recipe.method.kind}, {waves}"),
+            *job_facts(plan.job),
             ("chunks", f"{plan.chunks:,} of {byte_size(4 * math.prod(layout.chunk))}"),
             ("blocks", f"{layout.blocks:,} of up to {byte_size(plan.block_bytes)}"),
             (
@@ -98,6 +86,10 @@ def status(state: dict[str, Any]) -> None:
 
 def conclusion(store: str, state: dict[str, Any], seconds: float) -> None:
     _checks(state)
+    if "://" in store:
+        line(f"`wavetasks report {store}` saves the report.")
+    else:
+        line(f"Report: {Path(store) / REPORT}")
     if state["state"] == "published":
         line(f"Published {store} in {seconds:.0f} s.", "bold green")
         return

@@ -1,0 +1,54 @@
+"""The report in a store, and the curves from which it can be drawn again."""
+
+import io
+import zipfile
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from wavestore.ensemble import Ensemble
+from wavestore.lifecycle import CURVES, REPORT, read_verdict
+from wavetasks.errors import InputError
+from wavetasks.report.ensemble import ensemble_page
+from wavetasks.validation.verdict import Verdict
+
+_SIGNATURE = b"<footer>wavetasks "
+
+
+def write_report(ensemble: Ensemble, verdict: Verdict) -> None:
+    content = io.BytesIO()
+    np.savez_compressed(content, allow_pickle=False, **verdict.curves)
+    ensemble.location.put(CURVES, content.getvalue())
+    ensemble.location.put(REPORT, ensemble_page(ensemble.job, verdict).encode())
+
+
+def redrawn_report(ensemble: Ensemble) -> str:
+    """From the stored results. No block is read."""
+    verdict = read_verdict(ensemble)
+    try:
+        with np.load(io.BytesIO(ensemble.location.get(CURVES) or b"")) as archive:
+            curves = dict(archive)
+    except (zipfile.BadZipFile, ValueError, EOFError):
+        verdict = None
+    if verdict is None:
+        remedy = "Finish it with `wavetasks run`"
+        if ensemble.state != "incomplete":
+            remedy = "Run `wavetasks validate` on it"
+        raise InputError(f"{ensemble.location.url} has no validation results to show. {remedy}.")
+    return ensemble_page(ensemble.job, replace(verdict, curves=curves))
+
+
+def save_report(page: str, ensemble: Ensemble, path: Path | None) -> Path:
+    """By default beside a store on disk, and in the working folder for any other."""
+    url = ensemble.location.url
+    path = path or Path(url.rstrip("/").rpartition("/")[2] if "://" in url else url)
+    path = path if path.suffix.lower() in (".html", ".htm") else Path(f"{path}.html")
+    try:
+        if path.exists() and _SIGNATURE not in path.read_bytes()[-200:]:
+            raise InputError(f"{path} exists and is not a report. Choose another with --output.")
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_text(page, encoding="utf-8")
+    except OSError as error:
+        raise InputError(f"{path}: {error.strerror}. Choose another place with --output.") from None
+    return path

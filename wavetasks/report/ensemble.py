@@ -1,0 +1,37 @@
+"""The report of an ensemble, from its job and its verdict."""
+
+import numpy as np
+
+from wavetasks.job import Job
+from wavetasks.planning.cautions import cautions
+from wavetasks.planning.summary import case_summary, job_facts, size_summary
+from wavetasks.report.drawing import Arrays
+from wavetasks.report.overview import overview
+from wavetasks.report.page import Section, panels, render_page
+from wavetasks.validation.verdict import Verdict
+
+
+def ensemble_page(job: Job, verdict: Verdict) -> str:
+    parts: dict[str, dict[str, np.ndarray]] = {}
+    for key, values in verdict.curves.items():
+        part, _, name = key.partition("/")
+        parts.setdefault(part, {})[name] = values
+    sections = [_overview(job, parts.pop("cases"))] if "cases" in parts else []
+    for index in sorted(map(int, parts)):
+        title = (
+            f"Case {index}: {case_summary(job, index)}" if sections else case_summary(job, index)
+        )
+        sections.append(Section(title, panels(parts[str(index)])))
+    facts = [
+        ("size", size_summary(job)),
+        *job_facts(job),
+        ("seed", str(job.recipe.seed)),
+        ("chance that correct data fails", f"at most {100 * verdict.false_alarm_rate:g}%"),
+    ]
+    return render_page(job.recipe.name, facts, sections, verdict.checks, cautions(job))
+
+
+def _overview(job: Job, cases: Arrays) -> Section:
+    seas = [job.cases[index].sea for index in cases["index"]]
+    states = {"hs": np.array([s.hs for s in seas]), "tp": np.array([1 / s.peak for s in seas])}
+    return Section("Overview", list(overview({**cases, **states})))

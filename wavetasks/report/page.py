@@ -1,0 +1,55 @@
+"""The page: a verdict, some facts, and sections of panels."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+
+from wavetasks import __version__
+from wavetasks.report import record_panels, spectral_panels
+from wavetasks.report.drawing import Arrays, Panel
+from wavetasks.validation.limits import Outcome
+from wavetasks.validation.verdict import figures
+
+_PANELS = (
+    record_panels.surface,
+    record_panels.series,
+    spectral_panels.spectrum,
+    spectral_panels.pair,
+    spectral_panels.bispectrum,
+    record_panels.exceedance,
+    record_panels.crossing_statistics,
+    record_panels.groups,
+)
+
+
+class Section(NamedTuple):
+    title: str
+    panels: Sequence[Panel]
+
+
+def panels(curves: Arrays) -> list[Panel]:
+    """Every figure that these curves allow."""
+    return [panel for draw in _PANELS for panel in draw(curves)]
+
+
+def render_page(
+    title: str,
+    facts: Sequence[tuple[str, str]],
+    sections: Sequence[Section],
+    checks: Sequence[Outcome] = (),
+    warnings: Sequence[str] = (),
+) -> str:
+    """All text is escaped. Without checks there is no verdict."""
+    environment = Environment(
+        loader=PackageLoader("wavetasks.report", "."), autoescape=True, undefined=StrictUndefined
+    )
+    return environment.get_template("page.html").render(
+        title=title,
+        facts=facts,
+        sections=sections,
+        checks=[(check, *figures(check)) for check in checks],
+        failed=[check.name for check in checks if check.status == "failed"],
+        warnings=warnings,
+        version=__version__,
+    )
