@@ -63,7 +63,7 @@ BOMB = "a0: &a0 [1, 1, 1, 1]\n" + "".join(
         (TEXT + "seed: !!python/name:os.getcwd\n", "has no meaning here"),
         ("", "not a recipe"),
         (BOMB, "too large or too deep"),
-        (b"\x89PNG\0\0\xff", "not UTF-8"),
+        (b"\x89PNG\0\0\xff", "a binary file"),
     ],
     ids=range(13),
 )
