@@ -18,6 +18,8 @@ ENSEMBLES = {
     "the same, cholesky": storm(4, 7200, {"members": 32, "method": "cholesky"}),
     "1 member of 10 min": storm(8, 1200),
     "8 clips of 64 x 64 x 16": storm(64, 16, {"members": 8}),
+    "order 2, 32 members of 1 h": storm(2, 7200, {"members": 32, "sea.order": 2}),
+    "order 2, 1,000 members of 1 h": storm(1, 7200, {"members": 1000, "sea.order": 2}),
 }
 
 

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 from scipy import fft
 
-from benchmarks.setting import best_seconds, show_ratio, storm
+from benchmarks.setting import SECOND_ORDER, best_seconds, show_ratio, storm
 from wavetasks import simulate
 
 
@@ -24,6 +24,14 @@ def main() -> None:
     show_ratio("linear, 64 x 64 x 7,200", ours, bare, "a bare irfft")
     ours, bare = best_seconds(lambda: simulate(storm(256, 256)), bare_irfft2(256, 256))
     show_ratio("linear clip, 256 x 256 x 256", ours, bare, "a bare irfft2 per frame")
+    small, large, bare = best_seconds(
+        lambda: simulate(storm(64, 7200, SECOND_ORDER)),
+        lambda: simulate(storm(128, 7200, SECOND_ORDER)),
+        bare_irfft(64, 7200),
+        rounds=3,
+    )
+    show_ratio("second order, 64 x 64 x 7,200, 1,189 waves", small, bare, "a bare irfft")
+    show_ratio("the same on 128 x 128", large, small, "64 x 64")
 
 
 if __name__ == "__main__":

@@ -9,6 +9,8 @@ from threadpoolctl import threadpool_limits
 
 from wavetasks.recipe.loading import key_path, with_value
 
+SECOND_ORDER = {"sea.order": 2, "sea.cutoff": 0.38}
+
 
 def storm(side: int, samples: int, changes: dict[str, Any] | None = None) -> dict[str, Any]:
     """One short-crested member on a square grid. `changes` are by dotted key."""

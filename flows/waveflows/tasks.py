@@ -8,7 +8,8 @@ from prefect.cache_policies import NO_CACHE
 from wavestore.blocks import read_block, write_block
 from wavestore.ensemble import Ensemble, open_ensemble
 from wavestore.factors import write_band
-from wavetasks.validation.survey import Findings, survey
+from wavetasks.validation.findings import Findings
+from wavetasks.validation.survey import survey
 
 
 class Batch:

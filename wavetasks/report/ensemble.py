@@ -18,9 +18,7 @@ def ensemble_page(job: Job, verdict: Verdict) -> str:
         parts.setdefault(part, {})[name] = values
     sections = [_overview(job, parts.pop("cases"))] if "cases" in parts else []
     for index in sorted(map(int, parts)):
-        title = (
-            f"Case {index}: {case_summary(job, index)}" if sections else case_summary(job, index)
-        )
+        title = (f"Case {index}: " if len(job.cases) > 1 else "") + case_summary(job, index)
         sections.append(Section(title, panels(parts[str(index)])))
     facts = [
         ("size", size_summary(job)),

@@ -91,8 +91,8 @@ def bispectrum(curves: Arrays) -> Iterator[Panel]:
     figure.colorbar(image, ax=last, location="bottom")
     axes[0].set(ylabel="second frequency (Hz)")
     caption = (
-        f"From {int(curves['triad_segments']):,} segments. Red triads sharpen crests, and blue ones "
-        "lower the water under groups. In a linear sea the theory is zero, and the estimate noise."
+        f"From {int(curves['triad_segments']):,} segments. Red triads sharpen crests, and blue "
+        "ones lower the water under groups. In a linear sea the theory is zero."
     )
     yield Panel("Bispectrum", caption, data_uri(figure), wide=True)
 

@@ -14,7 +14,7 @@ from wavetasks.arrays import Array, Floats
 from wavetasks.fields import Layer
 from wavetasks.geometry import Region, Window
 from wavetasks.job import Case, Job
-from wavetasks.planning.layout import Layout
+from wavetasks.planning.layout import Layout, lay_out
 from wavetasks.spectra.lattice import Lattice
 from wavetasks.synthesis.waves import Factor
 
@@ -77,11 +77,18 @@ def _further_layer(
     return values
 
 
-def realize_whole(job: Job, layout: Layout) -> dict[str, Array]:
-    """The whole ensemble in memory. Factors are made as they are needed."""
+def factors_on_demand(job: Job, layout: Layout | None = None) -> Callable[[Case], Iterable[Factor]]:
+    """In place of those of a store."""
+    bands = layout or lay_out(job)
 
     def factors(case: Case) -> Iterable[Factor]:
-        bands = (layout.band(case, band) for band in range(layout.bands))
-        return (method_of(job).factor(job, case, band) for band in bands)
+        parts = (bands.band(case, band) for band in range(bands.bands))
+        return (method_of(job).factor(job, case, part) for part in parts)
 
-    return {layer.key: values for layer, values in realize(job, job.whole, factors)}
+    return factors
+
+
+def realize_whole(job: Job, layout: Layout) -> dict[str, Array]:
+    """The whole ensemble in memory."""
+    layers = realize(job, job.whole, factors_on_demand(job, layout))
+    return {layer.key: values for layer, values in layers}

@@ -55,7 +55,7 @@ def _direct_sum(
     heights = stretched_height(z, elevation, case.sea.depth) if stretched else [z] * len(times)
     modes, seconds = free_modes(waves, case.sea), times * case.lattice.step
     amplitudes = [waves.amplitude * transfer(name, modes, float(h), case.sea) for h in heights]
-    values = (amplitudes * np.exp(-1j * np.outer(seconds, waves.omega))).sum(axis=1).real
+    values = (np.array(amplitudes) * np.exp(-1j * np.outer(seconds, waves.omega))).sum(axis=1).real
     size = float(np.linalg.norm(amplitudes, axis=1).max()) / 2**0.5
     if stretched:
         # Interpolation errs by a share of the field at the surface, even where it is zero.

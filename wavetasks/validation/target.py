@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from wavetasks.arrays import Floats
+from wavetasks.arrays import Array, Floats
 from wavetasks.geometry import as_slice
 from wavetasks.job import Case, Job
 from wavetasks.validation.limits import Scatter
@@ -54,7 +54,7 @@ class Target:
         error = per_draw.std(axis=0) / math.sqrt(len(per_draw))
         return np.asarray(THEORY_ERROR * np.abs(per_draw).mean(axis=0) + 4 * error)
 
-    def spread(self, of_band: Floats) -> Floats:
+    def spread(self, of_band: Array) -> Array:
         """Values at the first-order frequencies, with zeros at the others."""
         values = np.zeros(len(self.freq), of_band.dtype)
         first = int(np.searchsorted(self.freq, self.case.lattice.freq[0] * (1 - 1e-12)))

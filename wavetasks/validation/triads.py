@@ -12,7 +12,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from wavetasks.arrays import Floats
+from wavetasks.arrays import Array, Floats
 from wavetasks.validation.bispectrum import Bispectrum
 from wavetasks.validation.limits import ROUNDING, Scatter, Tally, Theory
 from wavetasks.validation.sample import Sample
@@ -29,7 +29,7 @@ class TriadTheory:
     def __init__(self, target: Target, welch: Welch) -> None:
         self.estimator = estimator = Bispectrum.up_to(welch, float(target.freq[-1]))
         first, second = estimator.cells
-        self.expected = np.zeros(len(first))
+        self.expected: Floats = np.zeros(len(first))
         if target.theory:
             self.expected = estimator.expected(target.theory.triads)
         gain = welch.gains(target.freq)[0]
@@ -38,12 +38,12 @@ class TriadTheory:
             np.sqrt(each[first] * each[second] * each[first + second])
             for each in (smoothed, np.maximum(smoothed, _FLOOR * smoothed.max()), bound)
         )
-        # The theory leaves out triads of three bound waves. Their skewness is at most about 2,
-        # spread over as many bins as hold the energy. Cells that they could rule count for little.
-        unknown = 2 * all_bound * np.linalg.norm(smoothed) / smoothed.sum()
-        trust = 1 / (1 + (2 * unknown / (np.abs(self.expected) + 1e-30 * floored)) ** 2)
-        labels, masks = zip(*self._regions(target.case.sea.peak), strict=True)
-        pattern = np.array(masks) * (trust * self.expected / floored + 1e-9)
+        # The theory leaves out triads of three bound waves. Their skewness is at most about 3,
+        # spread over as many bins as hold the energy. Cells that they could rule are left out.
+        unknown = 3 * all_bound * np.linalg.norm(smoothed) / smoothed.sum()
+        known = unknown <= np.abs(self.expected) / 2 + floored / 100
+        labels, masks = zip(*self._regions(target.case.sea.peak, known), strict=True)
+        pattern = np.array(masks) * (self.expected / floored + 1e-9)
         pattern /= np.abs(pattern).sum(axis=1, keepdims=True)
         self.weights: Floats = pattern / floored
         segments, unit = welch.segments(target.samples), self.weights * level
@@ -53,23 +53,24 @@ class TriadTheory:
         scale = np.minimum(1, 8 / 3 / np.sqrt(cells)) ** 1.5 * np.abs(unit).sum(axis=1) / segments
         mean = self.weights @ self.expected
         size = np.abs(self.weights) @ np.abs(self.expected)
-        scatter = Scatter(variance, scale) + target.swing(size, 3)
-        slack = THEORY_ERROR * size + np.abs(self.weights) @ unknown + ROUNDING
+        doubt = np.abs(self.weights) @ unknown
+        scatter = Scatter(variance, scale) + target.swing(size + doubt, 3)
+        slack = THEORY_ERROR * size + doubt + ROUNDING
         self.real = Theory("bispectrum", labels, "", mean, scatter, slack, degree=3, rough=True)
         self.imaginary = replace(
             self.real, name="asymmetry", expected=0 * mean, slack=0 * mean + ROUNDING
         )
 
-    def _regions(self, peak: float) -> Iterator[tuple[str, Floats]]:
+    def _regions(self, peak: float, known: Array) -> Iterator[tuple[str, Array]]:
         f1, f2 = (each * self.estimator.welch.bin_width for each in self.estimator.cells)
         for (a, b), (c, d) in itertools.product(
             *map(itertools.pairwise, (_FIRST_EDGES, _SECOND_EDGES))
         ):
             inside = (a * peak <= f1) & (f1 < b * peak) & (c * peak <= f2) & (f2 < d * peak)
-            if inside.sum() >= 8:
+            if (inside := inside & known).sum() >= 8:
                 ranges = (f"{f[inside].min():.2g} to {f[inside].max():.2g} Hz" for f in (f1, f2))
                 yield "waves of {} with waves of {}".format(*ranges), inside
-        yield "all triads", np.ones(len(f1))
+        yield "all triads", known if known.any() else ~known
 
 
 triad_theory = lru_cache(maxsize=1)(TriadTheory)
