@@ -9,6 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from wavetasks.arrays import Floats
+from wavetasks.errors import InputError
 from wavetasks.fields import Layer, layers_of
 from wavetasks.geometry import Region, Sites, sites_of
 from wavetasks.inputs.measured import MeasuredSpectrum
@@ -59,6 +60,8 @@ class Job:
     def cases(self) -> Sequence[Case]:
         keys = self.recipe.sea
         sea = build_sea(keys, self.measured)
+        if self.recipe.has_submerged_fields and (z := min(self.recipe.heights)) < -sea.depth:
+            raise InputError(f"z = {z:g} m is below the file's bed at {-sea.depth:g} m. Raise it.")
         band = keys.band or sea.default_band()
         lattice = build_lattice(band, self.recipe.time, self.recipe.method)
         cutoff = keys.cutoff or sea.default_cutoff

@@ -28,7 +28,7 @@ def read_npz(path: Path) -> dict[str, Array]:
     """The arrays that `numpy.savez` wrote. Sizes are checked before anything is unpacked."""
     try:
         with zipfile.ZipFile(io.BytesIO(read_bytes(path))) as archive:
-            _check_size(sum(_npy_size(archive, name, path) for name in archive.namelist()), path)
+            check_size(sum(_npy_size(archive, name, path) for name in archive.namelist()), path)
             return {
                 name.removesuffix(".npy"): np.lib.format.read_array(archive.open(name))
                 for name in archive.namelist()
@@ -54,7 +54,7 @@ def _npy_size(archive: zipfile.ZipFile, name: str, path: Path) -> int:
     return abs(math.prod(shape)) * dtype.itemsize
 
 
-def _check_size(size: int, path: Path) -> None:
+def check_size(size: int, path: Path) -> None:
     if size > MAX_ARRAY_BYTES:
         raise InputError(
             f"{path}: its arrays take {byte_size(size)}, more than the limit of "
@@ -71,15 +71,13 @@ def read_netcdf(path: Path, group: str | None = None) -> xr.Dataset:
     with open_netcdf(path) as groups:
         if (name := f"/{group or ''}") not in groups:
             raise InputError(f"{path}: no group '{group}'. It has {', '.join(groups)}.")
-        dataset = loaded(groups[name], path)
-    return dataset.assign_coords(
-        {dim: dataset[dim].variable for dim in dataset.dims if dim in dataset}
-    )
+        return loaded(groups[name], path)
 
 
 def loaded(dataset: xr.Dataset, path: Path) -> xr.Dataset:
-    _check_size(dataset.nbytes, path)
-    return dataset.load()
+    check_size(dataset.nbytes, path)
+    axes = {dim: dataset.variables[dim].load() for dim in dataset.dims if dim in dataset.variables}
+    return dataset.compute().assign_coords(axes)
 
 
 @contextmanager

@@ -1,6 +1,7 @@
 """Measured spectra in the one form that every reader returns."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from datetime import datetime
 from pathlib import Path
 
@@ -11,6 +12,15 @@ from wavetasks.errors import InputError
 
 # The share of the energy that may borrow its directions from neighbouring frequencies.
 _MAX_UNDIRECTED = 0.02
+_MAX_HS = 30.0  # m; the highest sea on record is near 20
+
+
+@dataclass(frozen=True, eq=False)
+class DirectionBins:
+    """Directions as a file resolves them. Within a bin they are uniform."""
+
+    edges: Floats  # (bin, 2), ascending; from_direction in degrees
+    shares: Floats  # (..., freq, bin), summing to 1; zero where there is no energy
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,30 +34,42 @@ class MeasuredSpectrum:
     density: Floats  # m²/Hz
     moments: Complexes | None
     time: str  # ISO 8601 in UTC, or empty
+    bins: DirectionBins | None = None
+    depth: float | None = None  # m
+    site: str = ""  # in words
+    notes: tuple[str, ...] = ()  # what the reader had to assume
 
     def identity(self) -> bytes:
         """The numbers that shape a sea, for the hash of a job."""
         moments = np.zeros(0, complex) if self.moments is None else self.moments
         # Rounded, because the last bit of a sine differs between machines.
         turned = np.nan_to_num(moments, nan=9).astype(np.complex128).view(float).round(9) + 0.0
-        return b"".join(
-            np.asarray(each, "<f8").tobytes() for each in (self.freq, self.density, turned)
-        )
+        parts = [self.freq, self.density, turned]
+        parts += [self.bins.edges.round(9), self.bins.shares.round(9)] if self.bins else []
+        parts += [np.array(self.depth)] if self.depth else []
+        return b"".join(np.asarray(each, "<f8").tobytes() for each in parts)
 
 
 @dataclass(frozen=True, eq=False)
 class SpectraFile:
-    """Every record of a file, in time order. Missing values are NaN."""
+    """Every record of a file at one site, in time order. Missing values are NaN."""
 
     path: Path
-    times: Array  # datetime64[s]
+    times: Array  # datetime64[s]; NaT if the file has none
     freq: Floats
     density: Floats  # (record, freq)
     moments: Complexes | None  # (record, freq, 2)
+    bins: DirectionBins | None = None
+    depths: Floats | None = None
+    site: str = ""
+    notes: tuple[str, ...] = ()
+    flaws: Mapping[int, str] = field(default_factory=dict)  # that only the reader can see
 
     def index_of(self, record: int | datetime | str) -> int:
         count = len(self.times)
         if isinstance(record, datetime):
+            if np.isnat(self.times).any():
+                raise InputError(f"{self.path}: has no times. Give the record by its index.")
             gaps = np.abs(self.times - np.datetime64(record, "s"))
             if gaps.min() > np.timedelta64(0, "s"):
                 raise InputError(
@@ -60,14 +82,21 @@ class SpectraFile:
             raise InputError(f"{self.path}: no record {index}. Choose from 0 to {count - 1}.")
         return index % count
 
+    def time(self, index: int) -> str:
+        return "" if np.isnat(self.times[index]) else str(self.times[index])
+
     def fault(self, index: int) -> str | None:
         """Why a record cannot be used, if so."""
+        if index in self.flaws:
+            return self.flaws[index]
         density = self.density[index]
         for cause, bad in (("missing", ~np.isfinite(density)), ("negative", density < 0)):
             if bad.any():
                 return f"has a {cause} value at {self.freq[bad][0]:g} Hz"
+        energy = density * np.gradient(self.freq)
+        if (hs := 4 * np.sqrt(energy.sum())) > _MAX_HS:
+            return f"has an Hs of {hs:.3g} m, so its unit is wrong or it holds missing-value codes"
         if self.moments is not None:
-            energy = density * np.gradient(self.freq)
             unknown = np.isnan(self.moments[index]).any(axis=1)
             if energy[unknown].sum() > _MAX_UNDIRECTED * energy.sum():
                 share = energy[unknown].sum() / energy.sum()
@@ -75,12 +104,23 @@ class SpectraFile:
         return None
 
     def spectrum(self, index: int) -> MeasuredSpectrum:
+        time = self.time(index)
         if fault := self.fault(index):
             by_distance = sorted(range(len(self.times)), key=lambda other: abs(other - index))
             usable = next((other for other in by_distance if not self.fault(other)), None)
             remedy = "No record is usable." if usable is None else f"Try record {usable}."
-            raise InputError(f"{self.path}: record {index} ({self.times[index]}) {fault}. {remedy}")
+            when = f" ({time})" if time else ""
+            raise InputError(f"{self.path}: record {index}{when} {fault}. {remedy}")
         moments = None if self.moments is None else self.moments[index]
         if moments is not None and np.isnan(moments).any(axis=1).all():
             moments = None
-        return MeasuredSpectrum(self.freq, self.density[index], moments, str(self.times[index]))
+        bins = None
+        # A truncated Fourier series goes negative, but its moments still hold.
+        if self.bins and moments is not None and (self.bins.shares[index] >= 0).all():
+            bins = DirectionBins(self.bins.edges, self.bins.shares[index].copy())
+        depth = np.nan if self.depths is None else float(self.depths[index])
+        known = depth if 0 < depth < np.inf else None
+        density = self.density[index]
+        return MeasuredSpectrum(
+            self.freq, density, moments, time, bins, known, self.site, self.notes
+        )

@@ -34,12 +34,33 @@ class Records:
     step: float  # s
     values: Floats  # (time, channel), NaN in gaps
 
+    def channel(self, name: str) -> int:
+        for spell in (str, bare):
+            if spell(name) in (names := [spell(each) for each in self.names]):
+                return names.index(spell(name))
+        raise InputError(f"{self.path}: no channel '{name}'. Choose from: {', '.join(self.names)}.")
+
 
 def read_records(path: Path, *, rate: float | None = None, unit: str | None = None) -> Records:
     """`rate` in Hz serves a file without times, and `unit` the channels without one."""
     if rate is not None and not 0 < rate < np.inf:
         raise InputError(f"the rate is {rate:g}. Give a positive number of samples a second.")
     raw = _from_netcdf(path, rate) if is_netcdf(path) else _from_table(read_table(path), rate)
+    return _in_metres(raw, rate, unit)
+
+
+def records_of(table: Table) -> Records:
+    return _in_metres(_from_table(table, None), None, None)
+
+
+def has_times(table: Table) -> bool:
+    """Whether a header or the cells say so; any column would do for a table without header."""
+    named = table.find(TIME_NAMES[:-1]) is not None or table.units[0] in SIZES["s"]
+    return named or any(map(is_time, table.cells[0])) or not any(table.headers)
+
+
+def _in_metres(raw: Records, rate: float | None, unit: str | None) -> Records:
+    path = raw.path
     if rate and abs(rate * raw.step - 1) > 1e-3:
         raise InputError(
             f"{path}: its times give {1 / raw.step:g} Hz, not {rate:g} Hz. Leave the rate out."
@@ -49,13 +70,13 @@ def read_records(path: Path, *, rate: float | None = None, unit: str | None = No
     if given and (other := set(raw.units) & set(SIZES["m"]) - {given}):
         raise InputError(f"{path}: it is in {min(other)}, not in {given}. Leave the unit out.")
     units = [each or given for each in raw.units]
-    values = np.column_stack([_without_codes(channel) for channel in raw.values.T])
+    values = np.column_stack([_masked(channel) for channel in raw.values.T])
     values *= [SIZES["m"].get(each, 1.0) for each in units]
     units = ["m" if each in SIZES["m"] else each for each in units]
     return Records(path, raw.names, units, raw.step, values)
 
 
-def _without_codes(values: Floats) -> Floats:
+def _masked(values: Floats) -> Floats:
     """Codes such as -999.99 become NaN, unless the signal itself reaches that far."""
     values = np.where(np.abs(values) < 1e20, values, np.nan)
     size = np.abs(values)

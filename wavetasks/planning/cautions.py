@@ -91,6 +91,7 @@ def _choices(job: Job) -> Iterator[str]:
             "With cholesky, fixed amplitudes give the exact energy only in the mean over members. "
             "Use plane-waves to have it in each."
         )
+    yield from dict.fromkeys(note for record in job.measured.values() for note in record.notes)
     for index, system in enumerate(keys.systems):
         if isinstance(system.spectrum, SpectrumFile) and job.measured[index].moments is None:
             if system.from_direction is None:

@@ -30,6 +30,8 @@ def job_facts(job: Job) -> Iterator[tuple[str, str]]:
     for index, record in job.measured.items():
         if record.time:
             yield "record", f"system {index}: {record.time} UTC"
+        if record.site:
+            yield "site", f"system {index}: {record.site}"
     yield "depth", "deep" if math.isinf(case.sea.depth) else f"{case.sea.depth:g} m"
     held = f", {case.variance / case.sea.variance:.1%} of the energy" if case.sea.variance else ""
     yield "band", f"{lattice.band[0]:.3g} to {lattice.band[1]:.3g} Hz{held}"

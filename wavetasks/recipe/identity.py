@@ -7,9 +7,10 @@ from pathlib import Path
 from typing import Any
 
 from wavetasks.recipe.model import Recipe
+from wavetasks.recipe.sea import InMemory
 
 # Keys that say how the input was found or how the output is judged, not what is made.
-_INCIDENTAL = {"path", "record", "validation"}
+_INCIDENTAL = {"path", "dataset", "record", "validation"}
 
 
 def portable(recipe: Recipe) -> dict[str, Any]:
@@ -18,7 +19,9 @@ def portable(recipe: Recipe) -> dict[str, Any]:
     Defaults are left out, so that a key added later leaves the hash of older stores alone.
     """
 
-    def plain(value: Any) -> str:
+    def plain(value: Any) -> str | None:
+        if isinstance(value, InMemory):
+            return None
         return value.name if isinstance(value, Path) else str(value.isoformat())
 
     content: dict[str, Any] = json.loads(

@@ -2,6 +2,9 @@
 
 import os
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from functools import reduce
+from operator import getitem
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -9,7 +12,8 @@ from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
 from wavetasks.errors import InputError
-from wavetasks.inputs.files import read_text
+from wavetasks.inputs.files import decode, read_bytes, vouch_for
+from wavetasks.inputs.points import read_points
 from wavetasks.recipe.document import KeyPath, parse_document
 from wavetasks.recipe.model import Recipe
 
@@ -27,7 +31,7 @@ def load_recipe(source: RecipeSource, settings: Sequence[str] = ()) -> Recipe:
     label, folder = "recipe", Path.cwd()
     if isinstance(source, str | os.PathLike):
         label, folder = str(source), Path(source).expanduser().absolute().parent
-        content, lines = parse_document(read_text(Path(source).expanduser(), _MAX_BYTES), label)
+        content, lines = _read_document(Path(source).expanduser(), label)
     else:
         # A model is checked again, because `model_copy(update=...)` skips the checks.
         content = source.model_dump(warnings=False) if isinstance(source, Recipe) else source
@@ -37,8 +41,20 @@ def load_recipe(source: RecipeSource, settings: Sequence[str] = ()) -> Recipe:
         content, changed = _apply_setting(content, setting)
         lines = {path: line for path, line in lines.items() if path[: len(changed)] != changed}
         lines[changed] = 0
+    if isinstance(table := content.get("points"), str | os.PathLike):
+        content = {**content, "points": read_points(folder / Path(table).expanduser())}
     recipe: Recipe = _with_absolute_paths(checked(Recipe, content, label, lines), folder)
     return recipe
+
+
+def _read_document(path: Path, label: str) -> tuple[Any, dict[KeyPath, int]]:
+    decoded = decode(read_bytes(path, _MAX_BYTES), path)
+    content, lines = parse_document(decoded.text, label)
+    for keys, line in lines.items() if decoded.legacy else ():
+        with suppress(LookupError):  # a merged mapping has left its key
+            if isinstance(value := reduce(getitem, keys, content), str):
+                vouch_for(value, f"{label}, line {line}")
+    return content, lines
 
 
 def checked(model: type[Model], content: Any, label: str, lines: Mapping[KeyPath, int]) -> Model:

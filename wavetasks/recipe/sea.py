@@ -1,11 +1,12 @@
 """The `sea` section: spectra, spreading and water."""
 
 import math
+from collections.abc import Mapping
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import Annotated, Any, ClassVar, Literal, Self
 
-from pydantic import BeforeValidator, Field, PlainValidator, model_validator
+from pydantic import BeforeValidator, Field, InstanceOf, PlainValidator, model_validator
 
 from wavetasks.recipe.section import Number, Positive, Section, Whole, by_kind, one_of, spelt_as
 
@@ -74,10 +75,51 @@ def _record(value: Any) -> int | datetime | Literal["latest"]:
 Record = Annotated[int | datetime | Literal["latest"], BeforeValidator(_record)]
 
 
+class InMemory:
+    """Hides a Dataset from pydantic and Prefect, which would take it for a mapping."""
+
+    def __init__(self, content: Any) -> None:
+        self.content = content
+
+
+def _is_labelled(value: Any) -> bool:
+    return hasattr(value, "dims") and hasattr(value, "coords")
+
+
+# A Dataset stands for the file that it was read from.
+_dataset_as_file = BeforeValidator(
+    lambda value: {"kind": "file", "dataset": value} if _is_labelled(value) else value
+)
+
+
 class SpectrumFile(Section):
     kind: Literal["file"]
     path: Path
     record: Record = 0
+    site: str | None = None
+    latitude: Annotated[Number, Field(ge=-90, le=90)] | None = None
+    longitude: Annotated[Number, Field(ge=-360, le=360)] | None = None
+    # For a time series, whose spectrum is estimated.
+    channel: str | None = None
+    rate: Positive | None = None
+    unit: str | None = None
+    dataset: InstanceOf[InMemory] | None = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _dataset_for_path(cls, keys: Any) -> Any:
+        for key in ("path", "dataset") if isinstance(keys, Mapping) else ():
+            if _is_labelled(keys.get(key)):
+                return {**keys, "path": "dataset", "dataset": InMemory(keys[key])}
+        return keys
+
+    @model_validator(mode="after")
+    def _one_way_to_the_site(self) -> Self:
+        if (self.latitude is None) != (self.longitude is None):
+            raise ValueError("give both latitude and longitude")
+        if self.site is not None and self.latitude is not None:
+            raise ValueError("give either site, or latitude and longitude")
+        return self
 
 
 class Cos2s(Section):
@@ -105,7 +147,7 @@ AnySpreading = Cos2s | CosN | WrappedNormal | Mitsuyasu
 
 
 class WaveSystem(Section):
-    spectrum: Annotated[AnySpectrum, by_kind(AnySpectrum)]
+    spectrum: Annotated[AnySpectrum, by_kind(AnySpectrum), _dataset_as_file]
     spreading: Annotated[AnySpreading, by_kind(AnySpreading)] | None = None
     from_direction: Annotated[Number, Field(ge=-360, le=360)] | None = None
 

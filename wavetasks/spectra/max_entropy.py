@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from wavetasks.arrays import Complexes, Floats, Ints
-from wavetasks.spectra.spreading import tabulate_quantiles
+from wavetasks.spectra.spreading import nearest_bins, tabulate_quantiles
 
 # Moments rounded to two digits can lie just outside what any distribution has. Reflection
 # coefficients inside the unit circle bring them back, and leave the mean direction alone.
@@ -35,25 +35,21 @@ class MaxEntropy:
         first = _inside_circle(first)
         return cls(freq, first, _inside_circle((second - first**2) / (1 - np.abs(first) ** 2)))
 
-    def _bins(self, freq: Floats) -> tuple[Ints, Ints]:
-        nearest = np.searchsorted((self.freq[1:] + self.freq[:-1]) / 2, freq)
-        return np.unique(nearest, return_inverse=True)
-
     def _coefficients(self, bins: Ints) -> tuple[Complexes, Complexes]:
         first, reflection = self.first[bins], self.reflection[bins]
         return first - reflection * first.conj(), reflection
 
     def mean(self, freq: Floats) -> Floats:
-        bins, rows = self._bins(freq)
+        bins, rows = nearest_bins(self.freq, freq)
         return np.asarray(np.angle(self.first[bins])[rows])
 
     def quantiles(self, freq: Floats) -> tuple[Floats, Ints]:
-        bins, rows = self._bins(freq)
+        bins, rows = nearest_bins(self.freq, freq)
         rows_of = zip(self.first[bins], *self._coefficients(bins), strict=True)
         return np.array([_quantiles(*row) for row in rows_of]), rows
 
     def moments(self, freq: Floats, order: int) -> Complexes:
-        bins, rows = self._bins(freq)
+        bins, rows = nearest_bins(self.freq, freq)
         lag_one, lag_two = self._coefficients(bins)
         moments = [np.ones(len(bins), complex), self.first[bins]]
         while len(moments) <= order:

@@ -9,8 +9,10 @@ import numpy as np
 
 from wavetasks.arrays import Floats
 from wavetasks.dispersion import wavenumber
+from wavetasks.errors import InputError
 from wavetasks.inputs.measured import MeasuredSpectrum
 from wavetasks.recipe.sea import SeaState, SpectrumFile, WaveSystem
+from wavetasks.spectra.binned import Binned
 from wavetasks.spectra.families import unit_spectrum
 from wavetasks.spectra.max_entropy import MaxEntropy
 from wavetasks.spectra.spreading import Spreading, constant, heading_of, parametric_spreading
@@ -78,12 +80,23 @@ class Sea:
 
 def build_sea(keys: SeaState, measured: Mapping[int, MeasuredSpectrum]) -> Sea:
     """`measured` holds the record of each system that comes from a file, by its position."""
-    depth = keys.depth if isinstance(keys.depth, float) else math.inf
+    depth = _depth(keys, measured)
     systems = tuple(
         _build_system(system, measured.get(index), depth, keys.gravity)
         for index, system in enumerate(keys.systems)
     )
     return Sea(systems, depth, keys.gravity, keys.density)
+
+
+def _depth(keys: SeaState, measured: Mapping[int, MeasuredSpectrum]) -> float:
+    if keys.depth is not None:
+        return keys.depth if isinstance(keys.depth, float) else math.inf
+    depths = [record.depth for record in measured.values() if record.depth] or [math.inf]
+    if max(depths) > 1.01 * min(depths):
+        raise InputError(
+            f"sea.depth: the files have depths from {min(depths):g} to {max(depths):g} m. Give one."
+        )
+    return depths[0]
 
 
 def _build_system(
@@ -111,4 +124,8 @@ def _spreading(keys: WaveSystem, record: MeasuredSpectrum | None, peak: float) -
     # heading = 270° - from_direction, so moment n is conjugated and turned by n x 270°.
     first, second = (record.moments[known].conj() * [-1j, -1]).T
     own = MaxEntropy.fit(record.freq[known], first, second)
-    return parametric_spreading(keys.spreading, peak, own.mean) if keys.spreading else own
+    if keys.spreading:
+        return parametric_spreading(keys.spreading, peak, own.mean)
+    if record.bins:
+        return Binned(record.freq[known], 270 - record.bins.edges, record.bins.shares[known])
+    return own

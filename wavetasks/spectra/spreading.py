@@ -39,6 +39,12 @@ def from_direction_of(heading: Array | float) -> Floats:
     return np.asarray((270.0 - np.degrees(heading)) % 360)
 
 
+def nearest_bins(measured: Floats, freq: Floats) -> tuple[Ints, Ints]:
+    """The measured bins that are nearest to any frequency, and which of them serves each."""
+    nearest = np.searchsorted((measured[1:] + measured[:-1]) / 2, freq)
+    return np.unique(nearest, return_inverse=True)
+
+
 def tabulate_quantiles(angles: Floats, density: Floats) -> Floats:
     """Quantiles at `LEVELS` of a density that need not be normalised."""
     mass = np.concatenate([[0], np.cumsum(np.diff(angles) * (density[1:] + density[:-1]))])

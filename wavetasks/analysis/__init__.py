@@ -1,0 +1,1 @@
+"""The estimators of validation, applied to measured records."""
