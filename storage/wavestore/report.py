@@ -42,7 +42,13 @@ def redrawn_report(ensemble: Ensemble) -> str:
 def save_report(page: str, ensemble: Ensemble, path: Path | None) -> Path:
     """By default beside a store on disk, and in the working folder for any other."""
     url = ensemble.location.url
-    path = path or Path(url.rstrip("/").rpartition("/")[2] if "://" in url else url)
+    return save_page(
+        page, path or Path(url.rstrip("/").rpartition("/")[2] if "://" in url else url)
+    )
+
+
+def save_page(page: str, path: Path) -> Path:
+    """It replaces an earlier report, and nothing else."""
     path = path if path.suffix.lower() in (".html", ".htm") else Path(f"{path}.html")
     try:
         if path.exists() and _SIGNATURE not in path.read_bytes()[-200:]:

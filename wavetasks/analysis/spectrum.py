@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from wavetasks.arrays import Array, Floats
-from wavetasks.spectra.table import peak_frequency
+from wavetasks.spectra.table import mean_period, peak_frequency
 from wavetasks.validation.curves import Curves, spectrum_curves
 from wavetasks.validation.welch import Welch, welch_for
 
@@ -61,6 +61,9 @@ class RecordSpectrum:
     @property
     def peak(self) -> float:
         return peak_frequency(*self.waves)
+
+    def period(self, name: str) -> float:
+        return mean_period(*self.waves, name)
 
 
 def record_spectrum(values: Floats, step: float) -> RecordSpectrum | None:

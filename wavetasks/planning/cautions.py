@@ -7,6 +7,7 @@ import numpy as np
 
 from wavetasks.job import Case, Job
 from wavetasks.recipe.sea import SpectrumFile
+from wavetasks.spectra.sea import Sea
 from wavetasks.text import rounded_down
 
 _MAX_STEEPNESS = 1 / 15  # Hs over the peak wavelength; measured seas stay below it
@@ -39,10 +40,8 @@ def _physics(case: Case) -> Iterator[str]:
         )
 
 
-def _second_order(case: Case) -> Iterator[str]:
-    if not case.cutoff:
-        return
-    sea, length = case.sea, 2 * np.pi / case.sea.peak_wavenumber
+def second_order_cautions(sea: Sea) -> Iterator[str]:
+    length = 2 * np.pi / sea.peak_wavenumber
     if (steepness := sea.hs / length) > _MAX_SECOND_ORDER_STEEPNESS:
         yield (
             f"The steepness Hs / L is {steepness:.3f}. Above {_MAX_SECOND_ORDER_STEEPNESS}, higher "
@@ -53,6 +52,12 @@ def _second_order(case: Case) -> Iterator[str]:
             f"The Ursell number Hs L² / h³ is {ursell:.0f}. Above {_MAX_URSELL} the theory "
             "fails: troughs grow false humps, and the skewness is not that of a real sea."
         )
+
+
+def _second_order(case: Case) -> Iterator[str]:
+    if not case.cutoff:
+        return
+    yield from second_order_cautions(case.sea)
     if (linear := case.energy[case.paired :].sum() / case.variance) > _MAX_UNRESOLVED:
         yield (
             f"{linear:.0%} of the energy lies above the cutoff of {case.cutoff:.3g} Hz, and makes "

@@ -26,7 +26,7 @@ def line(text: str, style: str = "") -> None:
     Console(soft_wrap=True).print(Text(text, style))
 
 
-def _table(rows: Sequence[Sequence[str]], styles: Sequence[str] = ()) -> None:
+def table(rows: Sequence[Sequence[str]], styles: Sequence[str] = ()) -> None:
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     for index, row in enumerate(rows):
         cells = (cell.ljust(width) for cell, width in zip(row, widths, strict=True))
@@ -53,7 +53,7 @@ def plan(plan: Plan) -> None:
         task_count(units, plan.survey_seconds / units, workers),
     )
     headline(plan)
-    _table(
+    table(
         [
             *job_facts(plan.job),
             ("chunks", f"{plan.chunks:,} of {byte_size(4 * math.prod(layout.chunk))}"),
@@ -75,7 +75,7 @@ def _checks(state: dict[str, Any]) -> None:
     rows = [(check.name, check.status, *figures(check), check.detail) for check in checks]
     if rows:
         header = "check", "result", "value", "limits", ""
-        _table([header, *rows], ["dim", *(_STYLES[check.status] for check in checks)])
+        table([header, *rows], ["dim", *(_STYLES[check.status] for check in checks)])
 
 
 def status(state: dict[str, Any]) -> None:

@@ -1,0 +1,66 @@
+"""What second-order theory makes of a measured spectrum, for long crests."""
+
+import math
+from dataclasses import dataclass
+
+from wavetasks.analysis.channel import Channel, Figures
+from wavetasks.analysis.spectrum import RecordSpectrum
+from wavetasks.inputs.measured import MeasuredSpectrum
+from wavetasks.job import Case
+from wavetasks.planning.cautions import second_order_cautions
+from wavetasks.recipe.sea import SeaState
+from wavetasks.spectra.lattice import Lattice
+from wavetasks.spectra.sea import build_sea
+from wavetasks.validation.crossings import forristall_crests
+from wavetasks.validation.curves import LEVELS, Curves
+from wavetasks.validation.second_order import bound_theory
+from wavetasks.validation.welch import FINE_STEPS
+
+_LOWEST = 0.5  # of the peak frequency; what lies below is itself bound
+_MAX_BOUND = 0.5  # of the variance of the free waves
+_CELLS_TO_PEAK = 200
+_MAX_CELLS = 2000
+
+
+@dataclass(frozen=True, eq=False)
+class Prediction:
+    figures: Figures
+    curves: Curves
+    warnings: list[str]
+
+
+def predict(channel: Channel, spectrum: RecordSpectrum, depth: float) -> Prediction | None:
+    """None where the expansion has no meaning: in the surf zone, or under a wrong unit."""
+    if not (case := _case(spectrum, depth)):
+        return None
+    estimator, hs = channel.bispectrum, 4 * channel.deviation
+    width = (estimator.welch if estimator else spectrum.welch).bin_width
+    reach = 1.1 * width * estimator.top if estimator else 0
+    theory = bound_theory(case, 1, width / FINE_STEPS, reach)
+    if theory.spectra.sum() > _MAX_BOUND * case.variance:
+        return None
+    t1 = spectrum.period("t1")
+    given = {"crest_target": forristall_crests(LEVELS * hs, hs, t1, depth, long_crests=True)}
+    given |= {"triad_target": estimator.expected(theory.triads)} if estimator else {}
+    length = 2 * math.pi / case.sea.peak_wavenumber
+    figures: Figures = {
+        "skewness": theory.third / channel.deviation**3,
+        "kurtosis": 3 + theory.fourth / channel.deviation**4,
+        "cutoff": case.cutoff,
+        "steepness": hs / length,
+        "ursell": hs * length**2 / depth**3,
+    }
+    return Prediction(figures, Curves(given=given), list(second_order_cautions(case.sea)))
+
+
+def _case(spectrum: RecordSpectrum, depth: float) -> Case | None:
+    system = {"spectrum": {"kind": "file", "path": "record"}}
+    keys = SeaState.model_validate({"systems": [system], "depth": min(depth, 1e9)})
+    sea = build_sea(keys, {0: MeasuredSpectrum(*spectrum.waves, None, "")})
+    step = spectrum.welch.step
+    band = _LOWEST * sea.peak, min(sea.default_cutoff, 0.5 / step)
+    if band[1] <= sea.peak:
+        return None
+    length = math.ceil(min(_CELLS_TO_PEAK / sea.peak, _MAX_CELLS / band[1]) / step)
+    indices = range(math.ceil(band[0] * length * step), math.floor(band[1] * length * step) + 1)
+    return Case(0, sea, Lattice(length, step, band, indices, indices), band[1])
