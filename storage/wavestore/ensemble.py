@@ -2,11 +2,12 @@
 
 import json
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any, Literal
 
 import zarr
 
+from wavestore.failures import StoreError
 from wavestore.location import Location, StoreUrl, locate
 from wavestore.measured import decode_measured
 from wavetasks.errors import InputError
@@ -47,8 +48,9 @@ class Ensemble:
 
     @cached_property
     def job(self) -> Job:
+        measured = self.location.get(MEASURED)
         try:
-            job = Job(self.recipe, decode_measured(self.location.get(MEASURED) or b""))
+            job = Job(self.recipe, decode_measured(measured or b""))
             if job.fingerprint == self.attributes["recipe_hash"]:
                 return job
         except (ValueError, KeyError, TypeError):
@@ -66,6 +68,9 @@ class Ensemble:
         except InputError:
             return True
 
+    def same_recipe(self, other: "Ensemble") -> bool:
+        return bool(self.attributes["recipe_hash"] == other.attributes["recipe_hash"])
+
     def array(self, name: str, *, writable: bool = False) -> "zarr.Array[Any]":
         store = self.location.zarr_store(read_only=not writable)
         array = zarr.open_array(store, path=name, mode="r+" if writable else "r", zarr_format=3)
@@ -75,12 +80,16 @@ class Ensemble:
 def find_ensemble(location: Location) -> Ensemble | None:
     """None if there is no store of ours at `location`."""
     try:
-        attributes = json.loads(location.get(ROOT) or b"")["attributes"]
+        root = location.get(ROOT)
+    except StoreError:
+        raise
+    except OSError as error:
+        raise InputError(f"{location.url}: cannot be read ({error.strerror}).") from None
+    try:
+        attributes = json.loads(root or b"")["attributes"]
         version = attributes["wavetasks_format"]
     except (ValueError, KeyError, TypeError):
         return None
-    except OSError as error:
-        raise InputError(f"{location.url}: cannot be read ({error.strerror}).") from None
     if version != FORMAT_VERSION:
         raise InputError(
             f"{location.url} has format version {version}, and this release reads version "
@@ -89,8 +98,21 @@ def find_ensemble(location: Location) -> Ensemble | None:
     return Ensemble(location, attributes)
 
 
+def remembered(ensemble: Ensemble) -> Ensemble:
+    """The Ensemble that this process last used for the same place and root attributes, with the
+    job and theory that it has worked out. Those follow from the attributes, and data is not kept.
+    """
+    return _remembered(ensemble.location, json.dumps(ensemble.attributes))
+
+
+@lru_cache(maxsize=2)
+def _remembered(location: Location, attributes: str) -> Ensemble:
+    return Ensemble(location, json.loads(attributes))
+
+
 def open_ensemble(url: StoreUrl) -> Ensemble:
     location = locate(url)
+    location.reach()
     if ensemble := find_ensemble(location):
         return ensemble
     raise InputError(

@@ -17,8 +17,9 @@ def record(location: Location, block: int, checksum: str) -> None:
 
 
 def recorded_checksum(location: Location, block: int) -> str | None:
+    entry = location.get(entry_key(block))
     try:
-        return str(json.loads(location.get(entry_key(block)) or b"")["checksum"])
+        return str(json.loads(entry or b"")["checksum"])
     except (ValueError, KeyError, TypeError):
         return None
 

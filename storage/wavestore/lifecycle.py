@@ -4,7 +4,7 @@ import json
 from dataclasses import asdict
 from importlib import metadata
 
-from wavestore import ledger
+from wavestore import ledger, outbox
 from wavestore.ensemble import FORMAT_VERSION, ROOT, Ensemble, State, find_ensemble, root_document
 from wavestore.location import Location
 from wavestore.skeleton import FOLDERS, node_metadata, skeleton
@@ -27,8 +27,10 @@ def check_target(location: Location, plan: Plan, *, overwrite: bool) -> Ensemble
 
     Returns the store that a run would resume, if there is one.
     """
+    location.reach()
     found = find_ensemble(location)
-    if found is None and not location.is_empty():
+    # Asked twice, because another run may have begun the store in between.
+    if found is None and not location.is_empty() and not (found := find_ensemble(location)):
         raise InputError(
             f"{location.url} exists and is not a wavetasks store, so it is left alone, even with "
             "--overwrite. Choose a new or empty folder."
@@ -37,22 +39,33 @@ def check_target(location: Location, plan: Plan, *, overwrite: bool) -> Ensemble
         _check_same_job(found, plan.job)
         if not found.needs_work:
             return found
+    _check_room(location, plan, found)
+    return None if overwrite else found
+
+
+def _check_room(location: Location, plan: Plan, found: Ensemble | None) -> None:
+    if plan.stored_bytes <= (free := location.free_bytes()):
+        return
     reusable = sum(location.bytes_under(name) for name in _owned(found)) if found else 0
-    if (needed := plan.stored_bytes - reusable) > (free := location.free_bytes()):
+    if (needed := plan.stored_bytes - reusable) > free:
         raise InputError(
             f"{location.url}: the run needs {byte_size(needed)} of disk, and {byte_size(free)} "
             "are free. Make room, choose another disk, or ask for less."
         )
-    return None if overwrite else found
 
 
 def _check_same_job(found: Ensemble, job: Job) -> None:
     if found.attributes["recipe_hash"] != job.fingerprint:
         keys = differences(found.recipe, job.recipe)
-        cause = f"it differs in {', '.join(keys[:5])}" if keys else "its input spectrum differs"
+        if not keys:
+            raise InputError(
+                f"{found.location.url} was begun from other input: the file has changed since, or "
+                "the recipe names another file or record. Restore the input, choose another "
+                "store, or replace this one with --overwrite."
+            )
         raise InputError(
-            f"{found.location.url} holds the ensemble of another recipe: {cause}. "
-            "Choose another store, or replace this one with --overwrite."
+            f"{found.location.url} holds the ensemble of another recipe: it differs in "
+            f"{', '.join(keys[:5])}. Choose another store, or replace this one with --overwrite."
         )
 
 
@@ -69,7 +82,7 @@ def begin(location: Location, plan: Plan, *, overwrite: bool) -> Ensemble:
     if resumed and not resumed.needs_work:
         return resumed
     if overwrite and (old := find_ensemble(location)):
-        _set_state(old, "incomplete")
+        withdraw(old)
         for name in (*_owned(old), ROOT):
             location.delete(name)
     if resumed is None:
@@ -79,15 +92,19 @@ def begin(location: Location, plan: Plan, *, overwrite: bool) -> Ensemble:
         if resumed is None:
             raise InputError(f"{location.url} is being written by something else. Choose another.")
         _check_same_job(resumed, plan.job)
-    for block in verdict.damaged_blocks if (verdict := read_verdict(resumed)) else ():
+    verdict = read_verdict(resumed)
+    for block in verdict.damaged_blocks if verdict else ():
         location.delete(ledger.entry_key(block))
     # The recipe is written again, because its `validation` section may have changed.
     ensemble = Ensemble(
         location, resumed.attributes | {"recipe": global_attributes(plan.job)["recipe"]}
     )
-    ensemble = _set_state(ensemble, "incomplete")
-    for key in (_VERDICT, REPORT, CURVES):
-        location.delete(key)
+    # Only what must change is written, so that another run's publishing is not undone.
+    if resumed.state != "incomplete" or ensemble.attributes != resumed.attributes:
+        ensemble = withdraw(ensemble)
+    if verdict and not verdict.passed:
+        for key in (_VERDICT, REPORT, CURVES):
+            location.delete(key)
     for key, content in skeleton(plan.job, ensemble.layout).items():
         location.put(key, content)
     return ensemble
@@ -108,8 +125,19 @@ def _set_state(ensemble: Ensemble, state: State) -> Ensemble:
     """Only a published store has consolidated metadata. It comes in the same put as the state."""
     attributes = ensemble.attributes | {"wavetasks_state": state}
     nodes = node_metadata(ensemble) if state == "published" else None
+    if state != "published":
+        # First, so that no crash lets the next publication pass for announced.
+        outbox.clear(ensemble.location)
     ensemble.location.put(ROOT, root_document(attributes, nodes))
     return Ensemble(ensemble.location, attributes)
+
+
+def withdraw(ensemble: Ensemble) -> Ensemble:
+    return _set_state(ensemble, "incomplete")
+
+
+def replaced(location: Location) -> RuntimeError:
+    return RuntimeError(f"{location.url} was deleted or overwritten during this run")
 
 
 def check_finished(ensemble: Ensemble) -> None:
@@ -125,8 +153,8 @@ def check_finished(ensemble: Ensemble) -> None:
 def conclude(ensemble: Ensemble, verdict: Verdict) -> Ensemble:
     """A store is published only while passing results are in it, whenever a crash comes."""
     now = find_ensemble(ensemble.location)
-    if now is None or now.attributes["recipe_hash"] != ensemble.attributes["recipe_hash"]:
-        raise RuntimeError(f"{ensemble.location.url} was replaced during this run")
+    if now is None or not now.same_recipe(ensemble):
+        raise replaced(ensemble.location)
     if not verdict.passed:
         ensemble = _set_state(ensemble, "failed")
     ensemble.location.put(_VERDICT, json.dumps(verdict.as_json(), indent=1).encode())
@@ -134,7 +162,8 @@ def conclude(ensemble: Ensemble, verdict: Verdict) -> Ensemble:
 
 
 def read_verdict(ensemble: Ensemble) -> Verdict | None:
+    content = ensemble.location.get(_VERDICT)
     try:
-        return Verdict.from_json(json.loads(ensemble.location.get(_VERDICT) or b""))
+        return Verdict.from_json(json.loads(content or b""))
     except (ValueError, KeyError, TypeError):
         return None

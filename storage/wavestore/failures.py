@@ -1,0 +1,63 @@
+"""Storage errors in plain words.
+
+An object store's own text is never passed on: its replies quote keys and signed requests.
+"""
+
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from obstore.exceptions import AlreadyExistsError, BaseError
+
+from wavetasks.errors import InputError
+
+_ACCESS = "Check the credentials, and that they may read, write, list and delete there."
+
+# The first pattern that an error's text holds decides.
+_REFUSALS = {
+    r"<Code>(NoSuchBucket|ContainerNotFound)<": "the bucket does not exist. Create it first.",
+    r"<Code>(ExpiredToken|TokenRefreshRequired)<": "the credentials have expired. Renew them.",
+    r"status code: 40[13]": f"access was denied. {_ACCESS}",
+    r"configured region|AuthorizationHeaderMalformed": "it is in another region. Set AWS_REGION.",
+    r"Account must be specified": "no account is named. Set AZURE_STORAGE_ACCOUNT_NAME.",
+    r"token request|credential error|/api/token|[Aa]ccess ?[Kk]ey|SAS": (
+        f"no usable credentials were found. {_ACCESS}"
+    ),
+    r"Configuration key": "a storage option is unknown. Use obstore's names for this store.",
+    r"builder error|[Uu]nable (to )?parse": "the endpoint is not a URL. Write it as https://HOST.",
+}
+
+
+class StoreError(OSError):
+    """The disk or the object store failed. What was stored before is sound."""
+
+
+@contextmanager
+def explained(url: str) -> Iterator[None]:
+    """An object that is absent or already there is no failure, and is left to the caller."""
+    try:
+        yield
+        return
+    except (FileNotFoundError, AlreadyExistsError):
+        raise
+    except BaseError as error:
+        text = str(error).partition("Debug source")[0].strip()
+    # Raised out here, so that the original does not travel with it as its context.
+    raise _of_object_store(url, text) if "://" in url else _of_disk(url, text)
+
+
+def _of_disk(url: str, text: str) -> Exception:
+    if re.search(r"os error (28|122)\)", text):
+        return StoreError(f"{url}: the disk is full. Make room.")
+    return StoreError(f"{url}: {text.removeprefix('Generic LocalFileSystem error: ')}")
+
+
+def _of_object_store(url: str, text: str) -> Exception:
+    for pattern, cause in _REFUSALS.items():
+        if re.search(pattern, text):
+            return InputError(f"{url}: {cause}")
+    if status := re.search(r"status code: (\d+)", text):
+        code = re.search(r"<Code>([A-Za-z]{1,40})<", text)
+        reply = f"{status[1]} {code[1]}" if code else status[1]
+        return StoreError(f"{url}: the object store answered {reply}. Check its health and quota.")
+    return StoreError(f"{url}: the object store does not answer. Check endpoint and network.")

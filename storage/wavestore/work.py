@@ -1,0 +1,27 @@
+"""A worker's writes, in a store that other runs may be writing or replacing."""
+
+from collections.abc import Iterable
+
+from wavestore import ledger, lifecycle
+from wavestore.blocks import write_block
+from wavestore.ensemble import Ensemble, find_ensemble
+
+
+def write_missing_blocks(ensemble: Ensemble, blocks: Iterable[int]) -> None:
+    """Passes over what another run, or an earlier try of this task, has finished meanwhile."""
+    for block in blocks:
+        if ledger.recorded_checksum(ensemble.location, block) is None:
+            try:
+                write_block(ensemble, block)
+            finally:
+                _disown_if_replaced(ensemble, block)
+
+
+def _disown_if_replaced(ensemble: Ensemble, block: int) -> None:
+    """After an overwrite, our block and its checksum would pass for those of the new recipe."""
+    now = find_ensemble(ensemble.location)
+    if now is None or not now.same_recipe(ensemble):
+        ensemble.location.delete(ledger.entry_key(block))
+        if now and now.state == "published":
+            lifecycle.withdraw(now)
+        raise lifecycle.replaced(ensemble.location)
