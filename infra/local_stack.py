@@ -21,6 +21,7 @@ from pathlib import Path
 from typing import Any
 
 import httpx
+import locket
 import obstore
 from obstore.exceptions import BaseError
 from obstore.store import S3Store
@@ -33,7 +34,10 @@ _PRIVATE = {
     "PREFECT_SERVER_ANALYTICS_ENABLED": "false",
     "AWS_EC2_METADATA_DISABLED": "true",
 }
-_WEED_PORTS = [f"{part}.port{kind}" for part in ("master", "volume", "filer") for kind in ("", ".grpc")]
+_S3_KEYS = ("AWS_ENDPOINT_URL", "AWS_REGION", "AWS_ACCESS_KEY_ID", "AWS_SECRET_ACCESS_KEY")
+_WEED_PORTS = [
+    f"{part}.port{kind}" for part in ("master", "volume", "filer") for kind in ("", ".grpc")
+]
 
 Processes = dict[str, "subprocess.Popen[bytes]"]
 
@@ -44,7 +48,9 @@ def _ports(wanted: list[int]) -> list[int]:
         found = []
         for port in wanted:
             try:
-                found.append(held.enter_context(socket.create_server((HOST, port))).getsockname()[1])
+                found.append(
+                    held.enter_context(socket.create_server((HOST, port))).getsockname()[1]
+                )
             except OSError:
                 sys.exit(f"Port {port} is in use. Stop what listens there, or pass --free-ports.")
         return found
@@ -118,16 +124,12 @@ def _bucket_is_ready(settings: dict[str, str]) -> bool:
     return True
 
 
-_S3_KEYS = ("AWS_ENDPOINT_URL", "AWS_REGION", "AWS_ACCESS_KEY_ID", "AWS_SECRET_ACCESS_KEY")
-
-
 def _workers_online(dashboard: int) -> int:
     counts = httpx.get(f"http://{HOST}:{dashboard}/json/counts.json", trust_env=False)
     return int(counts.json()["workers"]) if counts.is_success else 0
 
 
 def run(folder: Path, workers: int, free_ports: bool) -> None:
-    folder.mkdir(parents=True, exist_ok=True)
     (folder / "env").unlink(missing_ok=True)
     ports = _ports(([0] * 4 if free_ports else [4200, 8333, 8786, 8787]) + [0] * 7)
     api, s3, dask, dashboard = ports[:4]
@@ -167,5 +169,12 @@ if __name__ == "__main__":
     parser.add_argument("--free-ports", action="store_true", help="in place of the usual ports")
     arguments = parser.parse_args()
     signal.signal(signal.SIGTERM, signal.default_int_handler)
-    with suppress(KeyboardInterrupt):
-        run(arguments.folder.absolute(), arguments.workers, arguments.free_ports)
+    arguments.folder.mkdir(parents=True, exist_ok=True)
+    try:
+        with (
+            locket.lock_file(str(arguments.folder / "lock"), timeout=0),
+            suppress(KeyboardInterrupt),
+        ):
+            run(arguments.folder.absolute(), arguments.workers, arguments.free_ports)
+    except locket.LockError:
+        sys.exit(f"A stack is running in {arguments.folder}. Stop it, or choose another folder.")

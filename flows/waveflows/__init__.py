@@ -7,9 +7,18 @@ from typing import TYPE_CHECKING, Any
 from waveflows.errors import ValidationFailed
 
 if TYPE_CHECKING:
+    from waveflows.credentials import StoreCredentials
+    from waveflows.events import on_published
     from waveflows.flows import produce, validate
 
-__all__ = ["ValidationFailed", "produce", "validate"]
+__all__ = ["StoreCredentials", "ValidationFailed", "on_published", "produce", "validate"]
+
+_HOMES = {
+    "StoreCredentials": "credentials",
+    "on_published": "events",
+    "produce": "flows",
+    "validate": "flows",
+}
 
 # Prefect reads these when it is first imported, and starts its analytics then.
 os.environ.setdefault("DO_NOT_TRACK", "1")
@@ -21,6 +30,6 @@ os.environ.setdefault("PREFECT_SERVER_EPHEMERAL_STARTUP_TIMEOUT_SECONDS", "180")
 
 def __getattr__(name: str) -> Any:
     """Prefect is imported with the flows, on first use. `--help` and `plan` never wait for it."""
-    if name not in ("produce", "validate"):
+    if name not in _HOMES:
         raise AttributeError(f"module 'waveflows' has no attribute {name!r}")
-    return getattr(import_module("waveflows.flows"), name)
+    return getattr(import_module(f"waveflows.{_HOMES[name]}"), name)

@@ -1,13 +1,37 @@
-"""Validation results as Prefect shows them."""
+"""Progress and results as Prefect shows them."""
 
 import string
+from typing import cast
+from uuid import UUID
 
-from prefect.artifacts import create_markdown_artifact
+from prefect.artifacts import (
+    create_markdown_artifact,
+    create_progress_artifact,
+    update_progress_artifact,
+)
 
+from waveflows import progress
 from wavestore.ensemble import Ensemble
+from wavetasks.planning.summary import case_summary, job_facts, size_summary
 from wavetasks.validation.verdict import Verdict, figures
 
 KEY = "wavetasks-validation"
+
+
+class Meter:
+    """The progress of one stage, for the command line and for Prefect's page of the run."""
+
+    def __init__(self, stage: str, total: int) -> None:
+        self._stage, self._total, self._done = stage, total, 0
+        self._artifact = cast(UUID, create_progress_artifact(0.0, description=stage))
+        progress.report(stage, 0, total)
+
+    def advance(self, count: int) -> None:
+        before, self._done = self._done, self._done + count
+        # Each update is a request, so there are twenty at most.
+        if 20 * self._done // self._total > 20 * before // self._total:
+            update_progress_artifact(self._artifact, 100 * self._done // self._total, self._stage)
+        progress.report(self._stage, self._done, self._total)
 
 
 def escaped(text: str) -> str:
@@ -21,11 +45,15 @@ def verdict_markdown(ensemble: Ensemble, verdict: Verdict) -> str:
         (check.name, check.status, *figures(check), escaped(check.detail))
         for check in verdict.checks
     )
+    job = ensemble.job
+    facts = [("sea", case_summary(job, 0)), ("size", size_summary(job)), *job_facts(job)]
     return "\n".join(
         [
             f"# {escaped(ensemble.recipe.name)}: {ensemble.state}",
             "",
             escaped(ensemble.location.url),
+            "",
+            *(f"- **{name}**: {escaped(text)}" for name, text in facts),
             "",
             "| check | result | value | limits | closest to its limits |",
             "|---|---|---|---|---|",

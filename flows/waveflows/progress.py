@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from contextvars import ContextVar
 
-Listener = Callable[[str, int, int], None]  # stage, done, total
+Listener = Callable[[str, int, int], None]  # stage, done, total; a total of 0 is a wait
 
 listener: ContextVar[Listener | None] = ContextVar("listener", default=None)
 

@@ -1,13 +1,19 @@
 """What runs on workers. Each task takes a URL and some numbers, and may safely run twice."""
 
+import socket
 from functools import partial
 
 from prefect import task
 from prefect.cache_policies import NO_CACHE
 
-from wavestore.blocks import read_block, write_block
-from wavestore.ensemble import Ensemble, open_ensemble
+from waveflows.credentials import locate_with
+from waveflows.preflight import UNSEEN, version_fault
+from wavestore.blocks import read_block
+from wavestore.ensemble import Ensemble, find_ensemble, remembered
 from wavestore.factors import write_band
+from wavestore.lifecycle import replaced
+from wavestore.work import write_missing_blocks
+from wavetasks import InputError, __version__
 from wavetasks.validation.findings import Findings
 from wavetasks.validation.survey import survey
 
@@ -15,15 +21,23 @@ from wavetasks.validation.survey import survey
 class Batch:
     """Bands, blocks or units of one store. Not a dataclass, whose items Prefect would walk."""
 
-    def __init__(self, ensemble: Ensemble, items: list[int]) -> None:
+    def __init__(self, ensemble: Ensemble, items: list[int], credentials: str | None) -> None:
         self.url, self.recipe_hash = ensemble.location.url, ensemble.attributes["recipe_hash"]
-        self.items = items
+        self.items, self.credentials, self.version = items, credentials, __version__
 
     def open(self) -> Ensemble:
-        ensemble = open_ensemble(self.url)
-        if ensemble.attributes["recipe_hash"] != self.recipe_hash:
-            raise RuntimeError(f"{self.url} was replaced during this run")
-        return ensemble
+        """Checks again what the flow asked of its workers, for those that joined later."""
+        worker = f"a worker on {socket.gethostname()}"
+        if fault := version_fault(__version__, self.version):
+            raise InputError(f"{worker} {fault}")
+        location = locate_with(self.url, self.credentials)
+        found = find_ensemble(location)
+        if found is None:
+            remedy = UNSEEN if location.folder else "Give it the same endpoint as the flow has."
+            raise InputError(f"{worker} sees no store at {self.url}. {remedy}")
+        if found.attributes["recipe_hash"] != self.recipe_hash:
+            raise replaced(location)
+        return remembered(found)
 
 
 @task(name="factor bands", cache_policy=NO_CACHE, persist_result=False)
@@ -35,9 +49,7 @@ def factor_bands(batch: Batch) -> None:
 
 @task(name="realize blocks", cache_policy=NO_CACHE, persist_result=False)
 def realize_blocks(batch: Batch) -> None:
-    ensemble = batch.open()
-    for block in batch.items:
-        write_block(ensemble, block)
+    write_missing_blocks(batch.open(), batch.items)
 
 
 @task(name="survey blocks", cache_policy=NO_CACHE, persist_result=False)

@@ -32,16 +32,21 @@ def write_band(ensemble: Ensemble, number: int) -> Factor:
     factor = method_of(job).factor(job, case, ensemble.layout.band(case, band))
     content = io.BytesIO()
     np.savez(content, allow_pickle=False, **factor)
+    with zipfile.ZipFile(content, "a") as archive:
+        archive.comment = ensemble.attributes["recipe_hash"].encode()
     ensemble.location.put(_key(case, band), content.getvalue())
     return factor
 
 
 def read_bands(ensemble: Ensemble, case: Case) -> Iterator[Factor]:
-    """One at a time, lowest first. A band that fails its zip checksum is made again."""
+    """One at a time, lowest first. A band is made again if it fails its zip checksum, or was
+    written late by a run whose store has since been overwritten."""
     for band in range(ensemble.layout.bands):
         content = ensemble.location.get(_key(case, band)) or b""
         try:
             with zipfile.ZipFile(io.BytesIO(content)) as archive:
+                if archive.comment.decode() not in ("", ensemble.attributes["recipe_hash"]):
+                    raise ValueError("the factor of another recipe")
                 factor = {
                     name.removesuffix(".npy"): np.load(io.BytesIO(archive.read(name)))
                     for name in archive.namelist()

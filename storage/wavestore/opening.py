@@ -12,7 +12,12 @@ from wavestore.location import StoreUrl, locate
 from wavetasks.errors import InputError
 
 
-def open(url: StoreUrl, *, allow_unpublished: bool = False, storage_options: Mapping[str, str] | None = None) -> xr.Dataset:
+def open(
+    url: StoreUrl,
+    *,
+    allow_unpublished: bool = False,
+    storage_options: Mapping[str, str] | None = None,
+) -> xr.Dataset:
     """The ensemble as a lazy Dataset of Dask arrays.
 
     An unfinished or failed store raises `InputError` unless `allow_unpublished` is set; what has

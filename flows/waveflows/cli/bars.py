@@ -19,6 +19,9 @@ def progress_bars(*, shown: bool) -> Iterator[None]:
     quarters: dict[str, int] = {}
 
     def listen(stage: str, done: int, total: int) -> None:
+        if not total:
+            console.print(stage, highlight=False)
+            return
         bars.update(starting, visible=False)
         if stage not in stages:
             stages[stage] = bars.add_task(stage, total=total)

@@ -8,46 +8,66 @@ from pathlib import Path
 from waveflows.cli import show
 from waveflows.cli.engine import Engine
 from waveflows.errors import ValidationFailed
-from wavestore import lifecycle, status
+from waveflows.schedule_file import read_schedule_file
+from wavestore import lifecycle, outbox, status
 from wavestore.ensemble import open_ensemble
-from wavestore.location import locate
+from wavestore.location import Location
 from wavetasks.job import load_job
 from wavetasks.planning.plan import Plan, make_plan
 
 
 def run(recipe: Path, store: str, overrides: list[str], overwrite: bool, engine: Engine) -> None:
-    plan, location = make_plan(load_job(recipe, overrides)), locate(store)
+    plan, location = make_plan(load_job(recipe, overrides)), engine.locate(store)
     resumed = lifecycle.check_target(location, plan, overwrite=overwrite)
     show.headline(plan)
     show.warnings(plan)
     if resumed and not resumed.needs_work:
+        if not outbox.is_delivered(location) and engine.has_server():
+            with engine.running("produce", None) as produce:
+                produce(str(recipe.absolute()), location.url, overrides=overrides)
         show.line(f"Already published: {store}")
         return
     if resumed:
-        state = status(store)
+        state = status(location)
         show.line(
             f"Resuming with {state['blocks_done']:,} of {state['blocks_total']:,} blocks done."
         )
-    with _concluding(store), engine.running("produce", plan) as produce:
+    with _concluding(store, location), engine.running("produce", plan) as produce:
         produce(str(recipe.absolute()), location.url, overwrite=overwrite, overrides=overrides)
 
 
 def validate(store: str, engine: Engine) -> None:
-    ensemble = open_ensemble(store)
+    ensemble = open_ensemble(engine.locate(store))
     lifecycle.check_finished(ensemble)
     plan = Plan(ensemble.job, ensemble.layout)
     show.headline(plan)
-    with _concluding(store), engine.running("validate", plan) as flow:
+    with _concluding(store, ensemble.location), engine.running("validate", plan) as flow:
         flow(ensemble.location.url)
 
 
+def serve(config: Path, engine: Engine) -> None:
+    keys = read_schedule_file(config)
+    engine.require_server("schedules are kept by a Prefect server")
+    import prefect
+
+    from waveflows.schedules import as_deployment, check_deployment
+
+    for each in keys.deployments:
+        check_deployment(each)
+    for each in keys.deployments:
+        when = f"at '{each.cron}' ({each.timezone})" if each.cron else f"every {each.interval:,} s"
+        show.line(f"Serving {each.name}: {each.store} {when}.")
+    deployments = [as_deployment(config, each) for each in keys.deployments]
+    prefect.serve(*deployments, limit=keys.limit, print_starting_message=False)
+
+
 @contextmanager
-def _concluding(store: str) -> Iterator[None]:
+def _concluding(store: str, location: Location) -> Iterator[None]:
     started, failure = time.monotonic(), None
     try:
         yield
     except ValidationFailed as error:
         failure = error
-    show.conclusion(store, status(store), time.monotonic() - started)
+    show.conclusion(store, status(location), time.monotonic() - started)
     if failure:
         raise failure

@@ -5,11 +5,16 @@ import os
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
-from typing import Any
+from functools import partial
+from pathlib import Path
+from typing import Any, Self
 
 import waveflows
 from waveflows.cli.bars import progress_bars
+from waveflows.cluster_file import read_cluster_file
+from waveflows.compute import Compute
 from waveflows.embedded import embedded_server
+from wavestore.location import Location, locate
 from wavetasks.errors import InputError
 from wavetasks.planning.plan import Plan
 
@@ -23,62 +28,83 @@ _QUIET = {
 
 @dataclass(frozen=True)
 class Engine:
-    workers: int | None
-    scheduler: str | None
+    compute: Compute
+    credentials: str | None
     verbose: bool
 
-    def __post_init__(self) -> None:
-        if self.workers and self.scheduler:
-            raise InputError("--workers starts a cluster and --scheduler joins one. Give one.")
+    @classmethod
+    def from_flags(
+        cls,
+        workers: int | None,
+        scheduler: str | None,
+        cluster: Path | None,
+        credentials: str | None,
+        verbose: bool,
+    ) -> Self:
+        if sum(map(bool, (workers, scheduler, cluster))) > 1:
+            raise InputError(
+                "--workers, --scheduler and --cluster each choose a cluster. Give one."
+            )
+        compute = Compute(workers, scheduler, read_cluster_file(cluster) if cluster else None)
+        return cls(compute, credentials, verbose)
+
+    def locate(self, store: str) -> Location:
+        location = locate(store)
+        if self.credentials is None:
+            return location
+        self.require_server("--credentials names a block on a Prefect server")
+        from waveflows.credentials import locate_with
+
+        return locate_with(store, self.credentials)
+
+    def has_server(self) -> bool:
+        """Whether the user has named a Prefect server, which must then answer."""
+        self._set_environment()
+        from prefect import get_client
+        from prefect.settings import PREFECT_API_URL
+
+        if not PREFECT_API_URL.value():
+            return False
+        client = get_client(sync_client=True)
+        if error := client.api_healthcheck():
+            raise InputError(
+                f"no Prefect server answers at {client.api_url.copy_with(userinfo=b'')} "
+                f"({type(error).__name__}). Start it, or correct PREFECT_API_URL."
+            )
+        return True
+
+    def require_server(self, reason: str) -> None:
+        if not self.has_server():
+            raise InputError(
+                f"{reason}. Run `prefect server start`, and set PREFECT_API_URL as it says."
+            )
 
     @contextmanager
-    def running(self, flow_name: str, plan: Plan) -> Iterator[Callable[..., Any]]:
-        """Yields the flow, ready to be called."""
-        self._set_environment()
+    def running(self, flow_name: str, plan: Plan | None) -> Iterator[Callable[..., Any]]:
+        """Yields the flow, ready to be called. With no plan it has no tasks, and no cluster."""
         with ExitStack() as stack:
             stack.enter_context(progress_bars(shown=not self.verbose))
+            server = None if self.has_server() else stack.enter_context(embedded_server())
+            runner = plan and stack.enter_context(self.compute.task_runner(plan))
             from prefect.settings import PREFECT_API_URL, temporary_settings
 
-            server = None if PREFECT_API_URL.value() else stack.enter_context(embedded_server())
-            address = self._joined() if self.scheduler else self._started(stack, plan)
-            from prefect_dask.task_runners import DaskTaskRunner
+            from waveflows.events import server_is_temporary
 
             flow = getattr(waveflows, flow_name)
             if server:
                 stack.enter_context(temporary_settings({PREFECT_API_URL: server()}))
+                stack.callback(server_is_temporary.reset, server_is_temporary.set(True))
             stack.callback(send_pending_records)
-            yield flow.with_options(task_runner=DaskTaskRunner(address=address))
+            yield partial(flow.with_options(task_runner=runner), credentials=self.credentials)
 
     def _set_environment(self) -> None:
         for name in ("NO_PROXY", "no_proxy"):
-            direct = os.environ.get(name) or os.environ.get(name.swapcase())
-            os.environ[name] = ",".join(filter(None, [direct, "127.0.0.1"]))
+            direct = os.environ.get(name) or os.environ.get(name.swapcase()) or ""
+            hosts = dict.fromkeys([*direct.split(","), "127.0.0.1"])
+            os.environ[name] = ",".join(filter(None, hosts))
         if not self.verbose:
             os.environ.update(_QUIET | {k: v for k, v in os.environ.items() if k in _QUIET})
             logging.getLogger("distributed").setLevel(logging.CRITICAL)
-
-    def _started(self, stack: ExitStack, plan: Plan) -> str:
-        from distributed import LocalCluster
-
-        from waveflows.cluster import default_workers, local_cluster_options
-
-        useful = max(plan.layout.blocks, int(plan.layout.bands * plan.band_seconds))
-        workers = self.workers or min(default_workers(plan.task_memory), useful)
-        # Workers import the tasks while the server starts.
-        options = local_cluster_options(workers) | {"preload": ["waveflows.tasks"]}
-        return str(stack.enter_context(LocalCluster(**options)).scheduler_address)
-
-    def _joined(self) -> str:
-        from distributed import Client
-
-        try:
-            Client(self.scheduler, timeout=10, set_as_default=False).close()
-        except (OSError, ValueError):
-            raise InputError(
-                f"--scheduler {self.scheduler}: no Dask scheduler answers there. Give the address "
-                "that `dask scheduler` printed, such as tcp://127.0.0.1:8786."
-            ) from None
-        return str(self.scheduler)
 
 
 def send_pending_records() -> None:

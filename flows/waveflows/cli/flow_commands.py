@@ -1,5 +1,6 @@
 """The commands that need Prefect. Imports wait until a command runs."""
 
+from pathlib import Path
 from typing import Annotated
 
 from cyclopts import Parameter, validators
@@ -14,6 +15,10 @@ Workers = Annotated[
     ),
 ]
 Scheduler = Annotated[str | None, Parameter(help="Use the Dask scheduler at this address.")]
+Cluster = Annotated[Path | None, Parameter(help="Start the Dask cluster that this file describes.")]
+Credentials = Annotated[
+    str | None, Parameter(help="The name of a Prefect block with the store's credentials.")
+]
 Verbose = Annotated[bool, Parameter(help="Show Prefect's log, and tracebacks.")]
 
 
@@ -25,6 +30,8 @@ def run(
     *,
     workers: Workers = None,
     scheduler: Scheduler = None,
+    cluster: Cluster = None,
+    credentials: Credentials = None,
     overrides: Overrides = None,
     overwrite: Annotated[bool, Parameter(help="Replace the ensemble in the store.")] = False,
     verbose: Verbose = False,
@@ -33,7 +40,7 @@ def run(
     from waveflows.cli import commands
     from waveflows.cli.engine import Engine
 
-    engine = Engine(workers, scheduler, verbose)
+    engine = Engine.from_flags(workers, scheduler, cluster, credentials, verbose)
     commands.run(recipe, store, overrides or [], overwrite, engine)
 
 
@@ -44,10 +51,28 @@ def validate(
     *,
     workers: Workers = None,
     scheduler: Scheduler = None,
+    cluster: Cluster = None,
+    credentials: Credentials = None,
     verbose: Verbose = False,
 ) -> None:
     """Read a store back and judge it again."""
     from waveflows.cli import commands
     from waveflows.cli.engine import Engine
 
-    commands.validate(store, Engine(workers, scheduler, verbose))
+    commands.validate(store, Engine.from_flags(workers, scheduler, cluster, credentials, verbose))
+
+
+@app.command(sort_key=9)
+def serve(
+    config: Annotated[Path, Parameter(help="A YAML file of deployments.")],
+    /,
+    *,
+    verbose: Annotated[bool, Parameter(help="Show tracebacks.")] = False,
+) -> None:
+    """Make ensembles on cron or interval schedules, until stopped."""
+    from waveflows.cli import commands
+    from waveflows.cli.engine import Engine
+    from waveflows.compute import Compute
+
+    # Prefect's log is always shown, because it is all that tells of the runs.
+    commands.serve(config, Engine(Compute(), None, verbose=True))

@@ -30,7 +30,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
         if "--verbose" in arguments:
             raise
         cause = str(error).strip().partition("\n")[0].rstrip(".")
-        return _complain(f"error: {type(error).__name__}: {cause}.{again}", BROKE)
+        from wavestore.failures import StoreError
+
+        kind = "" if type(error) in (StoreError, RuntimeError) else f"{type(error).__name__}: "
+        return _complain(f"error: {kind}{cause}.{again}", BROKE)
     return 0
 
 
