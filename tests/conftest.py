@@ -8,7 +8,8 @@ from pathlib import Path
 import pytest
 
 _HOME = tempfile.mkdtemp(prefix="wavetasks-tests-")
-for name in [name for name in os.environ if name.startswith(("PREFECT_", "DASK_", "AWS_"))]:
+_FOREIGN = ("PREFECT_", "DASK_", "AWS_", "AZURE_", "GOOGLE_")
+for name in [name for name in os.environ if name.startswith(_FOREIGN)]:
     del os.environ[name]
 os.environ.update(
     PREFECT_HOME=_HOME,
@@ -16,6 +17,9 @@ os.environ.update(
     PREFECT_SERVER_ANALYTICS_ENABLED="false",
     PREFECT_CLOUD_ENABLE_ORCHESTRATION_TELEMETRY="false",
     AWS_EC2_METADATA_DISABLED="true",
+    AWS_METADATA_ENDPOINT="http://127.0.0.1:1",
+    AWS_SHARED_CREDENTIALS_FILE=f"{_HOME}/none",
+    AWS_CONFIG_FILE=f"{_HOME}/none",
     NO_PROXY="127.0.0.1",
     no_proxy="127.0.0.1",
 )

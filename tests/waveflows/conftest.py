@@ -1,14 +1,25 @@
+"""One stack of servers, started by the script that users run, serves every test here."""
+
+from types import SimpleNamespace
+from uuid import uuid4
+
 import pytest
 
-from tests.servers import prefect_server
+from tests.servers import local_stack
+from tests.waveflows.meddling import Meddler
 from waveflows.cli.engine import send_pending_records
 
 
 @pytest.fixture(scope="session")
-def server(tmp_path_factory):
-    with prefect_server(tmp_path_factory.mktemp("prefect")) as url:
-        yield url
+def stack(tmp_path_factory):
+    with local_stack(tmp_path_factory.mktemp("stack")) as running:
+        yield running
         send_pending_records()
+
+
+@pytest.fixture(scope="session")
+def server(stack):
+    return stack.settings["PREFECT_API_URL"]
 
 
 @pytest.fixture
@@ -21,13 +32,13 @@ def api(server):
 
 
 @pytest.fixture(scope="session")
-def cluster():
-    from distributed import LocalCluster
+def cluster(stack):
+    """A `dask scheduler` and two `dask worker`s."""
+    from distributed import Client
 
-    from waveflows.cluster import local_cluster_options
-
-    with LocalCluster(**local_cluster_options(2)) as local:
-        yield local
+    address = stack.settings["SCHEDULER"]
+    with Client(address, set_as_default=False) as client:
+        yield SimpleNamespace(scheduler_address=address, client=client)
 
 
 @pytest.fixture
@@ -37,3 +48,28 @@ def on_dask(api, cluster):
 
     runner = DaskTaskRunner(address=cluster.scheduler_address)
     return lambda flow: flow.with_options(task_runner=runner)
+
+
+@pytest.fixture
+def bucket(stack, monkeypatch):
+    """A new place on the S3 server, whose keys are then in the environment."""
+    for name, value in stack.settings.items():
+        if name.startswith("AWS_"):
+            monkeypatch.setenv(name, value)
+    return f"s3://waves/{uuid4()}"
+
+
+@pytest.fixture
+def meddle(cluster, tmp_path_factory):
+    """Installs a `Meddler` on the workers for the length of a test."""
+    meddler = Meddler(tmp_path_factory.mktemp("meddler"))
+
+    def install(action, block):
+        meddler.action, meddler.block = action, block
+        cluster.client.register_plugin(meddler, name="meddler")
+        return meddler
+
+    yield install
+    meddler.release()
+    cluster.client.wait_for_workers(2)
+    cluster.client.unregister_worker_plugin("meddler")

@@ -5,7 +5,6 @@ import numpy as np
 import pytest
 import xarray as xr
 import zarr
-from distributed import Client
 from prefect import flow
 from prefect.task_runners import ThreadPoolTaskRunner
 
@@ -47,8 +46,8 @@ def test_a_subflow_uses_its_callers_cluster(on_dask, cluster, tmp_path):
         return waveflows.produce(recipe(), tmp_path)["state"]
 
     def executed():
-        with Client(cluster, set_as_default=False) as client:
-            return sum(client.run(lambda dask_worker: dask_worker.state.executed_count).values())
+        counts = cluster.client.run(lambda dask_worker: dask_worker.state.executed_count)
+        return sum(counts.values())
 
     before = executed()
     assert on_dask(outer)() == "published"
