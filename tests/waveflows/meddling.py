@@ -6,13 +6,30 @@ import sys
 from concurrent.futures import ThreadPoolExecutor
 from contextvars import copy_context
 from datetime import UTC, datetime
+from functools import cache
 from uuid import uuid4
 
 import httpx
+import xarray as xr
 from distributed import WorkerPlugin
 
+import wavestore
 from tests.servers import wait_for
+from tests.support import grid, recipe, simulate
 from wavestore import ledger
+
+SEVERAL_BLOCKS = recipe(members=6, grid=grid(32, 32), duration=1200)
+
+
+@cache
+def _undisturbed():
+    return simulate(SEVERAL_BLOCKS)
+
+
+def assert_undisturbed(store, **options):
+    stored = wavestore.open(store, **options).load()
+    xr.testing.assert_equal(stored, _undisturbed())
+    assert stored.elevation.values.tobytes() == _undisturbed().elevation.values.tobytes()
 
 
 class Meddler(WorkerPlugin):

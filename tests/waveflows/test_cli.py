@@ -9,7 +9,6 @@ import zipfile
 
 import psutil
 import pytest
-import xarray as xr
 
 import wavestore
 from tests.servers import BIN, cli, running, wait_for
@@ -21,10 +20,11 @@ from tests.support import (
     grid,
     recipe,
     saved,
-    simulate,
     write_store,
 )
+from tests.waveflows.meddling import SEVERAL_BLOCKS, assert_undisturbed
 from waveflows.cli.main import main
+from wavetasks import InputError
 
 
 def without_prefect(*arguments):
@@ -98,14 +98,18 @@ def test_failed_validation_exits_3(server, cluster, tmp_path):
 
 
 @pytest.mark.parametrize("how", [signal.SIGKILL, signal.SIGINT], ids=["killed", "interrupted"])
-def test_a_stopped_run_leaves_no_process_and_resumes_to_the_same_bits(server, tmp_path, how):
-    content = recipe(members=24, grid=grid(48, 48), duration=1200)
-    path, store = saved(content, tmp_path), tmp_path / "sea"
+def test_a_stopped_run_leaves_no_process_and_resumes_to_the_same_bits(
+    server, cluster, meddle, tmp_path, how
+):
+    path, store = saved(SEVERAL_BLOCKS, tmp_path), tmp_path / "sea"
+    begin_store(SEVERAL_BLOCKS, store)
+    # The worker waits for ever on this pipe, so the signal always finds it at work.
+    os.mkfifo(store / "ledger/3.json")
     command = [BIN / "wavetasks", "run", path, store, "--workers", 1]
     env = os.environ | {"PREFECT_HOME": str(tmp_path)} if how == signal.SIGKILL else None
     env = env or os.environ | {"PREFECT_API_URL": server}
     with running(command, tmp_path / "log", env=env) as process:
-        wait_for((store / "ledger/1.json").exists, "a block", pause=0.01)
+        wait_for((store / "ledger/2.json").exists, "three blocks")
         family = [psutil.Process(process.pid), *psutil.Process(process.pid).children(True)]
         sockets = [each for member in family for each in member.net_connections()]
         os.killpg(process.pid, how)
@@ -116,13 +120,17 @@ def test_a_stopped_run_leaves_no_process_and_resumes_to_the_same_bits(server, tm
         assert process.returncode == 1
         assert (tmp_path / "log").read_text().endswith("again to resume.\n")
         assert "Traceback" not in (tmp_path / "log").read_text()
-    assert 0 < wavestore.status(store)["blocks_done"] < 24
-    result = cli("run", path, store, "--workers", 2, api=server)
+    (store / "ledger/3.json").unlink()
+    assert wavestore.status(store)["blocks_done"] == 3
+    with pytest.raises(InputError, match="is incomplete"):
+        wavestore.open(store)
+    meddler = meddle(None, None)
+    result = cli("run", path, store, "--scheduler", cluster.scheduler_address, api=server)
     assert result.returncode == 0, result.stderr
-    assert "Resuming" in result.stdout
+    assert "Resuming with 3 of 6" in result.stdout
+    assert meddler.written() == [3, 4, 5]
     assert all(line.split()[0] in ("realize", "validate") for line in result.stderr.splitlines())
-    xr.testing.assert_equal(wavestore.open(store), simulate(content))
-    assert "Already published" in cli("run", path, store).stdout
+    assert_undisturbed(store)
 
 
 def _alive(process):
@@ -138,9 +146,10 @@ def test_the_wheel_alone_runs_a_flow_from_python(server, tmp_path):
     with zipfile.ZipFile(next(tmp_path.glob("*.whl"))) as wheel:
         wheel.extractall(tmp_path / "site")
     (tmp_path / "script.py").write_text(
-        "import waveflows, wavestore, wavetasks\n"
+        "import waveflows, wavestore, wavetasks, prefect.plugins\n"
         "if __name__ == '__main__':\n"
         "    assert all('/site/' in m.__file__ for m in (waveflows, wavestore, wavetasks))\n"
+        "    assert prefect.plugins.load_prefect_collections()['wavetasks'].StoreCredentials\n"
         "    print(waveflows.produce('recipe.yaml', 'sea.zarr')['state'])\n"
     )
     saved(recipe(), tmp_path)

@@ -12,9 +12,8 @@ import waveflows
 import wavestore
 from tests.servers import wait_for
 from tests.support import file_recipe, files_of, grid, recipe, simulate, write_store
+from tests.waveflows.meddling import SEVERAL_BLOCKS
 from wavetasks import InputError
-
-SEVERAL_BLOCKS = recipe(members=6, grid=grid(32, 32), duration=1200)
 
 
 def latest_artifact(api):
@@ -23,7 +22,7 @@ def latest_artifact(api):
 
 @pytest.mark.parametrize("method", ["plane-waves", "cholesky"])
 def test_produce_publishes_what_simulate_gives(on_dask, api, tmp_path, method):
-    content = recipe(name="<b>*x*|", method=method, members=12, grid=grid(32, 32), duration=1200)
+    content = recipe(name="<b>*x*|", method=method, members=40, grid=grid(8, 8), duration=1200)
     state = on_dask(waveflows.produce)(content, tmp_path)
     assert state["state"] == "published"
     assert state["blocks_done"] == state["blocks_total"] > 1
