@@ -9,7 +9,7 @@ import xarray as xr
 
 from wavetasks.dataset import as_dataset, labelled
 from wavetasks.errors import InputError
-from wavetasks.job import load_job
+from wavetasks.job import Job, load_job
 from wavetasks.planning.cautions import cautions
 from wavetasks.planning.plan import make_plan
 from wavetasks.recipe.loading import RecipeSource
@@ -44,7 +44,10 @@ def components(recipe: RecipeSource, case: int = 0, member: int = 0) -> xr.Datas
 
     Its first-order elevation is the sum of amplitude * cos(kx x + ky y - omega t + phase).
     """
-    job = load_job(recipe)
+    return components_of(load_job(recipe), case, member)
+
+
+def components_of(job: Job, case: int, member: int) -> xr.Dataset:
     if (kind := job.recipe.method.kind) != "plane-waves":
         raise InputError(f"method: a {kind} sea is not a list of waves. Use plane-waves.")
     case, member = operator.index(case), operator.index(member)

@@ -3,6 +3,8 @@
 import math
 from dataclasses import dataclass
 
+import numpy as np
+
 from wavetasks.analysis.channel import Channel, Figures
 from wavetasks.analysis.spectrum import RecordSpectrum
 from wavetasks.inputs.measured import MeasuredSpectrum
@@ -11,6 +13,7 @@ from wavetasks.planning.cautions import second_order_cautions
 from wavetasks.recipe.sea import SeaState
 from wavetasks.spectra.lattice import Lattice
 from wavetasks.spectra.sea import build_sea
+from wavetasks.synthesis.coupling import coupling
 from wavetasks.validation.crossings import forristall_crests
 from wavetasks.validation.curves import LEVELS, Curves
 from wavetasks.validation.second_order import bound_theory
@@ -19,7 +22,7 @@ from wavetasks.validation.welch import FINE_STEPS
 _LOWEST = 0.5  # of the peak frequency; what lies below is itself bound
 _MAX_BOUND = 0.5  # of the variance of the free waves
 _CELLS_TO_PEAK = 200
-_MAX_CELLS = 2000
+_MAX_CELLS = 1000
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,13 +47,23 @@ def predict(channel: Channel, spectrum: RecordSpectrum, depth: float) -> Predict
     given |= {"triad_target": estimator.expected(theory.triads)} if estimator else {}
     length = 2 * math.pi / case.sea.peak_wavenumber
     figures: Figures = {
-        "skewness": theory.third / channel.deviation**3,
-        "kurtosis": 3 + theory.fourth / channel.deviation**4,
+        "skewness": _third_moment(case) / channel.deviation**3,
         "cutoff": case.cutoff,
         "steepness": hs / length,
         "ursell": hs * length**2 / depth**3,
     }
     return Prediction(figures, Curves(given=given), list(second_order_cautions(case.sea)))
+
+
+def _third_moment(case: Case) -> float:
+    """To leading order. `BoundTheory.third` adds the cube of the bound waves, which a simulated sea
+    has in full, but which in real water stands beside terms of third order."""
+    waves = np.array([2 * np.pi * case.lattice.freq, case.wavenumber, 0 * case.wavenumber])
+    plus, minus = (
+        coupling(waves[:, :, None], sign * waves[:, None], case.sea.depth, case.sea.gravity)[0]
+        for sign in (1, -1)
+    )
+    return 3 * float(case.energy @ (plus + minus) @ case.energy)
 
 
 def _case(spectrum: RecordSpectrum, depth: float) -> Case | None:

@@ -7,7 +7,7 @@ from typing import Annotated, Literal
 
 from cyclopts import Parameter
 
-from waveflows.cli.app import app
+from waveflows.cli.app import Store, app
 
 
 @app.command(sort_key=5)
@@ -51,3 +51,45 @@ def analyze(
     for warning in analysis.warnings:
         show.line(f"warning: {warning}", "yellow")
     show.line(f"Report: {output}" if output else "--output PAGE.html saves the figures.")
+
+
+Several = list[str] | None
+
+
+@app.command(sort_key=6)
+def export(
+    store: Store,
+    output: Annotated[Path, Parameter(help="A file: .nc, .csv, .Elev, .Comp, .mat or .gif.")],
+    /,
+    *,
+    format: Annotated[
+        str | None,
+        Parameter(
+            help="netcdf, csv, components, wavemod5, wavemod7, wec-sim or gif. By default from "
+            "the file's suffix."
+        ),
+    ] = None,
+    member: Annotated[Several, Parameter(help="As in 0, 0,2 or 0-3. By default all.")] = None,
+    case: Annotated[Several, Parameter(help="Likewise.")] = None,
+    point: Annotated[
+        Several,
+        Parameter(help="A name, or x,y on a grid. May be repeated.", allow_leading_hyphen=True),
+    ] = None,
+    field: Annotated[Several, Parameter(help="A variable. May be repeated.")] = None,
+    start: Annotated[float, Parameter(help="The first time, in seconds.")] = 0.0,
+    stop: Annotated[
+        float, Parameter(help="The time to end before.", show_default=False)
+    ] = math.inf,
+    overwrite: Annotated[bool, Parameter(help="Replace files that exist.")] = False,
+) -> None:
+    """Write members and points for other tools: netCDF, CSV, OpenFAST, WEC-Sim or a GIF."""
+    from waveflows.cli import show
+    from wavestore.export import writing
+    from wavestore.export.selection import Choice
+
+    choice = Choice(case or (), member or (), point or (), field or (), start, stop)
+    paths, notes = writing.export(store, output, choice, format, overwrite=overwrite)
+    many = f"{len(paths):,} files, {paths[0]} to {paths[-1].name}"
+    show.line(f"Wrote {many if len(paths) > 1 else paths[0]}", "bold")
+    for note in notes:
+        show.line(note)

@@ -1,0 +1,1 @@
+"""Parts of an ensemble in the formats of other tools. docs/export.md describes them."""
