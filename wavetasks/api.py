@@ -25,9 +25,11 @@ def simulate(recipe: RecipeSource) -> xr.Dataset:
     """
     job = load_job(recipe)
     plan = make_plan(job)
-    needed, free = plan.data_bytes, psutil.virtual_memory().available
+    needed, free = plan.data_bytes * 4 // plan.value_bytes, psutil.virtual_memory().available
     if job.recipe.method.kind == "cholesky":
-        needed += 8 * job.recipe.members * job.sites.count * len(job.cases[0].lattice.indices)
+        needed += (
+            8 * job.recipe.members * job.sites.count * len(job.extreme_cases[0].lattice.indices)
+        )
     if needed > free:
         raise InputError(
             f"the ensemble needs {byte_size(needed)} of memory, and {byte_size(free)} are free. "
@@ -48,8 +50,11 @@ def components(recipe: RecipeSource, case: int = 0, member: int = 0) -> xr.Datas
 
 
 def components_of(job: Job, case: int, member: int) -> xr.Dataset:
-    if (kind := job.recipe.method.kind) != "plane-waves":
-        raise InputError(f"method: a {kind} sea is not a list of waves. Use plane-waves.")
+    if not job.recipe.has_waves:
+        raise InputError(
+            "this recipe's members are not a list of waves. Give a sea, and the method "
+            "plane-waves, equal-energy or equal-frequency."
+        )
     case, member = operator.index(case), operator.index(member)
     for name, index, choices in (
         ("case", case, job.whole.case),

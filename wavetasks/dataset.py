@@ -3,6 +3,8 @@
 import json
 import math
 from collections.abc import Mapping
+from functools import lru_cache
+from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -13,6 +15,8 @@ from wavetasks.fields import has_levels, variable_names
 from wavetasks.job import Case, Job
 from wavetasks.recipe.identity import portable
 from wavetasks.spectra.lattice import direction_moments, mean_from_direction
+from wavetasks.spectra.lines import equal_frequency
+from wavetasks.spectra.matrices import site_variances
 
 
 def _described(long_name: str, units: str = "", standard_name: str = "") -> dict[str, str]:
@@ -32,6 +36,7 @@ ATTRIBUTES = {
     "ay": _described("local acceleration towards north", "m s-2"),
     "az": _described("local upward acceleration", "m s-2"),
     "pressure": _described("dynamic pressure: the total less that of still water", "Pa"),
+    "series": _described("joint process, in the units that channel_units gives"),
     "wet": _described("1 where the point is in the water, 0 where it is above the surface", "1"),
     "case": _described("sea state"),
     "member": _described("ensemble member", "1", "realization"),
@@ -41,6 +46,16 @@ ATTRIBUTES = {
     "y": _described("distance north", "m", "projection_y_coordinate"),
     "z": _described("height above still water", "m") | {"positive": "up"},
     "point": _described("name of the point"),
+    "channel": _described("name of the channel"),
+    "channel_units": _described("units of the channel"),
+    "std": _described("target standard deviation in the band, in the units of the channel"),
+    "speed": _described("speed of the point; x and y hold at time 0", "m s-1"),
+    "heading": _described("course of the point, clockwise from north", "degree"),
+    "fit_error": _described("largest integral of the filter's misfit, over the variance", "1"),
+    "record": _described("index of the record in its file"),
+    "record_time": _described("time of the record, UTC"),
+    "depth": _described("water depth", "m", "sea_floor_depth_below_sea_surface"),
+    **{name: _described(f"target period {name}", "s") for name in ("tz", "te", "t1")},
     "hs": _described("target Hs, whole spectrum", "m", "sea_surface_wave_significant_height"),
     "tp": _described(
         "target peak period", "s", "sea_surface_wave_period_at_variance_spectral_density_maximum"
@@ -62,39 +77,48 @@ ATTRIBUTES = {
     "amplitude": _described("wave amplitude", "m"),
     "phase": _described("phase at the origin at time 0", "rad"),
 }
-COORDINATES = ("case", "member", "time", "x", "y", "z", "point", "hs", "tp", "from_direction")
+_TARGET_CELLS = 128  # of each case, if there are several
 
 
 def labelled(name: str, dims: str | tuple[str, ...], values: Array) -> xr.Variable:
-    return xr.Variable(dims, values, ATTRIBUTES[name])
+    text = values.dtype.kind == "U"
+    attributes = ATTRIBUTES.get(name) or _described(f"{name} of the case")
+    return xr.Variable(dims, values.astype(object) if text else values, attributes)
+
+
+def variable_attributes(job: Job, name: str) -> dict[str, str]:
+    units = set(job.tables["joint/units"].tolist()) if job.recipe.joint else set()
+    return ATTRIBUTES[name] | ({"units": units.pop()} if len(units) == 1 and all(units) else {})
 
 
 def dimensions(job: Job) -> dict[str, tuple[str, ...]]:
     """Of each variable."""
-    space = ("y", "x") if job.recipe.grid else ("point",)
     return {
-        name: ("case", "member", "time", *["z"] * has_levels(job.recipe, name), *space)
+        name: ("case", "member", "time", *["z"] * has_levels(job.recipe, name), *job.recipe.space)
         for name in variable_names(job.recipe)
     }
 
 
-def coordinates(job: Job) -> dict[str, xr.Variable]:
-    recipe, sites, cases = job.recipe, job.sites, job.cases
+def coordinates(job: Job, time: range | None = None) -> dict[str, xr.Variable]:
+    """`time` picks a part of a long record."""
+    recipe, sites = job.recipe, job.sites
+    time = job.whole.time if time is None else time
     along: dict[str, tuple[str, Array]] = {
-        "case": ("case", np.arange(len(cases))),
+        "case": ("case", np.arange(len(job.cases))),
         "member": ("member", np.arange(recipe.members)),
-        "time": ("time", np.arange(recipe.time.samples) * recipe.time.step),
-        "hs": ("case", np.array([case.sea.hs for case in cases])),
-        "tp": ("case", np.array([1 / case.sea.peak for case in cases])),
-        "from_direction": (
-            "case",
-            np.array([mean_from_direction(c.sea, c.lattice) for c in cases]),
-        ),
+        "time": ("time", np.arange(time.start, time.stop) * recipe.time.step),
     }
-    if recipe.points:
-        along["point"] = "point", np.array([point.name for point in recipe.points], object)
-        along["z"] = "point", np.array([point.z for point in recipe.points])
+    along |= {name: ("case", each) for name, each in (_of_cases(job)[0] | job.case_columns).items()}
+    if joint := job.cases[0].joint:
+        std = site_variances(job.cases[0], sites) ** 0.5
+        columns = {"channel": joint.names, "channel_units": joint.units, "std": std}
+        along |= {name: ("channel", np.array(each)) for name, each in columns.items()}
+    elif points := recipe.points:
+        along["point"] = "point", np.array([point.name for point in points])
+        along["z"] = "point", np.array([point.z for point in points])
         along |= {"x": ("point", sites.column_x), "y": ("point", sites.column_y)}
+        for name in ("speed", "heading") if recipe.moving else ():
+            along[name] = "point", np.array([getattr(point, name) or 0.0 for point in points])
     else:
         along |= {"x": ("x", sites.column_x), "y": ("y", sites.row_y)}
         along |= {"z": ("z", np.array(recipe.heights))} if recipe.heights else {}
@@ -102,30 +126,59 @@ def coordinates(job: Job) -> dict[str, xr.Variable]:
 
 
 def target_spectra(job: Job) -> dict[str, xr.Variable]:
-    """The spectrum of each case on its lattice, with directions as buoys give them."""
-    rows = [_target_spectrum(case) for case in job.cases]
+    """The spectrum of each case, with directions as buoys give them; or that of each channel."""
+    if joint := job.cases[0].joint:
+        return {
+            "freq": labelled("freq", "cell", joint.freq),
+            "channel_density": xr.Variable(("cell", "channel"), joint.density),
+        }
     return {
-        name: labelled(name, ("case", "cell"), np.array([row[name] for row in rows]))
-        for name in rows[0]
+        name: labelled(name, ("case", "cell"), each) for name, each in _of_cases(job)[1].items()
     }
 
 
-def _target_spectrum(case: Case) -> dict[str, Array]:
+@lru_cache(maxsize=1)
+def _of_cases(job: Job) -> tuple[dict[str, Array], ...]:
+    """Coordinates and target spectra, in one pass because cases are dear to build."""
+    rows = [(_numbers(job, case), {} if case.joint else _target(job, case)) for case in job.cases]
+    return tuple(
+        {name: np.array([row[name] for row in part]) for name in part[0]}
+        for part in zip(*rows, strict=True)
+    )
+
+
+def _numbers(job: Job, case: Case) -> dict[str, Any]:
+    numbers: dict[str, Any] = {}
+    if not case.joint:
+        direction = mean_from_direction(case.sea, case.lattice)
+        numbers = {"hs": case.sea.hs, "tp": 1 / case.sea.peak, "from_direction": direction}
+    if job.recipe.streamed and len(job.cases) == 1:
+        from wavetasks.shaping.design import design
+
+        numbers["fit_error"] = design(job, case)["error"].round(5)
+    return numbers
+
+
+def _target(job: Job, case: Case) -> dict[str, Any]:
+    cells = case.lattice
+    if len(job.cases) > 1:
+        cells = equal_frequency(cells.band, _TARGET_CELLS, cells.step)
     # from_direction = 270° - heading, so moment n is conjugated and turned by n x 270°.
-    first, second = (direction_moments(case.sea, case.lattice, 2)[:, 1:].conj() * [-1j, -1]).T
-    density = case.energy / np.diff(case.lattice.edges)
+    first, second = (direction_moments(case.sea, cells, 2)[:, 1:].conj() * [-1j, -1]).T
+    density = case.sea.energy(cells.edges).sum(axis=0) / np.diff(cells.edges)
     directions = {"a1": first.real, "b1": first.imag, "a2": second.real, "b2": second.imag}
-    return {"freq": case.lattice.freq, "density": density, **directions}
+    return {"freq": cells.freq, "density": density, **directions}
 
 
 def global_attributes(job: Job) -> dict[str, str]:
     """All are text, so that a dataset can be saved as netCDF as it is."""
     depth = job.cases[0].sea.depth
+    water = {"water_depth": "deep" if math.isinf(depth) else f"{depth:g} m"}
     return {
         "Conventions": "CF-1.11",
         "title": job.recipe.name,
         "source": f"wavetasks {__version__}",
-        "water_depth": "deep" if math.isinf(depth) else f"{depth:g} m",
+        **({} if job.recipe.joint or "depth" in job.case_columns else water),
         "recipe": json.dumps(portable(job.recipe)),
         "recipe_hash": job.fingerprint,
     }
@@ -137,5 +190,6 @@ def as_dataset(job: Job, fields: Mapping[str, Array]) -> xr.Dataset:
     for name, dims in dimensions(job).items():
         layers = [fields[layer.key] for layer in job.layers if layer.name == name]
         values = np.stack(layers, axis=3) if "z" in dims else layers[0]
-        variables[name] = labelled(name, dims, values if job.recipe.grid else values[..., 0, :])
+        values = values if job.recipe.grid else values[..., 0, :]
+        variables[name] = xr.Variable(dims, values, variable_attributes(job, name))
     return xr.Dataset(variables, coordinates(job), global_attributes(job))

@@ -21,6 +21,8 @@ class Layer(NamedTuple):
 
 def variable_names(recipe: Recipe) -> list[str]:
     """The elevation is always there, and first: validation and other fields rest on it."""
+    if recipe.joint:
+        return ["series"]
     asked = [name for field in recipe.fields for name in FIELD_GROUPS.get(field, [field])]
     wet = ["wet"] if recipe.has_submerged_fields else []
     return list(dict.fromkeys(["elevation", *asked, *wet]))

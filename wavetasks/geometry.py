@@ -73,6 +73,7 @@ class Sites:
     column_x: Floats
     column_y: Floats
     spacing: tuple[float, float] | None  # (dy, dx) of a grid
+    velocity: Floats | None = None  # (column, east or north) in m/s, if any point moves
 
     @property
     def shape(self) -> tuple[int, int]:
@@ -91,9 +92,14 @@ class Sites:
         return self.column_x[ix], self.row_y[iy] + self.column_y[ix]
 
 
-def sites_of(recipe: Recipe) -> Sites:
+def sites_of(recipe: Recipe, channels: int = 0) -> Sites:
+    """The channels of a joint process count as points, all at the origin."""
+    if channels:
+        return Sites(np.zeros(1), np.zeros(channels), np.zeros(channels), None)
     if grid := recipe.grid:
         y, x = np.arange(grid.ny) * grid.dy, np.arange(grid.nx) * grid.dx
         return Sites(y, x, np.zeros(grid.nx), (grid.dy, grid.dx))
     x, y = np.array([(point.x, point.y) for point in recipe.points or ()]).T
-    return Sites(np.zeros(1), x, y, None)
+    speed, heading = np.array([(p.speed, p.heading or 0) for p in recipe.points or ()]).T
+    velocity = speed * np.array([np.sin(np.radians(heading)), np.cos(np.radians(heading))])
+    return Sites(np.zeros(1), x, y, None, velocity.T if recipe.moving else None)

@@ -2,23 +2,30 @@
 an ensemble, on any machine."""
 
 import hashlib
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, lru_cache
+from typing import Any
 
 import numpy as np
+import xxhash
 
-from wavetasks.arrays import Floats
+from wavetasks.arrays import Array, Floats
 from wavetasks.errors import InputError
 from wavetasks.fields import Layer, layers_of
 from wavetasks.geometry import Region, Sites, sites_of
+from wavetasks.inputs.gather import gather_inputs
 from wavetasks.inputs.measured import MeasuredSpectrum
-from wavetasks.inputs.spectra import read_spectrum
+from wavetasks.inputs.record_cases import record_of
+from wavetasks.recipe.document import KeyPath
 from wavetasks.recipe.identity import fingerprint
 from wavetasks.recipe.loading import RecipeSource, load_recipe
 from wavetasks.recipe.model import Recipe
-from wavetasks.recipe.sea import SpectrumFile
-from wavetasks.spectra.lattice import Lattice, build_lattice
+from wavetasks.recipe.parameters import parameters_of, varied
+from wavetasks.recipe.sea import SeaState
+from wavetasks.spectra.cross import CrossSpectrum
+from wavetasks.spectra.frequencies import frequencies_of
+from wavetasks.spectra.lattice import Lattice
 from wavetasks.spectra.sea import Sea, build_sea
 
 
@@ -30,6 +37,7 @@ class Case:
     sea: Sea
     lattice: Lattice
     cutoff: float = 0.0  # Hz; waves up to it make bound waves
+    joint: CrossSpectrum | None = None  # `sea` is then its outline
 
     @cached_property
     def energy(self) -> Floats:
@@ -51,21 +59,93 @@ class Case:
         return float(self.energy.sum())
 
 
+def _measures(case: Case) -> list[float]:
+    sea, lattice, k = case.sea, case.lattice, case.sea.peak_wavenumber
+    held = sea.energy(np.array(lattice.band)).sum() / sea.variance if sea.variance else 1.0
+    return [
+        case.paired**2 + len(lattice.indices) + lattice.length / 2,
+        len(lattice.indices),
+        (lattice.indices.start + case.paired) / lattice.length if case.paired else 0,
+        lattice.band[1] ** 2 + lattice.band[1] / sea.depth**0.5,
+        *(sea.hs * k**power for power in (0, 0.5, 1)),
+        sea.hs / sea.depth,
+        sea.hs / (k**2 * sea.depth**3),
+        held,
+    ]
+
+
+@dataclass(frozen=True)
+class _Cases(Sequence[Case]):
+    """Made when asked for: ten thousand spectra would fill a gigabyte."""
+
+    size: int
+    make: Callable[[int], Case]
+
+    def __len__(self) -> int:
+        return self.size
+
+    def __getitem__(self, index: Any) -> Any:
+        return self.make(range(self.size)[index])
+
+
 @dataclass(frozen=True, eq=False)
 class Job:
     recipe: Recipe
     measured: Mapping[int, MeasuredSpectrum] = field(default_factory=dict)  # by system
+    tables: Mapping[str, Array] = field(default_factory=dict)  # from other files, by name
 
     @cached_property
     def cases(self) -> Sequence[Case]:
-        keys = self.recipe.sea
-        sea = build_sea(keys, self.measured)
-        if self.recipe.has_submerged_fields and (z := min(self.recipe.heights)) < -sea.depth:
-            raise InputError(f"z = {z:g} m is below the file's bed at {-sea.depth:g} m. Raise it.")
-        band = keys.band or sea.default_band()
-        lattice = build_lattice(band, self.recipe.time, self.recipe.method)
-        cutoff = keys.cutoff or sea.default_cutoff
-        return [Case(0, sea, lattice, cutoff if keys.order == 2 else 0.0)]
+        return _Cases(len(next(iter(self.case_columns.values()), [0])), lru_cache(64)(self._case))
+
+    @cached_property
+    def case_columns(self) -> dict[str, Array]:
+        """What differs between the cases, by the name of its coordinate."""
+        named = (key.partition("/") for key in self.tables)
+        return {name: self.tables[f"cases/{name}"] for group, _, name in named if group == "cases"}
+
+    def _case(self, index: int) -> Case:
+        if (keys := self.recipe.sea) is None:
+            joint = CrossSpectrum.of(self.tables)
+            outline = joint.outline()
+            return Case(0, outline, frequencies_of(self.recipe, outline, joint), joint=joint)
+        if not self.recipe.cases:
+            return self._sea_case(0, keys, self.measured)
+        measured = dict(self.measured)
+        if self.recipe.cases.records:
+            measured = {at: record_of(first, self.tables, index) for at, first in measured.items()}
+        content, paths = self._base
+        values = {path: float(self.case_columns[name][index]) for name, path in paths.items()}
+        try:
+            return self._sea_case(index, varied(content, values, "sea"), measured)
+        except InputError as error:
+            given = ", ".join(f"{name} {each[index]}" for name, each in self.case_columns.items())
+            raise InputError(f"case {index} ({given}): {error}") from None
+
+    @cached_property
+    def _base(self) -> tuple[Any, dict[str, KeyPath]]:
+        """The content of the sea, and where each varying key lies in it."""
+        paths = dict(parameters_of(self.recipe.sea)) if self.recipe.sea else {}
+        varying = {name: paths[name] for name in self.case_columns if name in paths}
+        return self.recipe.source.model_dump(exclude_defaults=True), varying
+
+    def _sea_case(
+        self, index: int, keys: SeaState, measured: Mapping[int, MeasuredSpectrum]
+    ) -> Case:
+        sea = build_sea(keys, measured)
+        cutoff = (keys.cutoff or sea.default_cutoff) if keys.order == 2 else 0.0
+        return Case(index, sea, frequencies_of(self.recipe, sea, None), cutoff)
+
+    @cached_property
+    def extreme_cases(self) -> list[Case]:
+        """Those that are highest or lowest in anything that a limit, a warning or a cost rests on.
+        The first is the dearest to make."""
+        if len(self.cases) == 1:
+            return [self.cases[0]]
+        measures = np.array([_measures(case) for case in self.cases])
+        least = np.where(measures > 0, measures, np.inf).argmin(axis=0)
+        chosen = dict.fromkeys([*measures.argmax(axis=0), *measures.argmin(axis=0), *least])
+        return [self.cases[int(index)] for index in chosen]
 
     @cached_property
     def layers(self) -> list[Layer]:
@@ -79,9 +159,11 @@ class Job:
 
     @cached_property
     def sites(self) -> Sites:
-        return sites_of(self.recipe)
+        return sites_of(self.recipe, len(self.tables.get("joint/names", ())))
 
     def site_name(self, row: int, column: int) -> str:
+        if self.recipe.joint:
+            return str(self.tables["joint/names"][column])
         if points := self.recipe.points:
             return f"point {points[column].name}"
         return f"x = {self.sites.column_x[column]:g} m, y = {self.sites.row_y[row]:g} m"
@@ -96,12 +178,15 @@ class Job:
         digest = hashlib.sha256()
         for _, record in sorted(self.measured.items()):
             digest.update(record.identity())
+        for name, table in sorted(self.tables.items()):
+            digest.update(f"{name} {table.dtype.str} {table.shape}".encode())
+            digest.update(
+                xxhash.xxh3_128_digest(np.ascontiguousarray(table).ravel().view(np.uint8).data)
+            )
         return fingerprint(self.recipe, digest.hexdigest())
 
 
 def load_job(source: RecipeSource, settings: Sequence[str] = ()) -> Job:
     """Reads a recipe and the files that it names."""
     recipe = load_recipe(source, settings)
-    systems = enumerate(recipe.sea.systems)
-    from_files = {index: each for index, each in systems if isinstance(each.spectrum, SpectrumFile)}
-    return Job(recipe, {index: read_spectrum(each) for index, each in from_files.items()})
+    return Job(recipe, *gather_inputs(recipe))

@@ -74,7 +74,7 @@ def _overrides(keys: Deployment, time: datetime, begun: Ensemble | None) -> list
     recipe = load_recipe(keys.recipe)
     places = {
         index: f"sea.systems.{index}.spectrum.record"
-        for index, system in enumerate(recipe.sea.systems)
+        for index, system in enumerate(recipe.sea.systems if recipe.sea else ())
         if isinstance(spectrum := system.spectrum, SpectrumFile)
         and ("record" not in spectrum.model_fields_set or spectrum.record == "latest")
     }

@@ -19,6 +19,7 @@ from wavetasks.arrays import Array
 from wavetasks.dataset import dimensions
 from wavetasks.fields import Layer
 from wavetasks.geometry import Region, as_slice
+from wavetasks.packing import pack, unpack
 from wavetasks.synthesis.methods import realize
 from wavetasks.validation.limits import DamagedBlock
 
@@ -29,6 +30,8 @@ def write_block(ensemble: Ensemble, block: int) -> None:
     for layer, values in realize(ensemble.job, region, partial(read_bands, ensemble)):
         index = _index(ensemble, region, layer)
         shape = [part.stop - part.start for part in index]
+        if step := ensemble.layout.steps.get(layer.name):
+            values = pack(values, step, layer.name)
         ensemble.array(layer.name, writable=True)[index] = values.reshape(shape)
         digest.update(values.data)
     ledger.record(ensemble.location, block, digest.hexdigest())
@@ -46,7 +49,8 @@ def read_block(ensemble: Ensemble, block: int) -> Iterator[tuple[Layer, Array]]:
             ) from None
         values = np.ascontiguousarray(stored).reshape(region.shape)
         digest.update(values.data)
-        yield layer, values
+        step = ensemble.layout.steps.get(layer.name)
+        yield layer, unpack(values, step) if step else values
     recorded = ledger.recorded_checksum(ensemble.location, block)
     if recorded != digest.hexdigest():
         raise DamagedBlock("changed after it was written" if recorded else "has no ledger entry")

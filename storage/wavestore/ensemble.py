@@ -7,6 +7,7 @@ from typing import Any, Literal
 
 import zarr
 
+from wavestore.archives import decode_arrays
 from wavestore.failures import StoreError
 from wavestore.location import Location, StoreUrl, locate
 from wavestore.measured import decode_measured
@@ -18,7 +19,7 @@ from wavetasks.recipe.model import Recipe
 
 FORMAT_VERSION = 1
 ROOT = "zarr.json"
-MEASURED = "target/measured.json"
+MEASURED, TABLES = "target/measured.json", "target/tables.npz"
 
 State = Literal["incomplete", "failed", "published"]
 
@@ -44,19 +45,19 @@ class Ensemble:
     def layout(self) -> Layout:
         stored = json.loads(self.attributes["wavetasks_layout"])
         shape, chunk, block = (tuple(stored[key]) for key in ("shape", "chunk", "block"))
-        return Layout(shape, chunk, block, stored["bands"])
+        return Layout(shape, chunk, block, stored["bands"], stored["streamed"], stored["steps"])
 
     @cached_property
     def job(self) -> Job:
-        measured = self.location.get(MEASURED)
+        measured, tables = self.location.get(MEASURED), self.location.get(TABLES)
         try:
-            job = Job(self.recipe, decode_measured(measured or b""))
+            job = Job(self.recipe, decode_measured(measured or b""), decode_arrays(tables or b""))
             if job.fingerprint == self.attributes["recipe_hash"]:
                 return job
         except (ValueError, KeyError, TypeError):
             pass
         raise InputError(
-            f"{self.location.url}: its recipe or input spectra are missing or changed. "
+            f"{self.location.url}: its recipe or inputs are missing or changed. "
             "Run `wavetasks run` with the original recipe to restore them."
         )
 

@@ -1,12 +1,9 @@
 """The stored factors: one .npz object for each band of each case."""
 
-import io
 import re
-import zipfile
 from collections.abc import Iterator
 
-import numpy as np
-
+from wavestore.archives import decode_arrays, encode_arrays
 from wavestore.ensemble import Ensemble
 from wavetasks.job import Case
 from wavetasks.synthesis.methods import method_of
@@ -30,11 +27,7 @@ def write_band(ensemble: Ensemble, number: int) -> Factor:
     index, band = divmod(number, ensemble.layout.bands)
     job, case = ensemble.job, ensemble.job.cases[index]
     factor = method_of(job).factor(job, case, ensemble.layout.band(case, band))
-    content = io.BytesIO()
-    np.savez(content, allow_pickle=False, **factor)
-    with zipfile.ZipFile(content, "a") as archive:
-        archive.comment = ensemble.attributes["recipe_hash"].encode()
-    ensemble.location.put(_key(case, band), content.getvalue())
+    ensemble.location.put(_key(case, band), encode_arrays(factor))
     return factor
 
 
@@ -44,13 +37,7 @@ def read_bands(ensemble: Ensemble, case: Case) -> Iterator[Factor]:
     for band in range(ensemble.layout.bands):
         content = ensemble.location.get(_key(case, band)) or b""
         try:
-            with zipfile.ZipFile(io.BytesIO(content)) as archive:
-                if archive.comment.decode() not in ("", ensemble.attributes["recipe_hash"]):
-                    raise ValueError("the factor of another recipe")
-                factor = {
-                    name.removesuffix(".npy"): np.load(io.BytesIO(archive.read(name)))
-                    for name in archive.namelist()
-                }
-        except (zipfile.BadZipFile, ValueError, EOFError, NotImplementedError):
+            factor = decode_arrays(content)
+        except ValueError:
             factor = write_band(ensemble, case.index * ensemble.layout.bands + band)
         yield factor

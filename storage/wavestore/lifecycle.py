@@ -1,15 +1,16 @@
 """The steps between states: begin or resume a store, and conclude it with a verdict."""
 
 import json
+import re
 from dataclasses import asdict
 from importlib import metadata
 
 from wavestore import ledger, outbox
 from wavestore.ensemble import FORMAT_VERSION, ROOT, Ensemble, State, find_ensemble, root_document
 from wavestore.location import Location
-from wavestore.skeleton import FOLDERS, node_metadata, skeleton
+from wavestore.skeleton import FOLDERS, array_names, node_metadata, skeleton
 from wavetasks import __version__
-from wavetasks.dataset import COORDINATES, dimensions, global_attributes
+from wavetasks.dataset import global_attributes
 from wavetasks.errors import InputError
 from wavetasks.job import Job
 from wavetasks.planning.plan import Plan
@@ -71,9 +72,9 @@ def _check_same_job(found: Ensemble, job: Job) -> None:
 
 def _owned(ensemble: Ensemble) -> list[str]:
     """The names that we write in a store. A user's own files there are never deleted."""
-    job = Job(ensemble.recipe)
+    arrays = re.findall(r"\w+", ensemble.attributes["wavetasks_arrays"])
     # The ledger goes first, so that a store whose deletion broke off claims no finished block.
-    return [*FOLDERS, *dimensions(job), *COORDINATES, "target"]
+    return [*FOLDERS, *arrays, "target"]
 
 
 def begin(location: Location, plan: Plan, *, overwrite: bool) -> Ensemble:
@@ -105,7 +106,7 @@ def begin(location: Location, plan: Plan, *, overwrite: bool) -> Ensemble:
     if verdict and not verdict.passed:
         for key in (_VERDICT, REPORT, CURVES):
             location.delete(key)
-    for key, content in skeleton(plan.job, ensemble.layout).items():
+    for key, content in skeleton(plan.job, ensemble.layout):
         location.put(key, content)
     return ensemble
 
@@ -116,6 +117,7 @@ def _first_attributes(plan: Plan) -> dict[str, object]:
         **global_attributes(plan.job),
         "wavetasks_format": FORMAT_VERSION,
         "wavetasks_state": "incomplete",
+        "wavetasks_arrays": " ".join(array_names(plan.job)),
         "wavetasks_layout": json.dumps(asdict(plan.layout)),
         "wavetasks_versions": json.dumps(versions),
     }

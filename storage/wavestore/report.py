@@ -1,12 +1,9 @@
 """The report in a store, and the curves from which it can be drawn again."""
 
-import io
-import zipfile
 from dataclasses import replace
 from pathlib import Path
 
-import numpy as np
-
+from wavestore.archives import decode_arrays, encode_arrays
 from wavestore.ensemble import Ensemble
 from wavestore.lifecycle import CURVES, REPORT, read_verdict
 from wavetasks.errors import InputError
@@ -17,9 +14,7 @@ _SIGNATURE = b"<footer>wavetasks "
 
 
 def write_report(ensemble: Ensemble, verdict: Verdict) -> None:
-    content = io.BytesIO()
-    np.savez_compressed(content, allow_pickle=False, **verdict.curves)
-    ensemble.location.put(CURVES, content.getvalue())
+    ensemble.location.put(CURVES, encode_arrays(verdict.curves))
     ensemble.location.put(REPORT, ensemble_page(ensemble.job, verdict).encode())
 
 
@@ -27,9 +22,8 @@ def redrawn_report(ensemble: Ensemble) -> str:
     """From the stored results. No block is read."""
     verdict = read_verdict(ensemble)
     try:
-        with np.load(io.BytesIO(ensemble.location.get(CURVES) or b"")) as archive:
-            curves = dict(archive)
-    except (zipfile.BadZipFile, ValueError, EOFError):
+        curves = decode_arrays(ensemble.location.get(CURVES) or b"")
+    except ValueError:
         verdict = None
     if verdict is None:
         remedy = "Finish it with `wavetasks run`"

@@ -2,96 +2,131 @@
 
 import json
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 import xarray as xr
 import zarr
-from zarr.codecs import Crc32cCodec
+from zarr.codecs import BloscCodec, Crc32cCodec
 from zarr.storage import MemoryStore
 
-from wavestore.ensemble import MEASURED, ROOT, Ensemble
+from wavestore.archives import encode_arrays
+from wavestore.ensemble import MEASURED, ROOT, TABLES, Ensemble
 from wavestore.measured import encode_measured
-from wavetasks.dataset import ATTRIBUTES, coordinates, dimensions, target_spectra
+from wavetasks.dataset import coordinates, dimensions, target_spectra, variable_attributes
+from wavetasks.geometry import as_slice, spans
 from wavetasks.job import Job
+from wavetasks.packing import HOLE
 from wavetasks.planning.layout import Layout
 
 # Their objects are not arrays. As groups they draw no warning from readers that list the root.
 FOLDERS = ("ledger", "validation", "factors")
 
 
-def skeleton(job: Job, layout: Layout) -> dict[str, bytes]:
-    """By key, without the root document."""
+_TIME_CHUNK = 2**18  # a long record's times are never held at once
+_COMPRESSORS = {
+    "none": [],
+    "lz4": [BloscCodec(cname="lz4", clevel=5, shuffle="shuffle")],
+    "zstd": [BloscCodec(cname="zstd", clevel=3, shuffle="shuffle")],
+}
+
+
+def array_names(job: Job) -> list[str]:
+    return [*dimensions(job), *coordinates(job, range(0))]
+
+
+def skeleton(job: Job, layout: Layout) -> Iterator[tuple[str, bytes]]:
+    """Each key and its content, without the root document."""
     objects: dict[str, Any] = {}
+    root = _nodes(job, layout, objects)
+    yield MEASURED, encode_measured(job.measured)
+    yield TABLES, encode_arrays(job.tables)
+    for path, part, variable in _small_arrays(job):
+        array = root[path]
+        if isinstance(array, zarr.Array):
+            array.with_config({"write_empty_chunks": True})[part] = variable.values
+        for key in [key for key in objects if not key.endswith(ROOT)]:
+            yield key, objects.pop(key).to_bytes()
+    yield from ((key, content.to_bytes()) for key, content in objects.items() if key != ROOT)
+
+
+def _small_arrays(job: Job) -> Iterator[tuple[str, slice, xr.Variable]]:
+    """Coordinates and targets by path, each with the part of its array that it fills."""
+    targets = {f"target/{name}": each for name, each in target_spectra(job).items()}
+    for path, variable in (coordinates(job, range(0)) | targets).items():
+        if path != "time":
+            yield path, slice(None), variable
+    for part in spans(job.whole.time, _TIME_CHUNK):
+        yield "time", as_slice(part), coordinates(job, part)["time"]
+
+
+def _nodes(job: Job, layout: Layout, objects: dict[str, Any]) -> zarr.Group:
+    """Every group and array, empty."""
     root = zarr.create_group(MemoryStore(objects), zarr_format=3)
-    coords = coordinates(job)
-    _add_small_arrays(root, coords)
-    _add_small_arrays(root.create_group("target"), target_spectra(job))
-    for name in FOLDERS:
+    for name in (*FOLDERS, "target"):
         root.create_group(name)
-    for name, dims in dimensions(job).items():
-        others = " ".join(
-            key for key, each in coords.items() if key not in dims and set(each.dims) <= set(dims)
-        )
-        root.create_array(
-            name,
-            shape=stored_shape(layout.shape, dims, len(job.recipe.heights)),
-            chunks=stored_shape(layout.chunk, dims, 1),
-            dtype="float32",
-            fill_value=math.nan,
-            compressors=Crc32cCodec(),
-            dimension_names=dims,
-            attributes={**ATTRIBUTES[name], "coordinates": others},
-        )
-    del objects[ROOT]
-    encoded = {key: content.to_bytes() for key, content in objects.items()}
-    return encoded | {MEASURED: encode_measured(job.measured)}
-
-
-def stored_shape(shape: tuple[Any, ...], dims: tuple[str, ...], level: Any) -> tuple[Any, ...]:
-    """From values along (case, member, time, y, x), and one for z. Named points have no y."""
-    if "point" in dims:
-        return (*shape[:3], shape[4])
-    return (*shape[:3], level, *shape[3:]) if "z" in dims else shape
-
-
-def _add_small_arrays(group: zarr.Group, variables: Mapping[str, xr.Variable]) -> None:
-    for name, variable in variables.items():
+    small = {path: variable for path, part, variable in _small_arrays(job) if not part.start}
+    for path, variable in small.items():
         kind = variable.dtype.kind
-        array = group.create_array(
-            name,
-            shape=variable.shape,
+        root.create_array(
+            path,
+            shape=layout.shape[2] if path == "time" else variable.shape,
             chunks=variable.shape,
             dtype=str if kind == "O" else variable.dtype,
             fill_value={"f": math.nan, "i": -1, "O": ""}[kind],
             compressors=Crc32cCodec(),
             dimension_names=[str(dim) for dim in variable.dims],
             attributes=variable.attrs,
-            config={"write_empty_chunks": True},
         )
-        array[...] = variable.values
+    output = job.recipe.output
+    for name, dims in dimensions(job).items():
+        others = " ".join(
+            key
+            for key, each in small.items()
+            if key not in dims and "/" not in key and set(each.dims) <= set(dims)
+        )
+        packing = {"scale_factor": layout.steps[name], "_FillValue": HOLE} if layout.steps else {}
+        root.create_array(
+            name,
+            shape=stored_shape(layout.shape, dims, len(job.recipe.heights)),
+            chunks=stored_shape(layout.chunk, dims, 1),
+            shards=stored_shape(layout.block, dims, 1) if output.shards else None,
+            dtype=output.dtype,
+            fill_value=HOLE if packing else math.nan,
+            compressors=[*_COMPRESSORS[output.compression], Crc32cCodec()],
+            dimension_names=dims,
+            attributes={**variable_attributes(job, name), "coordinates": others, **packing},
+        )
+    return root
+
+
+def stored_shape(shape: tuple[Any, ...], dims: tuple[str, ...], level: Any) -> tuple[Any, ...]:
+    """From values along (case, member, time, y, x), and one for z. Named points have no y."""
+    if "y" not in dims:
+        return (*shape[:3], shape[4])
+    return (*shape[:3], level, *shape[3:]) if "z" in dims else shape
 
 
 def node_metadata(ensemble: Ensemble) -> dict[str, Any]:
     """The stored metadata of every array and group, by path."""
     job = ensemble.job
     targets = (f"target/{name}" for name in target_spectra(job))
-    paths = [*dimensions(job), *coordinates(job), *FOLDERS, "target", *targets]
+    paths = [*array_names(job), *FOLDERS, "target", *targets]
     return {path: json.loads(ensemble.location.get(f"{path}/{ROOT}") or b"") for path in paths}
 
 
 def skeleton_faults(ensemble: Ensemble) -> list[str]:
     """Data under wrong coordinates or units is as wrong as wrong data."""
     job, faults = ensemble.job, []
-    for key, content in skeleton(job, ensemble.layout).items():
-        path = key.removesuffix(f"/{ROOT}")
-        if path != key and _meaning(ensemble.location.get(key)) != _meaning(content):
-            faults.append(f"the metadata of {path} is missing or changed")
-    targets = {f"target/{name}": each for name, each in target_spectra(job).items()}
-    for name, variable in (coordinates(job) | targets).items() if not faults else ():
-        if not _holds(ensemble, name, variable):
-            faults.append(f"the values of {name} are missing or changed")
+    objects: dict[str, Any] = {}
+    _nodes(job, ensemble.layout, objects)
+    for key, content in objects.items():
+        if key != ROOT and _meaning(ensemble.location.get(key)) != _meaning(content.to_bytes()):
+            faults.append(f"the metadata of {key.removesuffix(f'/{ROOT}')} is missing or changed")
+    for path, part, variable in _small_arrays(job) if not faults else ():
+        if not _holds(ensemble, path, part, variable):
+            faults.append(f"the values of {path} are missing or changed")
     return faults
 
 
@@ -107,13 +142,15 @@ def _meaning(metadata: bytes | None) -> Any:
     return [node.get(key) for key in keys], [attributes.get(key) for key in decoding]
 
 
-def _holds(ensemble: Ensemble, name: str, variable: xr.Variable) -> bool:
+def _holds(ensemble: Ensemble, name: str, part: slice, variable: xr.Variable) -> bool:
     try:
-        stored = np.asarray(ensemble.array(name)[...])
+        stored = np.asarray(ensemble.array(name)[part])
     except ValueError:
         return False
     if variable.dtype.kind != "f":
         return bool(stored.tolist() == variable.values.tolist())
     # Another machine may round what is derived from the spectrum differently.
-    slack = 1e-9 * np.abs(variable.values).max() + (1e-5 if name == "from_direction" else 0)
+    slack = 1e-9 * np.abs(variable.values).max() + (
+        2e-5 if name in ("from_direction", "fit_error") else 0
+    )
     return bool(np.allclose(stored, variable.values, rtol=0, atol=slack))

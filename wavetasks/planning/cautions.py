@@ -1,12 +1,15 @@
 """What a user should know before trusting a sea: where the physics or the sampling falls short."""
 
 import math
+import re
 from collections.abc import Iterator
 
 import numpy as np
 
 from wavetasks.job import Case, Job
+from wavetasks.recipe.methods import LatticeMethod
 from wavetasks.recipe.sea import SpectrumFile
+from wavetasks.spectra.cross import CrossSpectrum
 from wavetasks.spectra.sea import Sea
 from wavetasks.text import rounded_down
 
@@ -15,20 +18,65 @@ _MAX_DEPTH_RATIO = 0.6
 _MAX_SECOND_ORDER_STEEPNESS = 0.05
 _MAX_URSELL = 26  # Hs L² / h³, where Stokes' theory gives way to that of long waves
 _MAX_LOST = 0.01
+_MAX_BLUR = 0.03
 _MAX_UNRESOLVED = 0.1
 _FEW_WAVES = 30
 
 
 def cautions(job: Job) -> list[str]:
-    case = job.cases[0]
+    """With several cases, each kind of warning comes once, for an extreme case."""
+    found: dict[str, str] = {}
+    for case in job.extreme_cases:
+        for caution in _of_case(job, case):
+            where = f"In case {case.index}, and perhaps others: " * (len(job.cases) > 1)
+            found.setdefault(
+                caution if case.joint else re.sub(r"[\d.]", "", caution), where + caution
+            )
+    return [*found.values(), *_choices(job), *job.tables.get("records/notes", np.zeros(0)).tolist()]
+
+
+def _of_case(job: Job, case: Case) -> list[str]:
+    if case.joint:
+        return [*case.joint.notes, *_channels(case, case.joint), *_method(job, case)]
     if case.sea.variance == 0:
         return ["Hs is 0, so the water is flat."]
-    return [*_physics(case), *_second_order(case), *_sampling(job, case), *_choices(job)]
+    return [*_physics(case), *_second_order(case), *_sampling(job, case), *_method(job, case)]
+
+
+def _channels(case: Case, joint: CrossSpectrum) -> Iterator[str]:
+    shares = joint.share_within(*case.lattice.band)
+    if (lost := 1 - shares.min()) > _MAX_LOST:
+        name = joint.names[shares.argmin()]
+        yield f"The band leaves out {lost:.1%} of the variance of {name}. Widen joint.band."
+    # Between two rows whose phases differ, the straight line passes nearer to zero than they lie.
+    first = joint.csd[:, 0]
+    sag = (np.abs(first[1:]) + np.abs(first[:-1]) - np.abs(first[1:] + first[:-1])) / 3
+    blur = np.diff(joint.freq) @ sag / np.sqrt(joint.variance[0] * joint.variance)
+    if blur.max() > _MAX_BLUR:
+        yield (
+            f"The phase from {joint.names[0]} to {joint.names[blur.argmax()]} turns fast from one "
+            f"frequency to the next, so interpolation loses {blur.max():.0%} of their coherence. "
+            "Give more frequencies, or a longer joint.segment."
+        )
+
+
+def _method(job: Job, case: Case) -> Iterator[str]:
+    method, duration = job.recipe.method, job.recipe.time.duration
+    if method.kind == "equal-frequency" and case.lattice.period < 0.99 * duration:
+        yield (
+            f"With equal steps in frequency, wave groups repeat every {case.lattice.period:.4g} "
+            "s. Raise method.components, or use equal-energy."
+        )
+    if method.kind == "arma":
+        from wavetasks.shaping.design import ARMA_TOLERANCE, design
+
+        if (error := design(job, case)["error"]) > ARMA_TOLERANCE:
+            yield f"This arma filter misses the spectrum by {error:.0%}. Raise method.ar for less."
 
 
 def _physics(case: Case) -> Iterator[str]:
     sea = case.sea
-    if (steepness := sea.hs * sea.peak_wavenumber / (2 * np.pi)) > _MAX_STEEPNESS:
+    if (steepness := sea.steepness) > _MAX_STEEPNESS:
         yield (
             f"Hs is 1/{1 / steepness:.1f} of the peak wavelength. Real seas break near "
             f"1/{1 / _MAX_STEEPNESS:.0f}; check hs and the period."
@@ -72,7 +120,8 @@ def _sampling(job: Job, case: Case) -> Iterator[str]:
             f"{4 * math.sqrt(case.variance):.3g} m, not {case.sea.hs:.3g} m. Widen sea.band."
         )
     shares = case.energy / case.variance
-    if (effective := 1 / (shares**2).sum()) < _FEW_WAVES:
+    effective = 1 / (shares**2).sum()
+    if effective < _FEW_WAVES and isinstance(job.recipe.method, LatticeMethod):
         yield (
             f"About {effective:.0f} waves carry the energy, so members differ much in height. "
             "Raise method.min_waves or method.repeat_period for more."
@@ -90,14 +139,16 @@ def _sampling(job: Job, case: Case) -> Iterator[str]:
 
 
 def _choices(job: Job) -> Iterator[str]:
-    keys = job.recipe.sea
+    keys = job.recipe.source
+    if "amplitudes" in keys.model_fields_set and keys.amplitudes != job.recipe.amplitudes:
+        yield f"{job.recipe.method.kind} always has fixed amplitudes."
     if job.recipe.method.kind == "cholesky" and keys.amplitudes == "fixed":
         yield (
             "With cholesky, fixed amplitudes give the exact energy only in the mean over members. "
             "Use plane-waves to have it in each."
         )
     yield from dict.fromkeys(note for record in job.measured.values() for note in record.notes)
-    for index, system in enumerate(keys.systems):
+    for index, system in enumerate(job.recipe.sea.systems if job.recipe.sea else ()):
         if isinstance(system.spectrum, SpectrumFile) and job.measured[index].moments is None:
             if system.from_direction is None:
                 yield (

@@ -4,13 +4,14 @@ A layout depends on the recipe alone, never on the cluster, so any run can resum
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from wavetasks.errors import InputError
 from wavetasks.geometry import Region, even_part
 from wavetasks.job import Case, Job
+from wavetasks.packing import packing_steps
 from wavetasks.spectra.lattice import Lattice
 from wavetasks.synthesis.costs import (
     FRAME_PATCH,
@@ -29,6 +30,7 @@ _CASE, _MEMBER, _TIME, _Y, _X = range(5)
 # In values of 4 bytes.
 _CHUNK = 2**20
 _SMALL_BLOCK = 2**22  # a block grows to this size, to keep the ledger short
+_STREAMED_SAMPLES = 2**16  # far more than a filter remembers
 
 _BLOCK_SECONDS = 1.0
 _BAND_BYTES = 64 * 2**20
@@ -41,6 +43,8 @@ class Layout:
     chunk: Shape
     block: Shape
     bands: int  # of each case
+    streamed: bool = False  # validation reads one block in time, and not whole records
+    steps: dict[str, float] = field(default_factory=dict)  # by variable, if packed
 
     def __post_init__(self) -> None:
         # Two writers in one chunk lose data without an error.
@@ -69,29 +73,48 @@ class Layout:
 
 def lay_out(job: Job) -> Layout:
     shape = job.whole.shape
-    frames = made_in_frames(job, job.cases[0])
+    frames = made_in_frames(job, job.extreme_cases[0])
     chunk = _chunk(job, frames)
     if math.prod(chunk) > MAX_BLOCK:
         raise InputError(
             f"output.chunks: one chunk would hold {byte_size(4 * math.prod(chunk))}, more than "
             f"the limit of {byte_size(4 * MAX_BLOCK)}. Choose smaller chunks."
         )
+    if job.recipe.by_channel:
+        # Channels are made together and judged together.
+        chunk_row = (*chunk[:_X], chunk[_X] * math.ceil(shape[_X] / chunk[_X]))
+    else:
+        chunk_row = chunk
+    if job.recipe.streamed:
+        limit = max(_CHUNK, _STREAMED_SAMPLES * math.prod(chunk_row) // chunk[_TIME])
+        return Layout(
+            shape,
+            chunk,
+            _grown(chunk_row, shape, (_TIME, _MEMBER), limit),
+            1,
+            True,
+            packing_steps(job),
+        )
     # First take in what the kernel makes in one go, so that none of its work is thrown away.
     reach = (*shape[:_Y], *(min(side, FRAME_PATCH) for side in shape[_Y:]))
-    block = _grown(chunk, reach, (_X, _Y) if frames else (_TIME,), MAX_BLOCK)
-    if job.cases[0].paired and not frames and (tile := bound_tile(job, job.cases[0])):
+    block = _grown(chunk_row, reach, (_X, _Y) if frames else (_TIME,), MAX_BLOCK)
+    if (
+        job.extreme_cases[0].paired
+        and not frames
+        and (tile := bound_tile(job, job.extreme_cases[0]))
+    ):
         block = _grown(block, (*shape[:_Y], *tile), (_X, _Y), MAX_BLOCK)
     block = _grown(block, shape, (_TIME, _X, _Y), _SMALL_BLOCK)
     # Members that are dear to make or have many layers stay apart, so that workers can share them.
-    seconds = member_seconds(job, job.cases[0]) * len(job.layers)
+    seconds = member_seconds(job, job.extreme_cases[0]) * len(job.layers)
     worth = int(math.prod(shape[_TIME:]) * _BLOCK_SECONDS / seconds)
     block = _grown(block, shape, (_MEMBER, _CASE), min(_SMALL_BLOCK, worth))
     if job.recipe.method.kind == "cholesky":
         # Every block reads all factors, so few large blocks are cheapest. Its spectra, over the
         # whole repeat period, may be larger than its samples.
-        spare = max(1, 2 * len(job.cases[0].lattice.indices) / block[_TIME])
+        spare = max(1, 2 * len(job.extreme_cases[0].lattice.indices) / block[_TIME])
         block = _grown(block, shape, (_X, _Y, _MEMBER), int(_cholesky_block(job) / spare))
-    return Layout(shape, chunk, block, _band_count(job))
+    return Layout(shape, chunk, block, _band_count(job), False, packing_steps(job))
 
 
 def _cholesky_block(job: Job) -> int:
@@ -102,17 +125,28 @@ def _cholesky_block(job: Job) -> int:
 def _chunk(job: Job, frames: bool) -> Shape:
     _, _, samples, ny, nx = shape = job.whole.shape
     asked = job.recipe.output.chunks
-    longest = max(samples, 2 * len(job.cases[0].lattice.indices))
-    sites = FRAME_PATCH**2 if frames else tile_sites(job, job.cases[0])
-    x = asked.x or asked.point or even_part(nx, sites // min(ny, asked.y or math.isqrt(sites)))
+    longest = max(samples, 2 * len(job.extreme_cases[0].lattice.indices))
+    sites = FRAME_PATCH**2 if frames else tile_sites(job, job.extreme_cases[0])
+    if asked.read_by == "frames":
+        sites = _CHUNK
+    elif asked.read_by == "series":
+        sites = max(1, _CHUNK // 4 // samples)
+    x = (
+        asked.x
+        or asked.point
+        or asked.channel
+        or even_part(nx, sites // min(ny, asked.y or math.isqrt(sites)))
+    )
     y = asked.y or even_part(ny, sites // min(x, nx))
-    if frames:
+    if frames and not asked.read_by:
         y, x = asked.y or min(ny, FRAME_PATCH), asked.x or min(nx, FRAME_PATCH)
     y, x = min(y, ny), min(x, nx)
-    time = min(samples, asked.time or even_part(samples, _CHUNK // (y * x)))
+    room = _CHUNK // 4 if asked.read_by == "frames" else _CHUNK
+    time = min(samples, asked.time or even_part(samples, room // (y * x)))
     # Small members share a chunk: a store of many tiny objects is slow to write and to read.
     sharing = _CHUNK // 4 // (max(time, 1 if frames else longest) * y * x)
-    return 1, min(shape[_MEMBER], asked.member or max(1, sharing)), time, y, x
+    members = min(shape[_MEMBER], asked.member or max(1, sharing))
+    return min(shape[_CASE], asked.case or max(1, sharing // shape[_MEMBER])), members, time, y, x
 
 
 def _grown(box: Shape, reach: Shape, axes: Shape, limit: int) -> Shape:
@@ -129,17 +163,19 @@ def _grown(box: Shape, reach: Shape, axes: Shape, limit: int) -> Shape:
 
 def factor_bytes(job: Job) -> int:
     """An upper estimate, for one case."""
-    case = job.cases[0]
+    case = job.extreme_cases[0]
     if job.recipe.method.kind == "cholesky":
         return int(likely_ranks(job, case).sum()) * job.sites.count * 8
+    if not job.recipe.has_waves:
+        return 8 * len(case.lattice.indices) * job.sites.count**2
     return len(case.sea.systems) * (len(case.lattice.indices) * 24 + 2**21)
 
 
 def _band_count(job: Job) -> int:
-    case = job.cases[0]
+    case = job.extreme_cases[0]
     waves = len(case.lattice.indices)
     count = math.ceil(waves / _BAND_WAVES)
     if job.recipe.method.kind == "cholesky":
         widest = int(likely_ranks(job, case).max()) * job.sites.count * 8
         count = max(4 * count, math.ceil(waves * widest / _BAND_BYTES))
-    return min(waves, count)
+    return min(count, *(len(each.lattice.indices) for each in job.extreme_cases))

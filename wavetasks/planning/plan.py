@@ -5,20 +5,19 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from wavetasks.errors import InputError
-from wavetasks.job import Case, Job
+from wavetasks.job import Job
 from wavetasks.planning.cautions import cautions
+from wavetasks.planning.feasibility import check_feasible
 from wavetasks.planning.layout import Layout, factor_bytes, lay_out
 from wavetasks.synthesis import costs
 from wavetasks.synthesis.costs import MAX_BLOCK
-from wavetasks.text import byte_size, rounded_down
+from wavetasks.text import byte_size
+from wavetasks.validation.sample import Units
 
 MAX_BYTES = 10**15
 MAX_BLOCKS = 10**7
 MAX_CHUNKS_IN_BLOCK = 2**16
 MAX_TASK_BYTES = 12 * 4 * MAX_BLOCK
-MAX_PAIRED_WAVES = 50_000
-MAX_CHOLESKY_SITES = 4096
-MAX_CHOLESKY_PHASE = 2000  # k times the distance across the sites
 
 # A Prefect task costs about a third of a second, so each should carry several.
 _TASK_SECONDS = 4.0
@@ -34,7 +33,11 @@ class Plan:
 
     @property
     def data_bytes(self) -> int:
-        return 4 * math.prod(self.layout.shape) * len(self.job.layers)
+        return self.value_bytes * math.prod(self.layout.shape) * len(self.job.layers)
+
+    @property
+    def value_bytes(self) -> int:
+        return 2 if self.layout.steps else 4
 
     @property
     def block_bytes(self) -> int:
@@ -48,37 +51,43 @@ class Plan:
     @property
     def stored_bytes(self) -> int:
         """An upper estimate: whole chunks, a disk page for each, and the factors."""
-        chunks = self.chunks * (4 * math.prod(self.layout.chunk) + 4096)
+        chunks = self.chunks * (self.value_bytes * math.prod(self.layout.chunk) + 4096)
         return chunks + len(self.job.cases) * factor_bytes(self.job)
 
     @property
     def task_memory(self) -> int:
         """An upper estimate of the bytes that a task holds at once, beyond the interpreter."""
-        lattice = self.job.cases[0].lattice
-        working = 2**26 + 40 * lattice.length + 1000 * len(lattice.indices)
+        lattice = self.job.extreme_cases[0].lattice
+        working = 2**26 + 1000 * len(lattice.indices)
+        working += 40 * (costs.STRETCH if costs.off_lattice(self.job) else lattice.length)
+        working += sum(table.nbytes for table in self.job.tables.values())
+        if self.job.recipe.by_channel:
+            # Validation holds whole records of all channels, and the theory of every pair.
+            records = math.prod(self.layout.block[:2]) * Units(self.layout).stretch
+            working += (8 * records + 2**16 * self.job.sites.count) * self.job.sites.count
         if self.job.recipe.method.kind == "cholesky":
             spectra = 2 * len(lattice.indices) / min(self.layout.block[2], self.layout.shape[2])
             band = min(factor_bytes(self.job), 2**26)
             working += int(spectra * self.block_bytes) + 3 * band
-        if (case := self.job.cases[0]).paired:
+        if (case := self.job.extreme_cases[0]).paired:
             sites = min(self.job.sites.count, costs.tile_sites(self.job, case))
             working += 2**27 + 4 * lattice.length * sites
         if self.job.layers[1:]:
-            working += (7 if self.job.recipe.sea.stretching == "wheeler" else 2) * self.block_bytes
+            working += (7 if self.job.recipe.stretched else 2) * self.block_bytes
         # A block is held twice: as an array and as encoded chunks.
         return working + 2 * self.block_bytes
 
     @property
     def band_seconds(self) -> float:
         if self.job.recipe.method.kind != "cholesky":
-            return 0.02
-        ranks = costs.likely_ranks(self.job, self.job.cases[0]).astype(float)
+            return 1.0 if self.job.recipe.streamed else 0.005
+        ranks = costs.likely_ranks(self.job, self.job.extreme_cases[0]).astype(float)
         seconds = 3e-4 + ranks * 2e-5 + ranks**2 * self.job.sites.count * 4e-10
         return float(seconds.sum()) / self.layout.bands
 
     @property
     def block_seconds(self) -> float:
-        job, case = self.job, self.job.cases[0]
+        job, case = self.job, self.job.extreme_cases[0]
         member = costs.member_seconds(job, case) * len(job.layers)
         if job.recipe.method.kind == "cholesky":
             member += factor_bytes(job) * 2e-10
@@ -90,7 +99,12 @@ class Plan:
         """To validate the whole ensemble."""
         members = math.prod(self.layout.shape[:2])
         spectra = members * self.layout.shape[2] * min(self.job.sites.count, 30) * 3e-8
-        return 2 * self._storing_seconds * self.layout.blocks + spectra
+        return 2 * self._storing_seconds * self.layout.blocks + spectra + self._theory_seconds
+
+    @property
+    def _theory_seconds(self) -> float:
+        pairs = self.job.extreme_cases[0].paired ** 2 * min(self.job.recipe.members, 32)
+        return len(self.job.cases) * (0.04 + pairs * 3e-8)
 
     @property
     def _storing_seconds(self) -> float:
@@ -102,7 +116,10 @@ class Plan:
     @property
     def _repeats(self) -> int:
         """How often the same series is made, because blocks hold only a part of it."""
-        return 1 if costs.made_in_frames(self.job, self.job.cases[0]) else self.layout.counts[2]
+        in_parts = costs.off_lattice(self.job) or costs.made_in_frames(
+            self.job, self.job.extreme_cases[0]
+        )
+        return 1 if in_parts else self.layout.counts[2]
 
     @cached_property
     def warnings(self) -> list[str]:
@@ -124,10 +141,7 @@ def task_count(items: int, seconds_each: float, workers: int) -> int:
 
 def make_plan(job: Job) -> Plan:
     """Refuses what has no meaning or is beyond the limits."""
-    _check_band(job)
-    _check_pairs(job.cases[0])
-    if job.recipe.method.kind == "cholesky":
-        _check_cholesky(job)
+    check_feasible(job)
     plan = Plan(job, lay_out(job))
     if plan.data_bytes > MAX_BYTES or plan.layout.blocks > MAX_BLOCKS:
         raise InputError(
@@ -147,44 +161,3 @@ def make_plan(job: Job) -> Plan:
             f"{byte_size(MAX_TASK_BYTES)}. Choose smaller output.chunks, or a shorter record."
         )
     return plan
-
-
-def _check_band(job: Job) -> None:
-    case = job.cases[0]
-    if case.variance < 1e-6 * case.sea.variance:
-        low, high = case.sea.default_band()
-        raise InputError(
-            f"sea.band {list(case.lattice.band)} holds none of the energy, which lies between "
-            f"{low:.3g} and {high:.3g} Hz. Give the band in Hz, or leave it out."
-        )
-
-
-def _check_pairs(case: Case) -> None:
-    lattice = case.lattice
-    last = lattice.indices.start + case.paired - 1
-    if case.paired and 2 * last > (lattice.length - 1) // 2:
-        top, nyquist = min(case.cutoff, lattice.band[1]), 0.5 / lattice.step
-        raise InputError(
-            f"sea.order: waves up to {top:.3g} Hz make bound waves up to {2 * top:.3g} Hz, which "
-            f"would alias at the Nyquist frequency of {nyquist:.3g} Hz. Use a time.step of "
-            f"{rounded_down(0.2499 / top):g} s or less, or a sea.cutoff of "
-            f"{rounded_down(0.4999 * nyquist):g} Hz or less."
-        )
-    if case.paired > MAX_PAIRED_WAVES:
-        raise InputError(
-            f"sea.order: {case.paired:,} waves would pair, more than the limit of "
-            f"{MAX_PAIRED_WAVES:,}. Shorten time.duration and add members, or lower sea.cutoff."
-        )
-
-
-def _check_cholesky(job: Job) -> None:
-    if job.sites.count > MAX_CHOLESKY_SITES:
-        raise InputError(
-            f"method: cholesky is limited to {MAX_CHOLESKY_SITES:,} points, and here are "
-            f"{job.sites.count:,}. Use plane-waves, which has the same cross-spectra."
-        )
-    if (reach := MAX_CHOLESKY_PHASE / job.cases[0].wavenumber[-1]) < job.sites.extent:
-        raise InputError(
-            f"method: with this band, cholesky is limited to points within {reach:.4g} m of each "
-            f"other, and these span {job.sites.extent:.4g} m. Use plane-waves."
-        )

@@ -3,20 +3,30 @@
 import math
 from collections.abc import Iterator
 
-from wavetasks.job import Job
+from wavetasks.job import Case, Job
+from wavetasks.recipe.methods import FixedLines, Harmonics
 from wavetasks.spectra.lattice import mean_from_direction
 from wavetasks.text import counted
 
 
 def case_summary(job: Job, index: int) -> str:
     case = job.cases[index]
+    if case.joint:
+        return "joint process"
     direction = round(mean_from_direction(case.sea, case.lattice)) % 360
     return f"Hs {case.sea.hs:.3g} m, Tp {1 / case.sea.peak:.3g} s, from {direction}°"
 
 
+def job_summary(job: Job) -> str:
+    if len(job.cases) == 1:
+        return case_summary(job, 0)
+    heights = [case.sea.hs for case in job.extreme_cases]
+    return f"{len(job.cases):,} cases, Hs {min(heights):.3g} to {max(heights):.3g} m"
+
+
 def size_summary(job: Job) -> str:
     recipe = job.recipe
-    where = counted(job.sites.count, "point")
+    where = counted(job.sites.count, "channel" if recipe.joint else "point")
     if recipe.grid:
         where = f"{recipe.grid.nx} x {recipe.grid.ny} points"
     return (
@@ -25,18 +35,29 @@ def size_summary(job: Job) -> str:
 
 
 def job_facts(job: Job) -> Iterator[tuple[str, str]]:
-    case = job.cases[0]
+    """Of the case that is dearest to make."""
+    case = job.extreme_cases[0]
     lattice = case.lattice
-    for index, record in job.measured.items():
+    if len(job.cases) > 1:
+        yield "cases", f"differ in {', '.join(job.case_columns)}; the dearest is {case.index}"
+    for index, record in job.measured.items() if "record" not in job.case_columns else ():
         if record.time:
             yield "record", f"system {index}: {record.time} UTC"
-        if record.site:
-            yield "site", f"system {index}: {record.site}"
-    yield "depth", "deep" if math.isinf(case.sea.depth) else f"{case.sea.depth:g} m"
+    if not case.joint:
+        yield "depth", "deep" if math.isinf(case.sea.depth) else f"{case.sea.depth:g} m"
     held = f", {case.variance / case.sea.variance:.1%} of the energy" if case.sea.variance else ""
     yield "band", f"{lattice.band[0]:.3g} to {lattice.band[1]:.3g} Hz{held}"
-    waves = f"{len(lattice.indices):,} frequencies, repeats after {lattice.period:,.6g} s"
-    yield "method", f"{job.recipe.method.kind}, {waves}"
+    yield "method", f"{job.recipe.method.kind}, {_method_summary(job, case)}"
     if case.paired:
         top = min(case.cutoff, lattice.band[1])
         yield "order", f"2, from all pairs of {counted(case.paired, 'wave')} up to {top:.3g} Hz"
+
+
+def _method_summary(job: Job, case: Case) -> str:
+    if isinstance(method := job.recipe.method, FixedLines | Harmonics):
+        return counted(method.components, "component")
+    if job.recipe.streamed:
+        from wavetasks.shaping.design import describe, design
+
+        return describe(design(job, case))
+    return f"{len(case.lattice.indices):,} frequencies, repeats after {case.lattice.period:,.6g} s"

@@ -1,13 +1,17 @@
 """The recipe as a whole. docs/recipe.md describes every key."""
 
 import math
-from collections import Counter
-from collections.abc import Sequence
-from typing import Annotated, Literal, Self
+from collections.abc import Mapping
+from typing import Annotated, Any, Self
 
 from pydantic import Field, model_validator
 
+from wavetasks.recipe.cases import Cases
+from wavetasks.recipe.combinations import check_combinations
+from wavetasks.recipe.joint import Joint
+from wavetasks.recipe.methods import AnyMethod, Arma, FixedLines, Harmonics, PlaneWaves, Taps
 from wavetasks.recipe.names import FIELD_GROUPS, FIELDS, SUBMERGED
+from wavetasks.recipe.output import Output
 from wavetasks.recipe.sea import SeaState
 from wavetasks.recipe.section import (
     Count,
@@ -20,8 +24,6 @@ from wavetasks.recipe.section import (
     word_from,
 )
 
-MAX_SAMPLES = 2**24
-
 Name = Annotated[str, Field(min_length=1, max_length=200, pattern=r"^[^\x00-\x1f\x7f]*$")]
 Coordinate = Annotated[Number, Field(ge=-1e8, le=1e8)]
 Side = Annotated[Count, Field(le=65_536)]
@@ -31,15 +33,6 @@ Spacing = Annotated[Number, Field(ge=1e-6, le=1e6)]
 class Time(Section):
     duration: Positive
     step: Annotated[Number, Field(ge=1e-6)]
-
-    @model_validator(mode="after")
-    def _within_limit(self) -> Self:
-        if self.duration / self.step > MAX_SAMPLES:
-            raise ValueError(
-                f"{self.duration:g} s in steps of {self.step:g} s is more than the limit of "
-                f"{MAX_SAMPLES:,} samples; shorten the record and add members, or raise the step"
-            )
-        return self
 
     def steps_in(self, seconds: float) -> int:
         # The margin keeps 1.1 s in steps of 0.1 s at 11 samples, although 1.1 / 0.1 > 11.
@@ -63,43 +56,14 @@ class Point(Section):
     x: Coordinate
     y: Coordinate
     z: Coordinate = 0.0
-
-
-class LatticeMethod(Section):
-    """A method whose frequencies are whole multiples of 1 / repeat_period."""
-
-    kind: str
-    repeat_period: Positive | None = None
-    min_waves: Count | None = None
+    speed: Annotated[Number, Field(ge=0, le=1000)] = 0.0
+    heading: Annotated[Number, Field(ge=-360, le=360)] | None = None
 
     @model_validator(mode="after")
-    def _one_way_to_set_the_lattice(self) -> Self:
-        if self.repeat_period and self.min_waves:
-            raise ValueError("repeat_period and min_waves both set the frequency step; give one")
+    def _a_way_to_go(self) -> Self:
+        if self.speed and self.heading is None:
+            raise ValueError("a moving point needs a heading, in degrees clockwise from north")
         return self
-
-
-class PlaneWaves(LatticeMethod):
-    kind: Literal["plane-waves"]
-
-
-class Cholesky(LatticeMethod):
-    kind: Literal["cholesky"]
-
-
-AnyMethod = PlaneWaves | Cholesky
-
-
-class Chunks(Section):
-    member: Count | None = None
-    time: Count | None = None
-    y: Count | None = None
-    x: Count | None = None
-    point: Count | None = None
-
-
-class Output(Section):
-    chunks: Chunks = Chunks()
 
 
 class Validation(Section):
@@ -115,7 +79,9 @@ class Recipe(Section):
     name: Name = "ensemble"
     seed: Annotated[Whole, Field(ge=0, lt=2**64)] = 0
     members: Annotated[Count, Field(le=1_000_000)] = 1
-    sea: SeaState
+    sea: SeaState | None = None
+    joint: Joint | None = None
+    cases: Cases | None = None
     time: Time
     grid: Grid | None = None
     points: Annotated[list[Point], Field(min_length=1, max_length=10_000)] | None = None
@@ -124,15 +90,62 @@ class Recipe(Section):
     output: Output = Output()
     validation: Validation = Validation()
 
+    @model_validator(mode="before")
+    @classmethod
+    def _cholesky_for_joint(cls, keys: Any) -> Any:
+        joint = isinstance(keys, Mapping) and keys.get("joint") is not None
+        return {"method": "cholesky", **keys} if joint else keys
+
     @model_validator(mode="after")
-    def _grid_or_points(self) -> Self:
-        if (self.grid is None) == (self.points is None):
-            raise ValueError("give either 'grid' or 'points', and not both")
-        chunks = self.output.chunks
-        if chunks.point if self.grid else chunks.x or chunks.y:
-            right = "'y' and 'x' for a grid" if self.grid else "'point' for named points"
-            raise ValueError(f"output.chunks names a dimension that is not there; use {right}")
+    def _sections_that_go_together(self) -> Self:
+        check_combinations(self)
         return self
+
+    @property
+    def source(self) -> SeaState | Joint:
+        """The keys of whichever is made."""
+        if keys := self.sea or self.joint:
+            return keys
+        raise AttributeError("the recipe has neither a sea nor a joint process")
+
+    @property
+    def space(self) -> tuple[str, ...]:
+        """The dimensions after time."""
+        return ("y", "x") if self.grid else ("channel",) if self.joint else ("point",)
+
+    @property
+    def order(self) -> int:
+        return self.sea.order if self.sea else 1
+
+    @property
+    def stretched(self) -> bool:
+        return self.sea is not None and self.sea.stretching == "wheeler"
+
+    @property
+    def amplitudes(self) -> str:
+        return (
+            "fixed" if isinstance(self.method, FixedLines | Harmonics) else self.source.amplitudes
+        )
+
+    @property
+    def has_waves(self) -> bool:
+        """Whether a member is a list of plane waves."""
+        return self.sea is not None and isinstance(self.method, PlaneWaves | FixedLines)
+
+    @property
+    def streamed(self) -> bool:
+        """Whether a member is filtered noise, of which any stretch can be made on its own."""
+        return isinstance(self.method, Taps | Arma)
+
+    @property
+    def moving(self) -> bool:
+        return any(point.speed for point in self.points or ())
+
+    @property
+    def by_channel(self) -> bool:
+        """Whether sites are judged each by its own spectrum, and not as samples of one sea."""
+        as_a_sea = self.sea is not None and (self.has_waves or self.method.kind == "cholesky")
+        return self.moving or not as_a_sea
 
     @property
     def has_submerged_fields(self) -> bool:
@@ -142,45 +155,3 @@ class Recipe(Section):
     def heights(self) -> list[float]:
         """The z of each level of the grid, or of each point."""
         return self.grid.z or [] if self.grid else [point.z for point in self.points or ()]
-
-    @model_validator(mode="after")
-    def _fields_that_can_be_made(self) -> Self:
-        if self.method.kind != "plane-waves" and (
-            self.sea.order == 2 or self.fields != ["elevation"]
-        ):
-            raise ValueError(
-                "order 2 and fields other than elevation are sums over waves, and "
-                f"{self.method.kind} has no list of waves; use the method plane-waves"
-            )
-        if not self.has_submerged_fields:
-            if self.grid and self.grid.z:
-                raise ValueError(
-                    "grid.z has no use here; add velocity, acceleration or pressure to fields"
-                )
-            return self
-        if not self.heights:
-            raise ValueError("these fields need depths; add such a list as z: [-2, -10] to grid")
-        if isinstance(self.sea.depth, float) and min(self.heights) < -self.sea.depth:
-            raise ValueError(
-                f"z = {min(self.heights):g} m is below the bed at {-self.sea.depth:g} m; raise it"
-            )
-        if max(self.heights) > 0 and self.sea.stretching == "none":
-            raise ValueError(
-                f"z = {max(self.heights):g} m is above still water, where the theory gives no "
-                "kinematics; z is negative under water. For crests, set sea.stretching: wheeler "
-                "at order 1"
-            )
-        return self
-
-    @model_validator(mode="after")
-    def _distinct_names(self) -> Self:
-        named: dict[str, Sequence[object]] = {
-            "grid.z": self.heights if self.grid else [],
-            "points": [point.name for point in self.points or ()],
-            "fields": self.fields,
-        }
-        for key, names in named.items():
-            for name, count in Counter(names).items():
-                if count > 1:
-                    raise ValueError(f"{key}: {name!r} is there {count} times; names must differ")
-        return self

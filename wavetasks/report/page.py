@@ -15,6 +15,7 @@ _PANELS = (
     record_panels.surface,
     record_panels.series,
     spectral_panels.spectrum,
+    spectral_panels.channels,
     spectral_panels.pair,
     spectral_panels.bispectrum,
     record_panels.exceedance,

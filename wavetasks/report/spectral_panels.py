@@ -49,6 +49,28 @@ def spectrum(curves: Arrays) -> Iterator[Panel]:
     yield Panel("Spectrum", caption, data_uri(figure), wide=True)
 
 
+def channels(curves: Arrays) -> Iterator[Panel]:
+    if "channel_spectra" not in curves:
+        return
+    figure, (axes,) = new_figure(wide=True)
+    freq, targets = curves["freq"], curves["channel_targets"]
+    for place, (sums, target) in enumerate(zip(curves["channel_spectra"], targets, strict=True)):
+        unit, colour = np.trapezoid(target, freq), f"C{place}"
+        axes.semilogy(freq, target / unit, color=colour, linewidth=1, label=str(place + 1))
+        axes.semilogy(freq, sums / curves["segments"] / unit, ".", color=colour, markersize=3)
+    shown, top = (
+        _shown_bins((targets / targets.max(axis=1, keepdims=True)).max(axis=0) - 9e-6),
+        axes.get_ylim()[1],
+    )
+    axes.set(xlabel="frequency (Hz)", ylabel="density over variance (1/Hz)")
+    axes.set(xlim=(0, freq[shown][-1]), ylim=(1e-6 * top, top))
+    axes.legend(ncols=4)
+    names = "; ".join(f"{at + 1}: {name}" for at, name in enumerate(curves["channel_names"]))
+    yield Panel(
+        "Channels", f"Lines are targets, dots estimates. {names}.", data_uri(figure), wide=True
+    )
+
+
 def pair(curves: Arrays) -> Iterator[Panel]:
     if "pair_cross" not in curves or not curves["pair_power"].min(axis=0).max() > 0:
         return

@@ -8,10 +8,11 @@ from scipy.fft import next_fast_len
 
 from wavetasks.arrays import Complexes, Floats
 from wavetasks.errors import InputError
-from wavetasks.recipe.model import MAX_SAMPLES, LatticeMethod, Time
+from wavetasks.recipe.combinations import MAX_SAMPLES
+from wavetasks.recipe.methods import LatticeMethod
+from wavetasks.recipe.model import Time
 from wavetasks.spectra.sea import Sea
 from wavetasks.spectra.spreading import from_direction_of
-from wavetasks.text import rounded_down
 
 DEFAULT_MIN_WAVES = 1000
 MAX_WAVES = 2**20
@@ -49,16 +50,16 @@ class Lattice:
         return replace(self, indices=indices)
 
 
-def build_lattice(band: tuple[float, float], time: Time, method: LatticeMethod) -> Lattice:
-    low, high = band
-    if high > (nyquist := 0.5 / time.step) * (1 + 1e-12):
-        raise InputError(
-            f"sea.band reaches {high:.4g} Hz, above the Nyquist frequency of {nyquist:.4g} Hz for "
-            f"time.step {time.step:g} s. Use a step of {rounded_down(0.5 / high):g} s or less, "
-            "or give a lower sea.band."
-        )
-    length = _period_length(high - low, time, method)
-    period = length * time.step
+def build_lattice(
+    band: tuple[float, float], time: Time, method: LatticeMethod, fewest: int = 0
+) -> Lattice:
+    """`fewest` raises the default number of frequencies."""
+    length = _period_length(band[1] - band[0], time, method, max(fewest, DEFAULT_MIN_WAVES))
+    return lattice_of(band, time.step, length)
+
+
+def lattice_of(band: tuple[float, float], step: float, length: int) -> Lattice:
+    (low, high), period = band, length * step
     # The bins at 0 and at the Nyquist frequency cannot carry a phase.
     first = max(1, math.ceil(low * period - 1e-9))
     last = min((length - 1) // 2, math.floor(high * period + 1e-9))
@@ -72,11 +73,11 @@ def build_lattice(band: tuple[float, float], time: Time, method: LatticeMethod) 
             f"the band holds {last - first + 1:,} frequencies, more than the limit of "
             f"{MAX_WAVES:,}. Shorten time.duration and add members, or narrow sea.band."
         )
-    return Lattice(length, time.step, band, range(first, last + 1), range(first, last + 1))
+    return Lattice(length, step, band, range(first, last + 1), range(first, last + 1))
 
 
-def _period_length(width: float, time: Time, method: LatticeMethod) -> int:
-    period = method.repeat_period or (method.min_waves or DEFAULT_MIN_WAVES) / width
+def _period_length(width: float, time: Time, method: LatticeMethod, fewest: int) -> int:
+    period = method.repeat_period or (method.min_waves or fewest) / width
     if period / time.step > MAX_SAMPLES:
         raise InputError(
             f"the sea would repeat after {period:.4g} s, more than the limit of {MAX_SAMPLES:,} "

@@ -49,7 +49,7 @@ class Sea:
         flat = self.variance == 0
         return [(1.0 if flat else system.variance, system.shape) for system in self.systems]
 
-    @property
+    @cached_property
     def peak(self) -> float:
         """The peak frequency of the system with the highest density."""
         return max(self._weighted_shapes, key=lambda pair: pair[0] * pair[1].density.max())[1].peak
@@ -57,9 +57,14 @@ class Sea:
     def wavenumber(self, freq: Floats) -> Floats:
         return wavenumber(freq, self.depth, self.gravity)
 
-    @property
+    @cached_property
     def peak_wavenumber(self) -> float:
         return float(self.wavenumber(np.array([self.peak]))[0])
+
+    @property
+    def steepness(self) -> float:
+        """Hs over the peak wavelength."""
+        return self.hs * self.peak_wavenumber / (2 * math.pi)
 
     def energy(self, edges: Floats) -> Floats:
         """Variance in m² between consecutive frequencies, as (system, interval)."""

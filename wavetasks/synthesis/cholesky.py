@@ -11,6 +11,7 @@ from wavetasks.geometry import Sites, Window, as_slice, spans
 from wavetasks.job import Case, Job
 from wavetasks.spectra.coherence import harmonic_order, heading_weights
 from wavetasks.spectra.lattice import Lattice, direction_moments
+from wavetasks.synthesis.batched import pivoted_factors
 from wavetasks.synthesis.pivoted import pivoted_cholesky
 from wavetasks.synthesis.series import SeriesMaker
 from wavetasks.synthesis.streams import Stream, unit_noise
@@ -19,6 +20,9 @@ from wavetasks.synthesis.waves import Factor
 
 def factor(job: Job, case: Case, band: Lattice) -> Factor:
     """storage/FORMAT.md describes the arrays."""
+    if case.joint:
+        ranks, found = pivoted_factors(case.joint.csd, case.joint.weights(band.edges))
+        return {"rank": ranks, "rows": found}
     energy = case.sea.energy(band.edges).sum(axis=0)
     rows = []
     # Threads would change the order of sums, and with it the last bits.
@@ -100,7 +104,7 @@ def _noise(job: Job, stream: Stream, indices: range, ranks: Ints) -> Complexes:
     for lane in lanes:
         uniforms[:, lane] = stream.uniforms(indices, lane)
     return np.asarray(
-        unit_noise(uniforms[lanes < ranks[:, None]], job.recipe.sea.amplitudes) * 0.5**0.5
+        unit_noise(uniforms[lanes < ranks[:, None]], job.recipe.amplitudes) * 0.5**0.5
     )
 
 

@@ -11,22 +11,39 @@ import numpy as np
 from wavetasks.arrays import Ints
 from wavetasks.geometry import even_part
 from wavetasks.job import Case, Job
+from wavetasks.recipe.methods import LatticeMethod
 
 FRAME_PATCH = 256  # side of the patches in which frames are made
+STRETCH = 2**15  # samples in which waves off the lattice are summed
 MAX_BLOCK = 48 * 2**20  # values of 4 bytes
 _TILE_SITES = 64 * 64
 
 
+def off_lattice(job: Job) -> bool:
+    """Whether records are made in stretches, and not by one FFT over a whole period."""
+    return job.recipe.moving or not isinstance(job.recipe.method, LatticeMethod)
+
+
 def tile_sites(job: Job, case: Case) -> int:
-    """How many sites' whole series are held at once."""
+    """How many sites' series are held at once."""
+    if job.recipe.streamed:
+        return _TILE_SITES
     held = case.lattice.length if case.paired else 2 * len(case.lattice.indices)
     return max(1, min(_TILE_SITES, MAX_BLOCK // max(job.recipe.time.samples, held)))
 
 
 def series_seconds(job: Job, case: Case) -> float:
-    """Of one member by inverse FFTs in time."""
+    """Of one member by transforms in time."""
     length, waves = case.lattice.length, len(case.lattice.indices)
-    transforms = job.sites.count * length * math.log2(2 * length) * 0.33e-9
+    sites, samples = job.sites.count, job.recipe.time.samples
+    if job.recipe.streamed:
+        return sites * max(samples, 4096) * (80e-9 + sites * 3e-9)
+    if off_lattice(job):
+        waves *= 1 if job.recipe.has_waves else sites
+        return 1e-3 + sites * (
+            samples * 12e-9 + math.ceil(samples / STRETCH) * (waves * 1e-7 + 3e-5)
+        )
+    transforms = sites * length * math.log2(2 * length) * 0.33e-9
     return transforms + sum(job.sites.shape) * waves * 12e-9 + job.sites.shape[0] * 30e-6
 
 
@@ -42,7 +59,7 @@ def frames_seconds(job: Job, waves: int) -> float:
 def by_frames(job: Job, case: Case) -> bool:
     """Of the first-order waves. The order does not enter, so it never changes their bits."""
     faster = frames_seconds(job, len(case.lattice.indices)) < series_seconds(job, case)
-    return faster and job.recipe.method.kind == "plane-waves"
+    return faster and job.recipe.has_waves
 
 
 def _square_tile(job: Job, case: Case) -> tuple[int, int]:
@@ -93,5 +110,7 @@ def likely_ranks(job: Job, case: Case) -> Ints:
 
     Waves of one length have about 2 k R angular harmonics that matter on a disc of radius R.
     """
+    if case.joint:
+        return np.full(len(case.lattice.indices), job.sites.count)
     phase = case.wavenumber * job.sites.extent / 2
     return np.minimum(2 * (phase + 2.5 * np.cbrt(phase)) + 4, job.sites.count).astype(np.int64)

@@ -14,12 +14,17 @@ from wavetasks.arrays import Array, Floats
 from wavetasks.fields import Layer
 from wavetasks.geometry import Region, Window
 from wavetasks.job import Case, Job
+from wavetasks.packing import pack, unpack
 from wavetasks.planning.layout import Layout, lay_out
 from wavetasks.spectra.lattice import Lattice
 from wavetasks.synthesis.waves import Factor
 
 # Imported on use: Numba and FINUFFT take a second to load, and `plan` needs neither.
-_MODULES = {"plane-waves": "plane_waves", "cholesky": "cholesky"}
+_MODULES = {
+    "cholesky": "cholesky",
+    **dict.fromkeys(["harmonics", "equal-energy", "equal-frequency"], "harmonics"),
+    **dict.fromkeys(["filter", "regression", "arma"], "filtering"),
+}
 
 
 class Method(Protocol):
@@ -38,7 +43,8 @@ class Method(Protocol):
 
 
 def method_of(job: Job) -> Method:
-    return cast(Method, import_module(f"wavetasks.synthesis.{_MODULES[job.recipe.method.kind]}"))
+    module = "plane_waves" if job.recipe.has_waves else _MODULES[job.recipe.method.kind]
+    return cast(Method, import_module(f"wavetasks.synthesis.{module}"))
 
 
 def realize(
@@ -89,6 +95,12 @@ def factors_on_demand(job: Job, layout: Layout | None = None) -> Callable[[Case]
 
 
 def realize_whole(job: Job, layout: Layout) -> dict[str, Array]:
-    """The whole ensemble in memory."""
+    """The whole ensemble in memory, as a store would give it back."""
     layers = realize(job, job.whole, factors_on_demand(job, layout))
-    return {layer.key: values for layer, values in layers}
+    steps = layout.steps
+    return {
+        layer.key: unpack(pack(values, steps[layer.name], layer.name), steps[layer.name])
+        if steps
+        else values
+        for layer, values in layers
+    }

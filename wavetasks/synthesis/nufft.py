@@ -1,4 +1,4 @@
-"""Sums of plane waves on a regular patch. The only module that calls FINUFFT."""
+"""Sums of plane waves on a regular patch or stretch of time. The only module that calls FINUFFT."""
 
 import itertools
 from collections.abc import Iterator
@@ -51,6 +51,19 @@ class Patch:
             (as_slice(y, self.y.start), as_slice(x, self.x.start)),
             (as_slice(y, window.y.start), as_slice(x, window.x.start)),
         )
+
+
+class Stretch:
+    """`length` samples in time, of waves that each turn by an angle of their own in a step."""
+
+    def __init__(self, length: int, angles: Floats) -> None:
+        self._plan = finufft.Plan(1, (length,), eps=1e-8, isign=-1, upsampfac=1.25, nthreads=1)
+        self._plan.setpts(np.ascontiguousarray(angles, float))
+
+    def sum(self, amplitude: Complexes) -> Complexes:
+        """Sum of amplitude exp(-i angle (sample - length // 2))."""
+        series: Complexes = self._plan.execute(amplitude)
+        return series
 
 
 def _common(first: range, second: range) -> range:

@@ -1,4 +1,5 @@
-"""The `plane-waves` method: each member is a sum of waves, one at each frequency."""
+"""`plane-waves`, and for a sea `equal-energy` and `equal-frequency`: each member is a sum of
+waves, one at each frequency."""
 
 from collections.abc import Iterable, Iterator
 
@@ -19,7 +20,7 @@ def waves_of(job: Job, case: Case, bands: Iterable[Factor], members: range) -> I
     whole = join_bands(bands)
     for member in members:
         stream = Stream(job.recipe.seed, case.index, member)
-        yield draw_waves(whole, case.lattice, stream, job.recipe.sea.amplitudes)
+        yield draw_waves(whole, case.lattice, stream, job.recipe.amplitudes)
 
 
 def member_waves(job: Job, case: Case, member: int) -> Waves:

@@ -4,6 +4,8 @@ import numpy as np
 
 from wavetasks.arrays import Complexes, Floats
 
+_TIME_ZERO = 2**40
+
 
 class Stream:
     """The numbers of one member: four for each index in each lane.
@@ -22,6 +24,13 @@ class Stream:
         self._generator.state = self._state
         words = self._generator.random_raw((len(indices), 4))
         return ((words >> np.uint64(12)) + 0.5) * 2.0**-52
+
+    def white_noise(self, times: range, lane: int) -> Floats:
+        """Gaussian, of unit variance, at sample numbers that may be negative."""
+        first, stop = times.start + _TIME_ZERO, times.stop + _TIME_ZERO
+        pairs = self.uniforms(range(first // 4, -(-stop // 4)), lane).reshape(-1, 2)
+        normals: Floats = 2**0.5 * unit_noise(pairs, "random").view(float)
+        return normals[first % 4 :][: len(times)]
 
 
 def unit_noise(uniforms: Floats, amplitudes: str) -> Complexes:

@@ -13,6 +13,7 @@ from wavetasks.recipe.names import AT_SURFACE, SUBMERGED
 from wavetasks.synthesis import costs
 from wavetasks.synthesis.frames import sum_as_frames
 from wavetasks.synthesis.series import sum_as_series
+from wavetasks.synthesis.timeline import sum_in_time
 from wavetasks.synthesis.transfer import free_modes, transfer
 from wavetasks.synthesis.waves import Waves
 from wavetasks.synthesis.wheeler import stretch
@@ -26,6 +27,8 @@ def sum_field(
     frames = costs.by_frames(job, case)
     if frames:
         sum_as_frames(linear, case.lattice.step, job.sites, window, out)
+    elif costs.off_lattice(job):
+        sum_in_time(linear, case.lattice.step, job.recipe.time.samples, job.sites, window, out)
     else:
         sum_as_series(linear, case.lattice, job.sites, window, out)
     if not case.paired or name == "elevation_linear":
@@ -49,7 +52,7 @@ def sum_layer(
         columns = np.s_[..., as_slice(part.x, window.x.start)]
         if layer.name == "wet":
             out[columns] = elevation[columns] >= np.float64(z)
-        elif layer.name in SUBMERGED and job.recipe.sea.stretching == "wheeler":
+        elif layer.name in SUBMERGED and job.recipe.stretched:
 
             def at_height(height: float, into: Floats, part: Window = part) -> None:
                 sum_field(job, case, waves, layer.name, height, part, into)

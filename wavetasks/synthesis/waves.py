@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from wavetasks.arrays import Array, Complexes, Floats, Ints
+from wavetasks.job import Case
 from wavetasks.spectra.lattice import Lattice, system_shares
 from wavetasks.spectra.sea import Sea
 from wavetasks.spectra.spreading import LEVELS
@@ -16,6 +17,7 @@ Factor = dict[str, Array]
 # Each run of this many frequencies takes one direction from each of as many equal parts of the
 # spreading. A single member then follows the spreading far better than independent draws would.
 _STRATA = 16
+GOLDEN = (5**0.5 - 1) / 2  # its multiples fill the unit interval most evenly
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,3 +90,18 @@ def headings(factor: Factor, cells: Ints, levels: Floats) -> Floats:
     return np.asarray(
         low + (high - low) * (within - LEVELS[node - 1]) / (LEVELS[node] - LEVELS[node - 1])
     )
+
+
+def typical_waves(case: Case, most: int = 2**18) -> tuple[Waves, int]:
+    """Each wave in equally likely directions, which share its energy; and their number."""
+    count = len(case.energy)
+    draws = min(4096, max(16, most // count))
+    cells = np.repeat(np.arange(count), draws)
+    levels = (np.tile(np.arange(draws), count) + (cells + 0.5) * GOLDEN % 1) / draws
+    heading, k = (
+        headings(factor_band(case.sea, case.lattice), cells, levels),
+        case.wavenumber[cells],
+    )
+    amplitude = np.sqrt(2 * case.energy[cells] / draws).astype(complex)
+    omega = 2 * np.pi * case.lattice.freq[cells]
+    return Waves(omega, k * np.cos(heading), k * np.sin(heading), amplitude), draws

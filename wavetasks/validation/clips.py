@@ -3,7 +3,6 @@
 A wide grid makes up for a short record, so the samples are spots all over space and time.
 """
 
-import math
 from collections.abc import Iterator
 from functools import lru_cache
 
@@ -14,7 +13,7 @@ from wavetasks.arrays import Complexes, Floats
 from wavetasks.geometry import Sites, Window
 from wavetasks.job import Case
 from wavetasks.spectra.coherence import coherence
-from wavetasks.synthesis.waves import factor_band, headings
+from wavetasks.synthesis.waves import GOLDEN, factor_band, headings
 from wavetasks.validation import moments
 from wavetasks.validation.limits import Outcome, Scatter, Tally, Theory, skipped
 from wavetasks.validation.probes import clip_spots
@@ -23,7 +22,6 @@ from wavetasks.validation.spectral import QUANTILE_ERROR
 
 _NAME = "covariance"
 _TYPICAL_WAVES = 512
-_GOLDEN = (math.sqrt(5) - 1) / 2
 _MARGIN = 1.5  # on variances, because the typical waves are few
 
 
@@ -118,7 +116,7 @@ def _typical_correlation(case: Case, sites: Sites, window: Window) -> Floats:
     """Between the spots, in a sea of a few waves of equal energy that follow the target."""
     order = np.arange(_TYPICAL_WAVES) + 0.5
     cells = np.searchsorted(case.energy.cumsum(), order / _TYPICAL_WAVES * case.variance)
-    heading = headings(factor_band(case.sea, case.lattice), cells, order * _GOLDEN % 1)
+    heading = headings(factor_band(case.sea, case.lattice), cells, order * GOLDEN % 1)
     time, row, column = clip_spots(case, sites, window)[0].T
     x, y = sites.position(row, column)
     phase = (np.outer(x, np.cos(heading)) + np.outer(y, np.sin(heading))) * case.wavenumber[cells]

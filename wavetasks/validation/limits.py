@@ -21,11 +21,13 @@ Status = Literal["passed", "failed", "skipped"]
 # Each has an equal part of the false-alarm rate.
 STATISTICAL_CHECKS = (
     "hs",
+    "variance",
     "every record",
     "spectrum",
     "periods",
     "direction",
     "coherence",
+    "phase",
     "covariance",
     "skewness",
     "kurtosis",

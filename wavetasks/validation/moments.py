@@ -7,10 +7,11 @@ from functools import lru_cache
 from typing import TYPE_CHECKING
 
 import numpy as np
-from scipy import fft
 
 from wavetasks.arrays import Floats
 from wavetasks.job import Case
+from wavetasks.spectra.lines import Lines, crowding
+from wavetasks.synthesis.timeline import sum_lines
 from wavetasks.validation.limits import ROUNDING, Outcome, Scatter, Tally, Theory, record_scatter
 from wavetasks.validation.sample import Sample
 from wavetasks.validation.target import THEORY_ERROR, Target
@@ -26,11 +27,15 @@ def site_scatter(sample: Sample) -> Scatter:
 
 def _variance_theory(name: str, label: str, sample: Sample, scatter: Scatter) -> Theory:
     recipe = sample.job.recipe
-    fixed = recipe.sea.amplitudes == "fixed" and recipe.method.kind == "plane-waves"
+    fixed, lattice = recipe.amplitudes == "fixed" and recipe.has_waves, sample.case.lattice
     target = sample.target
     expected = np.array([target.variance])
     slack = ROUNDING * expected
-    if fixed and sample.overlap == 1:
+    if fixed and isinstance(lattice, Lines):
+        beats = crowding(lattice.freq, sample.nominal * lattice.step, lattice.step)
+        tallest = (target.energy * (beats + 2 * np.sqrt(beats))).max(keepdims=True)
+        scatter = scatter.or_tighter(Scatter(target.energy[None] ** 2 @ beats, tallest))
+    elif fixed and sample.overlap == 1:
         # Over a whole period the first-order energy is exact.
         bound = target.bound.mean(axis=0)
         scatter = record_scatter(np.sqrt(4 * bound * target.energy)[None], 1)
@@ -73,7 +78,7 @@ def record_checks(sample: Sample) -> Iterator[Tally]:
     """Hs, skewness and kurtosis of records that are long enough to be judged singly."""
     yield hs_check(sample, site_scatter(sample))
     records = [sample.series[:, anchor] for anchor in range(sample.probes.anchors)]
-    yield from shape_checks(sample, records, _record_scatters(sample.case, len(sample.region.time)))
+    yield from shape_checks(sample, records, _case_scatters(sample.case, sample.nominal))
 
 
 def shape_checks(
@@ -84,12 +89,8 @@ def shape_checks(
     To first order they are skewness and excess kurtosis. Unlike those they have no bias in
     short records, and a known variance. Each of `records` is (member, value).
     """
-    means = np.zeros((4, len(sample.series)))
-    for record in records:
-        z, power = record / math.sqrt(sample.target.variance), np.ones(record.shape)
-        for mean in means:
-            power *= z
-            mean += power.mean(axis=1) / len(records)
+    deviation = math.sqrt(sample.target.variance)
+    means = np.mean([hermite_means(record, deviation) for record in records], axis=0)
     recipe = sample.job.recipe
 
     def theory(name: str, label: str, degree: int) -> Theory:
@@ -100,15 +101,24 @@ def shape_checks(
     skewness, kurtosis = theory("skewness", "skewness", 3), theory("kurtosis", "excess kurtosis", 4)
     if bound := sample.target.theory:
         skewness, kurtosis = _at_second_order(sample.target, bound, skewness, kurtosis)
-    if recipe.sea.amplitudes == "fixed":
+    if recipe.amplitudes == "fixed":
         # A sum of few sinusoids has short tails. Cholesky splits each into an unknown number.
         deficit = 1.5 * ((sample.case.energy / sample.case.variance) ** 2).sum()
         unknown = deficit / 2 if recipe.method.kind == "cholesky" else 0
         kurtosis = replace(
             kurtosis, expected=kurtosis.expected - deficit + unknown, slack=kurtosis.slack + unknown
         )
-    yield Tally.of(skewness, (means[2] - 3 * means[0])[:, None])
-    yield Tally.of(kurtosis, (means[3] - 6 * means[1] + 3)[:, None])
+    yield Tally.of(skewness, means[1, :, None])
+    yield Tally.of(kurtosis, means[2, :, None])
+
+
+def hermite_means(records: Floats, deviation: float) -> Floats:
+    """From (member, value) to the means of z², z³ - 3z and z⁴ - 6z² + 3, as (3, member)."""
+    z, power, means = records / np.float64(deviation), np.ones(records.shape), []
+    for _ in range(4):
+        power *= z
+        means.append(power.mean(axis=1))
+    return np.array([means[1], means[2] - 3 * means[0], means[3] - 6 * means[1] + 3])
 
 
 def _at_second_order(
@@ -139,8 +149,18 @@ def hermite_scatter(degree: int, mean_power: float, area: float) -> Scatter:
 
 
 @lru_cache(maxsize=1)
-def _record_scatters(case: Case, samples: int) -> list[Scatter]:
-    correlation = _autocorrelation(case)[:samples]
+def _case_scatters(case: Case, samples: int) -> list[Scatter]:
+    shares = case.energy / case.variance
+    return record_scatters(case.lattice.freq, shares, case.lattice.step, samples, samples)
+
+
+def record_scatters(
+    freq: Floats, shares: Floats, step: float, samples: int, lags: int
+) -> list[Scatter]:
+    """Of the mean Hermite polynomials of degree 3 and 4. Beyond `lags` nothing is correlated."""
+    correlation, known = np.zeros(samples), range(min(lags, samples))
+    into = correlation[: len(known), None]
+    sum_lines(2 * np.pi * freq, shares[None].astype(complex), step, len(known), known, into)
     lag_weights = 2 * (1 - np.arange(samples) / samples) / samples
     lag_weights[0] /= 2
     scatters = []
@@ -149,10 +169,3 @@ def _record_scatters(case: Case, samples: int) -> list[Scatter]:
         area = (2 * np.abs(power[: samples // 2 + 1]).sum() - 1) / samples
         scatters.append(hermite_scatter(degree, float(lag_weights @ power), min(1.0, area)))
     return scatters
-
-
-def _autocorrelation(case: Case) -> Floats:
-    spectrum = np.zeros(case.lattice.length // 2 + 1)
-    spectrum[case.lattice.indices.start : case.lattice.indices.stop] = case.energy
-    covariance = fft.irfft(spectrum, case.lattice.length)
-    return np.asarray(covariance / covariance[0])

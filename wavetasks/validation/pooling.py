@@ -40,7 +40,9 @@ class Pool:
 
     def judge(self, rarity: float) -> Outcome:
         root, count = np.sqrt(np.maximum(self.cases, 1)), max(1, round(self.cases.max()))
-        labels = [""] * _POOLED + list(self.like.labels)
+        labels = [""] * _POOLED + [
+            self.like.labels[at] for at in range(len(self.like.labels))[-_POOLED:]
+        ]
         theory = replace(
             self.like,
             labels=[

@@ -5,7 +5,9 @@ import numpy as np
 from wavetasks.spectra.coherence import coherence
 from wavetasks.spectra.lattice import direction_moments
 from wavetasks.validation import crossings, curves
+from wavetasks.validation.channels import matrix_theory
 from wavetasks.validation.curves import Curves
+from wavetasks.validation.process import channel_welch, processes_of
 from wavetasks.validation.sample import Sample
 from wavetasks.validation.spectral import welch_theory
 from wavetasks.validation.triads import triad_theory
@@ -13,6 +15,7 @@ from wavetasks.validation.welch import Welch
 
 _SHOWN_PERIODS = 30
 _SHOWN_SAMPLES = 4000
+_SHOWN_CHANNELS = 8
 
 
 def portrayed_cases(count: int) -> list[int]:
@@ -21,7 +24,13 @@ def portrayed_cases(count: int) -> list[int]:
 
 
 def portrait(sample: Sample, rarity: float) -> Curves:
-    total = _snapshot(sample) if sample.region.member.start == 0 else Curves()
+    total = (
+        _snapshot(sample)
+        if sample.region.member.start == sample.region.time.start == 0
+        else Curves()
+    )
+    if sample.case.variance and sample.job.recipe.by_channel:
+        return total + _channels(sample, rarity)
     if sample.case.variance and sample.welch and sample.triad_welch:
         theory = triad_theory(sample.target, sample.triad_welch)
         total += _spectrum(sample, sample.welch, rarity) + _waves(sample)
@@ -44,6 +53,8 @@ def _snapshot(sample: Sample) -> Curves:
         "series_time": shown * step,
         "series_label": f"member 0 at {site}",
     }
+    if sample.case.joint:
+        given["units"] = sample.case.joint.units[0]
     if job.recipe.grid and sample.first_frame.size > 1:
         x, y = job.sites.column_x[region.x], job.sites.row_y[region.y]
         given |= {"surface": sample.first_frame, "surface_x": x, "surface_y": y}
@@ -51,7 +62,7 @@ def _snapshot(sample: Sample) -> Curves:
 
 
 def _spectrum(sample: Sample, welch: Welch, rarity: float) -> Curves:
-    theory = welch_theory(sample.target, welch)
+    theory = welch_theory(sample.target, welch, sample.noise)
     low, high = theory.spectrum[1].limits(sample.job.recipe.members, rarity)
     top = theory.top_bin
     given = {"spectrum_low": low[:top].clip(0), "spectrum_high": high[:top]}
@@ -60,7 +71,7 @@ def _spectrum(sample: Sample, welch: Welch, rarity: float) -> Curves:
 
 
 def _pair(sample: Sample, welch: Welch) -> Curves:
-    case, theory = sample.case, welch_theory(sample.target, welch)
+    case, theory = sample.case, welch_theory(sample.target, welch, sample.noise)
     # The pair whose phase tells most: the one that lies along the waves.
     heading = np.angle(case.energy @ direction_moments(case.sea, case.lattice, 1)[:, 1])
     pairs = max(
@@ -93,3 +104,33 @@ def _waves(sample: Sample) -> Curves:
     heights = crossings.naess_heights(levels, hs, case.lattice.freq, case.energy)
     given = {"crest_target": crests, "height_target": heights}
     return curves.wave_curves(sample.series[:, 0], case.lattice.step, hs) + Curves(given=given)
+
+
+def _channels(sample: Sample, rarity: float) -> Curves:
+    """The first channel and the first pair in full, and the spectra of a few more."""
+    if not (welch := channel_welch(sample.case, sample.nominal)):
+        return Curves()
+    processes = processes_of(sample.job, sample.case, welch)
+    process = next(each for each in processes if each.columns[0] == 0)
+    theory, first = matrix_theory(process, welch, sample.nominal, sample.noise), sample.series[:, 0]
+    records, width = sample.job.recipe.members * sample.stretches, welch.bin_width
+    level = theory.level[:, :_SHOWN_CHANNELS] / width
+    low, high = (
+        each[: len(level)] * level[:, 0] for each in theory.spectrum.limits(records, rarity)
+    )
+    given = {"spectrum_low": low.clip(0), "spectrum_high": high}
+    given["spectrum_target"] = theory.smoothed[:, 0, 0].real / width
+    total = curves.spectrum_curves(first, welch) + Curves(given=given)
+    total += curves.wave_curves(first, welch.step, 4 * process.variance[0] ** 0.5)
+    if len(process.columns) > 1:
+        label, second = " and ".join(process.names[:2]), sample.series[:, process.columns[1]]
+        target = theory.smoothed[:, 0, 1] / np.sqrt(theory.level[:, :2].prod(axis=1))
+        total += curves.pair_curves(first, second, welch, label)
+        shown = process.columns[:_SHOWN_CHANNELS]
+        spectra = [curves.spectrum_curves(sample.series[:, at], welch).measured for at in shown]
+        given = {"pair_target": target, "channel_targets": level.T}
+        given["channel_names"] = np.array(process.names[:_SHOWN_CHANNELS])
+        total += Curves(
+            {"channel_spectra": np.array([each["spectrum"] for each in spectra])}, given
+        )
+    return total

@@ -47,6 +47,8 @@ class Probes:
 
 def place_probes(job: Job, case: Case, region: Region, tile: tuple[int, ...]) -> Probes:
     """Probes in every tile of `region`. `tile` is a block's size along y and x."""
+    if job.recipe.by_channel:
+        return Probes(np.zeros(len(region.x), int), np.array(region.x), len(region.x), [])
     place = _on_grid if job.sites.spacing else _at_points
     anchors, links = place(job, case, region, tile)
     partners = [site for pairs in links.values() for pair in pairs for site in pair]

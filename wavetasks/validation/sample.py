@@ -24,7 +24,8 @@ _MAX_PROBE_VALUES = 2**26
 class Units:
     """A unit is a rectangle of tiles, for all time and for the members of one block.
 
-    Units that cover the same rectangle form a group. Their statistics are added.
+    Filtered noise may be of any length, so there a unit is one stretch of time, and counts as a
+    member of its own. Units that cover the same rectangle form a group. Their statistics are added.
     """
 
     layout: Layout
@@ -39,21 +40,29 @@ class Units:
     @property
     def counts(self) -> tuple[int, ...]:
         cases, members, _, y, x = self.layout.counts
-        return cases, members, math.ceil(y / self.side), math.ceil(x / self.side)
+        stretches = self.layout.shape[2] // self.stretch
+        return cases, members, stretches, math.ceil(y / self.side), math.ceil(x / self.side)
+
+    @property
+    def stretch(self) -> int:
+        """Samples in a unit. The last of a record also takes what is left over."""
+        samples = self.layout.shape[2]
+        return min(samples, self.layout.block[2]) if self.layout.streamed else samples
 
     def __len__(self) -> int:
         return math.prod(self.counts)
 
     @property
     def groups(self) -> int:
-        return math.prod(self.counts[2:])
+        return math.prod(self.counts[3:])
 
     def group(self, unit: int) -> int:
         return unit % self.groups
 
     def blocks(self, unit: int) -> list[int]:
-        case, member, row, column = map(int, np.unravel_index(unit, self.counts))
+        case, member, time, row, column = map(int, np.unravel_index(unit, self.counts))
         times, rows, columns = map(range, self.layout.counts[2:])
+        times = times[time:] if time == self.counts[2] - 1 else times[time : time + 1]
         places = itertools.product(
             times, rows[row * self.side :][: self.side], columns[column * self.side :][: self.side]
         )
@@ -68,15 +77,23 @@ class Units:
 class Sample:
     """What one case of a unit leaves behind, gathered block by block."""
 
-    def __init__(self, job: Job, case: Case, region: Region, probes: Probes) -> None:
+    def __init__(
+        self, job: Job, case: Case, region: Region, probes: Probes, layout: Layout
+    ) -> None:
         self.job, self.case, self.region, self.probes = job, case, region, probes
+        self.nominal = Units(layout).stretch  # the samples that the theory reckons with
+        self.steps = layout.steps
+        # More than the variance of rounding to int16.
+        self.noise = layout.steps.get(job.layers[0].name, 0.0) ** 2 / 4
         members, samples = len(region.member), len(region.time)
         self.series = np.full((members, len(probes.y), samples), np.nan, np.float32)
         self.site_variance = np.zeros((members, len(region.y), len(region.x)))
         self.welch = welch_for(case.sea.peak, samples, case.lattice.step)
         self.triad_welch = triad_welch(case.sea.peak, samples, case.lattice.step)
         self.spots = (
-            np.zeros((0, 0, 3), int) if self.welch else clip_spots(case, job.sites, region.window)
+            np.zeros((0, 0, 3), int)
+            if self.welch or job.recipe.by_channel
+            else clip_spots(case, job.sites, region.window)
         )
         self.spot_values = np.full((members, *self.spots.shape[:2]), np.nan, np.float32)
 
@@ -93,7 +110,11 @@ class Sample:
     @property
     def overlap(self) -> float:
         """The repeat period over the length of the record."""
-        return self.case.lattice.length / len(self.region.time)
+        return max(1, self.case.lattice.length / self.nominal)
+
+    @property
+    def stretches(self) -> int:
+        return self.job.recipe.time.samples // self.nominal
 
     def take(self, block: Region, layer: Layer, values: Floats) -> None:
         """`values` is (member, time, y, x)."""
@@ -110,7 +131,7 @@ class Sample:
         y, x = self.probes.y - block.y.start, self.probes.x - block.x.start
         inside = (y >= 0) & (y < len(block.y)) & (x >= 0) & (x < len(block.x))
         picked = values[:, :, y[inside], x[inside]].swapaxes(1, 2)
-        self.series[:, inside, as_slice(block.time)] = picked
+        self.series[:, inside, as_slice(block.time, self.region.time.start)] = picked
         spots = self.spots - [indices.start for indices in block.window]
         here = np.asarray(((spots >= 0) & (spots < block.window.shape)).all(axis=-1))
         self.spot_values[:, here] = values[:, *spots[here].T]

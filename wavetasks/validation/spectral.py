@@ -49,14 +49,15 @@ class Weighting:
 class WelchTheory:
     """What Welch's estimator should find in records of one case."""
 
-    def __init__(self, target: Target, welch: Welch) -> None:
+    def __init__(self, target: Target, welch: Welch, noise: float) -> None:
+        self._floor = _FLOOR * target.case.variance + noise
         self.target, self.case, self.welch = target, target.case, welch
         self.auto_gain, self.quadrature_gain = welch.gains(target.freq)
         self.smoothed: Floats = self.auto_gain @ target.energy
         segments = welch.segments(target.samples)
         # Tapered segments use the record unevenly: by at most 10% in variance and 35% at a peak,
         # and they make poor use of both its ends.
-        self._overlap = self.case.lattice.length / (segments * welch.segment / 2)
+        self._overlap = max(1, self.case.lattice.length / (segments * welch.segment / 2))
         self._taper = 1.1, 1.35
 
     def scatter(self, terms: sparse.csr_array) -> Scatter:
@@ -80,7 +81,7 @@ class WelchTheory:
 
     def _leakage(self, weighting: Weighting) -> Floats:
         largest = abs(weighting.weights).max(axis=1).toarray().ravel()
-        return np.asarray(_FLOOR * self.case.variance * largest)
+        return np.asarray(self._floor * largest)
 
     @cached_property
     def bands(self) -> Weighting:
@@ -183,7 +184,7 @@ _between = lru_cache(maxsize=64)(WelchTheory.between)
 
 
 def spectral_checks(sample: Sample, welch: Welch) -> Iterator[Tally | Outcome]:
-    theory = welch_theory(sample.target, welch)
+    theory = welch_theory(sample.target, welch, sample.noise)
     auto, quadrature, difference = _estimates(sample, welch)
     weighting, spectrum = theory.spectrum
     yield Tally.of(spectrum, weighting(auto))

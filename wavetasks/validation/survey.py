@@ -11,7 +11,9 @@ from wavetasks.arrays import Array, Floats
 from wavetasks.fields import Layer
 from wavetasks.job import Job
 from wavetasks.planning.layout import Layout
+from wavetasks.synthesis.costs import off_lattice
 from wavetasks.validation import clips, independence, moments, other_fields
+from wavetasks.validation.channels import channel_checks
 from wavetasks.validation.curves import Curves
 from wavetasks.validation.findings import CaseFindings, Findings, Place
 from wavetasks.validation.limits import STATISTICAL_CHECKS, DamagedBlock, Outcome, Tally, skipped
@@ -41,7 +43,7 @@ def survey(job: Job, layout: Layout, units: Iterable[int], read: Reader) -> Find
     for unit in units:
         for sample in _gather(job, layout, unit, read, findings):
             _record(sample, Units(layout).group(unit), least, findings)
-        if layout.counts[1] == 1:
+        if Units(layout).counts[1:3] == (1, 1):
             findings.close_cases(least)
     return findings
 
@@ -54,7 +56,7 @@ def _record(sample: Sample, group: int, least: float, findings: Findings) -> Non
             numbers[result.theory.name] += 1
         else:
             findings.add_outcome(result, case)
-    if group == 0 and sample.case.variance:
+    if group == 0 and sample.case.variance and sample.region.time.start == 0:
         found.signatures = independence.signatures(sample)
     if group == 0 and case in portrayed_cases(len(sample.job.cases)):
         findings.curves[case] = findings.curves.get(case, Curves()) + portrait(sample, least)
@@ -66,7 +68,7 @@ def _gather(job: Job, layout: Layout, unit: int, read: Reader, findings: Finding
     blocks, region = Units(layout).blocks(unit), Units(layout).region(unit)
     cases = (job.cases[index] for index in region.case)
     samples = [
-        Sample(job, case, region, place_probes(job, case, region, layout.block[3:]))
+        Sample(job, case, region, place_probes(job, case, region, layout.block[3:]), layout)
         for case in cases
     ]
     taken = 0
@@ -104,9 +106,13 @@ def _has_flat_chunk(values: Floats, chunk: tuple[int, ...]) -> bool:
 
 
 def _examine(sample: Sample, least: float) -> Iterator[Tally | Outcome]:
-    yield from moments.energy_check(sample, least)
-    if sample.witnessed:
+    job = sample.job
+    if sample.witnessed or (job.recipe.has_waves and off_lattice(job)):
         yield from other_fields.field_checks(sample)
+    if job.recipe.by_channel and sample.case.variance:
+        yield from channel_checks(sample, least)
+        return
+    yield from moments.energy_check(sample, least)
     if sample.case.variance == 0:
         yield moments.hs_check(sample, moments.site_scatter(sample))
         for name in (*_WELCH_CHECKS, "skewness", "kurtosis", independence.NAME):

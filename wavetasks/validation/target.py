@@ -40,7 +40,7 @@ class Target:
     @cached_property
     def unsteadiness(self) -> float:
         """The squared relative scatter of the first-order energy between records."""
-        overlap = self.case.lattice.length / self.samples
+        overlap = max(1, self.case.lattice.length / self.samples)
         return min(1.0, overlap * float(((self.case.energy / self.case.variance) ** 2).sum()))
 
     def swing(self, size: Floats, degree: int) -> Scatter:
@@ -75,7 +75,7 @@ def target_of(job: Job, case: Case) -> Target:
     spacing, reach = (
         (welch.bin_width / FINE_STEPS, welch.bin_width * MAX_TRIAD_BIN) if welch else (1, 0)
     )
-    draws, fixed = min(job.recipe.members, _MAX_DRAWS), job.recipe.sea.amplitudes == "fixed"
+    draws, fixed = min(job.recipe.members, _MAX_DRAWS), job.recipe.amplitudes == "fixed"
     theory = bound_theory(case, draws, spacing, 1.1 * reach, fixed=fixed)
     size = max(theory.spectra.shape[1], lattice.indices.stop)
     linear, bound = np.zeros(size), np.zeros((draws, size))

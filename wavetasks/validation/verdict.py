@@ -17,7 +17,7 @@ from wavetasks.validation.limits import STATISTICAL_CHECKS, Outcome, skipped
 if TYPE_CHECKING:
     from wavetasks.validation.findings import Findings
 
-_ALWAYS_LISTED = ("hs", "every record", "spectrum", "skewness", "kurtosis", "independence")
+_ALWAYS_LISTED = ("every record", "spectrum", "skewness", "kurtosis", "independence")
 
 
 @dataclass(frozen=True)
@@ -72,10 +72,11 @@ def judge(
         findings.add_outcome(pool.judge(least + math.log(siblings[place[:2]])))
     if findings.digests:
         findings.add_outcome(copies_check(np.concatenate(findings.digests)))
+    level = "variance" if job.recipe.by_channel and job.cases[0].variance else "hs"
     checks = [
         as_height(findings.outcomes.get(name) or skipped(name, "too little could be read"))
         for name in dict.fromkeys([*STATISTICAL_CHECKS, *findings.outcomes])
-        if name in findings.outcomes or name in _ALWAYS_LISTED
+        if name in findings.outcomes or name in (*_ALWAYS_LISTED, level)
     ]
     integrity = _integrity(job, layout, findings.faults, other_faults)
     rate = job.recipe.validation.false_alarm_rate

@@ -58,6 +58,14 @@ class Welch:
             for part in spans(range(segments), batch):
                 yield who, self.transform(series[who, :, part.start * hop : (part.stop + 1) * hop])
 
+    def matrix(self, series: Floats) -> Complexes:
+        """From (channel, time) to covariances as (bin, channel, channel), signed as SciPy's."""
+        total = np.zeros((len(self.freq), len(series), len(series)), complex)
+        for _, spectra in self.batches(series[None]):
+            by_bin = np.ascontiguousarray(spectra[0].transpose(2, 0, 1), complex)
+            total += by_bin.conj() @ by_bin.swapaxes(1, 2)
+        return np.asarray(total / self.segments(series.shape[1]), complex)
+
     def gains(self, freq: Floats) -> tuple[sparse.csr_array, sparse.csr_array]:
         """The share of each wave's variance that each bin sees, as (bin, wave): in a spectrum,
         and in a quadrature spectrum, where what leaks past 0 or Nyquist changes sign."""

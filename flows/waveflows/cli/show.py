@@ -12,7 +12,7 @@ from rich.text import Text
 
 from wavestore.lifecycle import REPORT
 from wavetasks.planning.plan import Plan, task_count
-from wavetasks.planning.summary import case_summary, job_facts, size_summary
+from wavetasks.planning.summary import job_facts, job_summary, size_summary
 from wavetasks.text import byte_size, counted, printable
 from wavetasks.validation.sample import Units
 from wavetasks.validation.verdict import Verdict, figures
@@ -36,7 +36,7 @@ def table(rows: Sequence[Sequence[str]], styles: Sequence[str] = ()) -> None:
 def headline(plan: Plan) -> None:
     job = plan.job
     size = f"{size_summary(job)}, {byte_size(plan.data_bytes)}"
-    line(f"{job.recipe.name}: {case_summary(job, 0)}; {size}", "bold")
+    line(f"{job.recipe.name}: {job_summary(job)}; {size}", "bold")
 
 
 def warnings(plan: Plan) -> None:
@@ -48,7 +48,7 @@ def plan(plan: Plan) -> None:
     layout, workers = plan.layout, os.cpu_count() or 1
     units = len(Units(layout))
     tasks = (
-        task_count(layout.bands, plan.band_seconds, workers),
+        task_count(layout.shape[0] * layout.bands, plan.band_seconds, workers),
         task_count(layout.blocks, plan.block_seconds, workers),
         task_count(units, plan.survey_seconds / units, workers),
     )
@@ -56,7 +56,10 @@ def plan(plan: Plan) -> None:
     table(
         [
             *job_facts(plan.job),
-            ("chunks", f"{plan.chunks:,} of {byte_size(4 * math.prod(layout.chunk))}"),
+            (
+                "chunks",
+                f"{plan.chunks:,} of {byte_size(plan.value_bytes * math.prod(layout.chunk))}",
+            ),
             ("blocks", f"{layout.blocks:,} of up to {byte_size(plan.block_bytes)}"),
             (
                 "tasks",

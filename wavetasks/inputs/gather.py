@@ -1,0 +1,32 @@
+"""Reads every file that a recipe names."""
+
+from wavetasks.arrays import Array
+from wavetasks.errors import InputError
+from wavetasks.inputs.cases import case_columns
+from wavetasks.inputs.measured import MeasuredSpectrum
+from wavetasks.inputs.record_cases import record_cases
+from wavetasks.inputs.spectra import read_spectra, read_spectrum
+from wavetasks.recipe.model import Recipe
+from wavetasks.recipe.sea import SpectrumFile
+
+
+def gather_inputs(recipe: Recipe) -> tuple[dict[int, MeasuredSpectrum], dict[str, Array]]:
+    """The records by wave system, and the tables by name."""
+    if recipe.joint:
+        from wavetasks.inputs.joint import read_joint  # a sea need not wait for Numba
+
+        return {}, read_joint(recipe.joint)
+    systems, cases = recipe.sea.systems if recipe.sea else [], recipe.cases
+    files = {at: s.spectrum for at, s in enumerate(systems) if isinstance(s.spectrum, SpectrumFile)}
+    if cases and cases.records:
+        if len(files) != 1:
+            raise InputError(
+                f"cases.records: {len(files)} wave systems are of the kind 'file'. Give one."
+            )
+        ((at, keys),) = files.items()
+        file = read_spectra(keys, directions=systems[at].from_direction is None)
+        first, tables = record_cases(file, cases.records)
+        return {at: first}, tables
+    measured = {at: read_spectrum(systems[at]) for at in files}
+    columns = case_columns(cases, recipe.sea, recipe.seed, measured) if cases and recipe.sea else {}
+    return measured, {f"cases/{name}": values for name, values in columns.items()}

@@ -1,0 +1,29 @@
+"""The `joint` section: channels that are known by their cross-spectral matrix."""
+
+from pathlib import Path
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, StrictBool, model_validator
+
+from wavetasks.recipe.sea import Frequency
+from wavetasks.recipe.section import Positive, Section, as_list, one_of
+
+
+class Joint(Section):
+    records: Path | None = None
+    cross_spectrum: Path | None = None
+    channels: Annotated[list[str], Field(min_length=1), as_list] | None = None
+    segment: Positive | None = None
+    band: tuple[Frequency, Frequency] | None = None
+    repair: StrictBool = False
+    amplitudes: Annotated[Literal["random", "fixed"], one_of("random", "fixed")] = "random"
+
+    @model_validator(mode="after")
+    def _one_source(self) -> Self:
+        if (self.records is None) == (self.cross_spectrum is None):
+            raise ValueError("give either 'records' or 'cross_spectrum', and not both")
+        if self.segment and not self.records:
+            raise ValueError("segment is for estimating from records; leave it out")
+        if self.band and self.band[0] >= self.band[1]:
+            raise ValueError(f"band is {list(self.band)}; give [low, high] in Hz, low first")
+        return self

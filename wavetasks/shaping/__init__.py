@@ -1,0 +1,1 @@
+"""Filters that shape white noise into a process: their targets, fits and responses."""

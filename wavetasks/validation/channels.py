@@ -1,0 +1,103 @@
+"""Checks for channels that each have a spectrum of their own: joint processes, filtered and
+jittered seas, and moving points."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import lru_cache
+
+import numpy as np
+
+from wavetasks.arrays import Floats
+from wavetasks.validation.limits import ROUNDING, Outcome, Scatter, Tally, Theory, skipped
+from wavetasks.validation.matrix import MatrixTheory, matrix_checks
+from wavetasks.validation.moments import hermite_means, record_scatters
+from wavetasks.validation.process import Process, channel_welch, processes_of
+from wavetasks.validation.sample import Sample
+
+matrix_theory = lru_cache(maxsize=64)(MatrixTheory)
+
+
+def channel_checks(sample: Sample, rarity: float) -> Iterator[Tally | Outcome]:
+    welch, step = channel_welch(sample.case, sample.nominal), sample.case.lattice.step
+    for process in processes_of(sample.job, sample.case, welch):
+        series = sample.series[:, process.columns]
+        variance, skewness, kurtosis = moment_theories(process, sample.nominal, step)
+        scales = np.sqrt(process.variance)
+        means = np.stack([hermite_means(series[:, i], s) for i, s in enumerate(scales)], axis=-1)
+        yield Tally.of(variance, means[0])
+        yield from _every_record(sample, variance, means[0], rarity)
+        start = math.log(sample.job.recipe.members * sample.stretches)
+        for theory, observed in ((skewness, means[1]), (kurtosis, means[2])):
+            yield Tally.of(replace(theory, head_start=theory.head_start + start), observed)
+        if welch:
+            yield from matrix_checks(
+                series, matrix_theory(process, welch, sample.nominal, sample.noise)
+            )
+        else:
+            yield _covariances(series, process, variance, step)
+    reason = "it takes two channels" if welch else "the record is too short; covariance stands in"
+    yield from (skipped(name, reason) for name in ("spectrum", "coherence", "phase"))
+
+
+@lru_cache(maxsize=64)
+def moment_theories(process: Process, samples: int, step: float) -> tuple[Theory, Theory, Theory]:
+    """Of the variance over its target, the skewness and the excess kurtosis of each channel."""
+    shares, lumps = process.energy / process.variance, process.lumps(samples * step)
+    # Near 0 and the Nyquist frequency a wave beats with its own mirror image.
+    edge = np.minimum(process.freq, 0.5 / step - process.freq) * samples * step
+    lumps = 1.2 * lumps / process.variance * (1 + 1 / np.maximum(1, 2 * edge) ** 2)[:, None]
+    scatter = Scatter((shares * lumps).sum(axis=0), lumps.max(axis=0))
+    grain, zero = process.graininess, np.zeros(len(process.names))
+    slack = ROUNDING + 3 * np.sqrt(grain / process.draws)
+    labels = [f"variance of {name} over its target" for name in process.names]
+    theories = [Theory("variance", labels, "", zero + 1, scatter, slack, True, rough=True)]
+    # A grid of frequencies repeats itself, which the continuum that it stands for does not.
+    lags = samples if process.edges is None else int(0.5 / (np.diff(process.freq).max() * step))
+    each = [record_scatters(process.freq, own, step, samples, lags) for own in shares.T]
+    for degree, name, scatters in zip(
+        (3, 4), ("skewness", "kurtosis"), zip(*each, strict=True), strict=True
+    ):
+        variance, scale = np.array([(s.variance[0], s.scale[0]) for s in scatters]).T
+        few = grain ** (degree / 2)
+        scatter = Scatter(variance + math.factorial(degree) * few, scale + 2 ** (degree / 2) * few)
+        labels = [f"{'excess ' * (degree == 4)}{name} of {each}" for each in process.names]
+        start = math.log(2 ** (degree / 2) / scale.min())
+        slack = ROUNDING + 3 * grain * (degree == 4)
+        theories.append(Theory(name, labels, "", zero, scatter, slack, False, degree, start, True))
+    return theories[0], theories[1], theories[2]
+
+
+def _every_record(
+    sample: Sample, theory: Theory, ratios: Floats, rarity: float
+) -> Iterator[Outcome]:
+    records = sample.job.recipe.members * sample.stretches * sample.job.sites.count
+    for member, own in zip(sample.region.member, ratios, strict=True):
+        outcome = theory.judge(own, 1, rarity + math.log(records))
+        yield replace(outcome, name="every record", detail=f"member {member}, {outcome.detail}")
+
+
+def _covariances(series: Floats, process: Process, variance: Theory, step: float) -> Tally:
+    """Between all channels, at no lag and at one step."""
+    scale, size = np.sqrt(process.variance), len(process.names)
+    unit, lags = series / scale[:, None], range(min(2, series.shape[2]))
+    found, expected = [], []
+    for lag in lags:
+        found.append(
+            unit[..., : unit.shape[2] - lag]
+            @ unit[..., lag:].swapaxes(1, 2)
+            / (unit.shape[2] - lag)
+        )
+        turns = np.exp(2j * np.pi * process.freq * lag * step)
+        expected.append(sum(np.tensordot(turns[at], m, 1).real for at, m in process.pieces()))
+    mean = (np.array(expected) / np.outer(scale, scale)).ravel()
+    names = process.names
+    labels = [f"{a} and {b}, lag {lag}" for lag in lags for a in names for b in names]
+    widest = (
+        np.full(len(lags) * size**2, 2 * each.max())
+        for each in (variance.scatter.variance, variance.scatter.scale, variance.slack)
+    )
+    theory = Theory(
+        "covariance", labels, "", mean, Scatter(next(widest), next(widest)), next(widest)
+    )
+    return Tally.of(theory, np.stack(found, axis=1).reshape(len(series), -1))

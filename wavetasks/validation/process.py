@@ -1,0 +1,123 @@
+"""What a method delivers at a set of channels, in the one form that their checks need."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import cached_property, lru_cache, partial
+
+import numpy as np
+
+from wavetasks.arrays import Complexes, Floats
+from wavetasks.job import Case, Job
+from wavetasks.recipe.methods import Harmonics
+from wavetasks.spectra.matrices import cell_matrices
+from wavetasks.validation.welch import Welch, welch_for
+
+_MIN_SEGMENT = 32
+
+
+@dataclass(frozen=True, eq=False)
+class Process:
+    """Variance lies at the frequencies `freq`, or is spread evenly between their `edges`."""
+
+    columns: list[int]  # of the store
+    names: list[str]
+    freq: Floats
+    matrices: Callable[[range], Complexes]  # for some frequencies, as in `cell_matrices`
+    edges: Floats | None = None
+    # Where a member's waves fall at random places of a continuum: the variance of a typical one,
+    # as (frequency, channel), and of the largest that could fall anywhere, by channel.
+    single: Floats | float = 0.0
+    largest: Floats | float = 0.0
+    draws: float = np.inf  # from each wave, if the matrices are a mean over directions
+
+    def pieces(self) -> Iterator[tuple[slice, Complexes]]:
+        size = max(1, 2**20 // len(self.columns) ** 2)
+        for start in range(0, len(self.freq), size):
+            cells = range(len(self.freq))[start : start + size]
+            yield slice(cells.start, cells.stop), self.matrices(cells)
+
+    @cached_property
+    def energy(self) -> Floats:
+        """As (frequency, channel)."""
+        return np.concatenate([np.einsum("fii->fi", m).real.clip(0) for _, m in self.pieces()])
+
+    @cached_property
+    def variance(self) -> Floats:
+        return np.asarray(np.maximum(self.energy.sum(axis=0), 1e-100))
+
+    def lumps(self, duration: float) -> Floats:
+        """The variance that rises and falls together with that at each frequency, in a record."""
+        below = np.concatenate([0 * self.energy[:1], self.energy.cumsum(axis=0)])
+        reach = self.freq + np.array([[-0.55], [0.55]]) / duration
+        if self.edges is None:
+            low, high = below[np.searchsorted(self.freq, reach)]
+        else:
+            low, high = np.stack([np.interp(reach, self.edges, each) for each in below.T], axis=-1)
+        return np.asarray(np.maximum(high - low, 0) + self.single)
+
+    @property
+    def graininess(self) -> Floats:
+        """One over the number of waves that carry each channel's variance."""
+        single = self.single + (self.energy if self.edges is None else 0)
+        return np.asarray((self.energy * single).sum(axis=0) / self.variance**2)
+
+
+def channel_welch(case: Case, samples: int) -> Welch | None:
+    """The theory is exact for any window, so a short record takes the shortest."""
+    step = case.lattice.step
+    if welch := welch_for(case.sea.peak, samples, step):
+        return Welch(min(welch.segment, 2**13), step)
+    segment = max(_MIN_SEGMENT, 2 ** max(0, samples.bit_length() - 3))
+    return Welch(min(segment, 2**13), step) if samples >= segment else None
+
+
+@lru_cache(maxsize=1)
+def processes_of(job: Job, case: Case, welch: Welch | None) -> list[Process]:
+    segment = welch.segment if welch else _MIN_SEGMENT
+    if job.recipe.moving:
+        from wavetasks.validation.wave_process import encounter_processes
+
+        return list(encounter_processes(job, case, segment))
+    columns = list(range(job.sites.count))
+    names = [job.site_name(0, column) for column in columns]
+    if job.recipe.streamed:
+        return [Process(columns, names, *_filtered(job, case, segment))]
+    lattice, method = case.lattice, job.recipe.method
+
+    def matrices(cells: range) -> Complexes:
+        part = lattice.part(lattice.indices[cells.start : cells.stop])
+        return cell_matrices(case, job.sites, part)
+
+    lines = Process(columns, names, lattice.freq, matrices)
+    if not isinstance(method, Harmonics):
+        return [lines]
+    # A jittered harmonic may lie anywhere in its cell, so cells are cut finer than the window.
+    parts = int(np.ceil(4 * np.diff(lattice.edges).max() * segment * lattice.step))
+    edges = np.linspace(*lattice.band, parts * len(lines.freq) + 1)
+    single = np.repeat(lines.energy * (len(lines.freq) / method.components), parts, axis=0)
+    middle = (edges[1:] + edges[:-1]) / 2
+    return [Process(columns, names, middle, partial(_divided, matrices, parts), edges, single)]
+
+
+def _divided(matrices: Callable[[range], Complexes], parts: int, cells: range) -> Complexes:
+    whole = np.array(cells) // parts
+    return np.asarray(matrices(range(whole[0], whole[-1] + 1))[whole - whole[0]] / parts)
+
+
+def _filtered(
+    job: Job, case: Case, segment: int
+) -> tuple[Floats, Callable[[range], Complexes], Floats]:
+    """The spectrum of the filter itself. How far that is from the target is its stated error."""
+    from wavetasks.shaping.design import design, impulse_response, response
+
+    factor, kind = design(job, case), job.recipe.method.kind
+    length = 2 ** (len(impulse_response(factor, kind)[0]) + 2 * segment).bit_length()
+    gains, step = response(factor, kind, length), case.lattice.step
+    edges = np.clip(np.arange(len(gains) + 1) - 0.5, 0, length / 2) / (length * step)
+    gains *= np.sqrt(2 * step * np.diff(edges))[:, None, None]
+
+    def matrices(cells: range) -> Complexes:
+        part = gains[cells.start : cells.stop]
+        return part.conj() @ part.swapaxes(1, 2)
+
+    return np.arange(len(gains)) / (length * step), matrices, edges
