@@ -21,6 +21,7 @@ _DELIMITERS = ("\t", ";", "|", ",", _SPACES)
 _COMMENT = re.compile(r"\s*(#(?!N/A|NV)|%|!|//)+")
 _RULE = re.compile(r"(?=.*[-=_*]{3})[-=_*+|:,;\s]*")
 _WORD = re.compile(r'"([^"]*)"|(\S+)')
+_DIGIT = re.compile(r"\d")
 _SAMPLE = 60
 _MAX_LINES = 5_000_000
 _MAX_CELLS = 30_000_000
@@ -45,9 +46,7 @@ def find_sheet(text: str, path: Path) -> Sheet:
     plain = [line for line in lines if not _COMMENT.match(line[1])]
     if not plain:
         raise InputError(f"{path}: holds no rows. Check the path.")
-    # Titles may outnumber the rows of a short table, so the sample leans to the end.
-    later = plain[len(plain) // 2 :]
-    sample = [line for _, line in later[:: max(1, len(later) // _SAMPLE)]]
+    sample = _sample([line for _, line in plain])
     delimiter = declared[1] if declared else _delimiter(sample, lines, path)
     rows = [_split(line, delimiter) for line in sample]
     start = _first_row(lines, delimiter, rows, path)
@@ -58,11 +57,20 @@ def find_sheet(text: str, path: Path) -> Sheet:
     return Sheet(delimiter, [line for _, line in lines[:top]], headers, unit_row, cells, numbers)
 
 
+def _sample(lines: list[str]) -> list[str]:
+    """Lines that are likely to be data, although titles may outnumber the rows of a short table."""
+    wordy = [at for at, line in enumerate(lines[:_SAMPLE]) if not _DIGIT.search(line)]
+    later = lines[wordy[-1] + 1 :] if wordy and wordy[-1] + 1 < len(lines) else lines
+    later = later[len(later) // 2 :]
+    sample = later[:: max(1, len(later) // _SAMPLE)]
+    return [line for line in sample if _DIGIT.search(line)] or sample
+
+
 def _filled_lines(text: str, path: Path) -> list[Line]:
     if text.count("\n") > _MAX_LINES:
         raise InputError(f"{path}: more than the limit of {_MAX_LINES:,} lines. Split it.")
     numbered = enumerate(text.split("\n"), start=1)
-    lines = [(number, line) for number, line in numbered if line.strip(' \t,;"\xa0')]
+    lines = [(number, line) for number, line in numbered if line.strip(' \t,;|"\xa0')]
     if not lines:
         raise InputError(f"{path}: the file is empty. Check the path.")
     for number, line in lines:
@@ -122,6 +130,11 @@ def _delimiter(sample: list[str], lines: list[Line], path: Path) -> str:
         marks = [each for each in "\t;|" if all(each in line for line in sample)]
         commas = all(re.search(r"[^\d\s],|,[^\d]|,\d+[,.]", line) for line in sample)
         return marks[0] if marks else "," if commas else best
+    if best == "," and all(_has_decimal_commas(line) for line in sample):
+        # "0,5 a 1,5" splits as well at its commas, so the header decides.
+        count = sample[0].count(",")
+        heads = (line for _, line in lines[:_SAMPLE] if not _has_decimal_commas(line))
+        return "," if any(line.count(",") == count for line in heads) else _SPACES
     if best == "," and all(re.fullmatch(r"\s*[+-]?\d+(,\d+([eE].\d+)?)?\s*", x) for x in sample):
         above = [line for _, line in lines[:_MAX_PREAMBLE] if re.search("[A-Za-z]", line)]
         above = [line for line in above if not is_number(line.strip()) and not is_missing(line)]
@@ -132,6 +145,11 @@ def _delimiter(sample: list[str], lines: list[Line], path: Path) -> str:
             )
         return "," if "," in above[-1] else _SPACES
     return best
+
+
+def _has_decimal_commas(line: str) -> bool:
+    words = _split(line, _SPACES)
+    return len(words) > 1 and "," in line and all(is_number(word) for word in words if "," in word)
 
 
 def _value_columns(rows: list[list[str]]) -> list[int]:

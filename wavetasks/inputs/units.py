@@ -95,7 +95,7 @@ def size_in(target: str, unit: str, place: str) -> float:
 
 def density_size(unit: str, *, directional: bool) -> float | None:
     """One `unit` in m²/Hz, or in m²/Hz/rad; None if it is no such density."""
-    if not (match := _DENSITY.fullmatch(unit)):
+    if not (match := _DENSITY.fullmatch(unit.replace("/rad2", "/rad/rad"))):
         return None
     angles = _PER_ANGLE if directional else {"": 1.0}
     sizes = {f + a: _PER_FREQUENCY[f] * angles[a] for f in _PER_FREQUENCY for a in angles}

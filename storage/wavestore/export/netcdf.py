@@ -14,7 +14,7 @@ _EPOCH = "seconds since 1970-01-01 00:00:00"
 
 def write_netcdf(selection: Selection, path: Path) -> list[str]:
     data = _in_cf_terms(selection.data)
-    axes = data.coords.to_dataset().compute(scheduler="synchronous").drop_encoding()
+    axes = data.coords.to_dataset().drop_encoding()
     axes.attrs = data.attrs
     no_fill = {name: {"_FillValue": None} for name in axes.variables}
     axes.reset_coords().to_netcdf(path, engine="netcdf4", encoding=no_fill)

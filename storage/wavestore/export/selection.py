@@ -54,6 +54,10 @@ class Selection:
         """None for a whole grid."""
         return next((dim for dim in SITE_DIMS if dim in self.data.dims), None)
 
+    @property
+    def moves(self) -> bool:
+        return "speed" in self.data.coords and bool(self.data["speed"].any())
+
     def refuse_field_choice(self, reason: str) -> None:
         if self.choice.fields:
             raise InputError(f"--field: {reason}. Leave it out.")
@@ -67,6 +71,7 @@ class Selection:
 
 def select(url: str, choice: Choice) -> Selection:
     data = wavestore.open(url)
+    data = data.assign_coords(data.coords.to_dataset().compute(scheduler="synchronous").coords)
     for dim, words in (("case", choice.cases), ("member", choice.members)):
         data = data.isel({dim: _indices(words, dim, data.sizes[dim])}) if words else data
     time, slack = data["time"].values, 1e-9 * (1 + data["time"].values[-1])
@@ -141,7 +146,7 @@ def _node(data: xr.Dataset, word: str) -> tuple[int, int]:
 def pieces(array: xr.DataArray) -> Iterator[dict[str, slice]]:
     """Regions of bounded size that cover an array. Each holds whole chunks."""
     runs, size = {}, math.prod(max(each) for each in array.chunks or ())
-    for dim, lengths in reversed(list(array.chunksizes.items())):
+    for dim, lengths in reversed(list(array.variable.chunksizes.items())):
         joined = max(1, min(len(lengths), PIECE_VALUES // size))
         edges = np.cumsum([0, *lengths]).tolist()
         runs[str(dim)] = [
@@ -157,7 +162,7 @@ def values_of(array: xr.DataArray) -> Array:
     """Read here and one chunk at a time, whatever cluster is about. A hole stops the export."""
     remedy = "Run `wavetasks validate` on the store, and `wavetasks run` to mend it."
     try:
-        values: Array = array.compute(scheduler="synchronous").values
+        values: Array = np.asarray(array.data.compute(scheduler="synchronous"))
     except (ValueError, KeyError, RuntimeError, OSError) as error:
         raise InputError(f"{array.name}: a chunk cannot be read ({error}). {remedy}") from None
     if np.isnan(values).any():

@@ -1,6 +1,7 @@
 """Input files of OpenFAST's SeaState and of WEC-Sim. Each holds one member."""
 
 import math
+from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
@@ -13,6 +14,7 @@ from wavestore.export.tables import (
     linear_only,
     refuse_series_choices,
     seen_from_point,
+    unit_of,
 )
 from wavetasks.api import components_of
 from wavetasks.arrays import Floats
@@ -23,12 +25,12 @@ _SEASTATE_TOLERANCE = 0.001  # of its frequency step, in single precision
 _ELEVATIONS = ("elevation", "elevation_linear", "series")
 
 
-def _elevation(selection: Selection) -> Floats:
-    names = [name for name in _ELEVATIONS if name in selection.data]
+def _elevation(selection: Selection, choices: Sequence[str] = _ELEVATIONS) -> Floats:
+    names = [name for name in choices if name in selection.data]
     if not names or len(selection.choice.fields) > 1:
         raise InputError("--field: this format holds one elevation. Leave it out.")
     array = selection.data[names[0]]
-    if (unit := array.attrs.get("units") or "m") != "m":
+    if (unit := unit_of(array) or "m") != "m":
         raise InputError(f"{names[0]} is in {unit}, and this format holds an elevation in m.")
     return np.asarray(values_of(array), float).ravel()
 
@@ -57,10 +59,13 @@ def _linear_elevation(selection: Selection) -> Floats:
     """Over an even number of steps, with the closing sample that SeaState needs."""
     stored, ((case, member),) = _elevation(selection), selection.realizations()
     data, steps = selection.data, len(stored) + len(stored) % 2
-    try:
-        waves = seen_from_point(components_of(selection.job, case, member), selection)
-    except InputError:  # a method without a list of waves has only what is stored
+    if not selection.job.recipe.has_waves or selection.moves:  # there is only what is stored
+        if linear_only(selection):
+            if "elevation_linear" not in data:
+                raise InputError("SeaState needs the linear part. Add elevation_linear to fields.")
+            stored = _elevation(selection, ["elevation_linear"])
         return stored[: len(stored) - 1 + len(stored) % 2]
+    waves = seen_from_point(components_of(selection.job, case, member), selection)
     kept = stored[: 0 if linear_only(selection) else None]
     start = float(data["time"][0]) + len(kept) * selection.step
     return np.append(kept, _sum_of(waves, start, selection.step, steps + 1 - len(kept)))

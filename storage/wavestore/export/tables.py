@@ -58,6 +58,12 @@ def write_series(selection: Selection, path: Path) -> list[str]:
     return []
 
 
+def unit_of(series: xr.DataArray) -> str:
+    """Of one series. The channels of a joint process each have their own."""
+    own = series["channel_units"].item() if "channel_units" in series.coords else ""
+    return str(own or series.attrs.get("units", ""))
+
+
 def _labels(array: xr.DataArray, with_field: bool) -> Iterator[str]:
     dims = [dim for dim in array.dims if dim not in ("case", "member", "time")]
     for place in np.ndindex(*(array.sizes[dim] for dim in dims)):
@@ -65,7 +71,7 @@ def _labels(array: xr.DataArray, with_field: bool) -> Iterator[str]:
         words = [str(value) for dim, value in at.items() if dim != "z"]
         words += [str(array.name)] if with_field or not words else []
         words += [f"z={at['z']:g}"] if "z" in at else []
-        unit = array.attrs.get("units", "")
+        unit = unit_of(array.isel(dict(zip(dims, place, strict=True))))
         yield " ".join(words) + (f" ({unit})" if unit else "")
 
 
@@ -78,6 +84,8 @@ def first_order_waves(selection: Selection, case: int, member: int) -> xr.Datase
 def seen_from_point(waves: xr.Dataset, selection: Selection) -> xr.Dataset:
     if selection.data.sizes["point"] > 1:
         raise InputError("--point: a table of waves has one origin. Give one point, or none.")
+    if selection.moves:
+        raise InputError("--point: it moves, so it cannot be the origin of waves. Leave it out.")
     x, y = (selection.data[axis].values.item() for axis in "xy")
     return waves.assign(phase=waves["phase"] + waves["kx"] * x + waves["ky"] * y)
 
