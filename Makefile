@@ -3,7 +3,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: install demo test lint bench pins
+.PHONY: install demo test lint stack bench pins
 
 install: $(VENV)/installed
 
@@ -23,6 +23,12 @@ lint: install
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+	$(BIN)/hadolint infra/Dockerfile
+	$(BIN)/check-jsonschema --builtin-schema vendor.compose-spec infra/compose.yaml
+	$(BIN)/kubernetes-validate --strict --quiet infra/kubernetes/*.yaml
+
+stack: install
+	$(BIN)/python infra/local_stack.py out/stack
 
 bench: install
 	$(BIN)/python -m benchmarks.kernels

@@ -31,8 +31,12 @@ def test_produce_publishes_what_simulate_gives(on_dask, api, tmp_path, method):
     assert "| direction | passed |" in artifact["data"]
     assert "<b>" not in artifact["data"]
 
+    query = {"flow_runs": {"id": {"any_": [artifact["flow_run_id"]]}}}
+    shown = httpx.post(f"{api}/artifacts/filter", json=query).json()
+    bars = {each["description"]: each["data"] for each in shown if each["type"] == "progress"}
+    assert bars == {"factor": 100, "realize": 100, "validate": 100}
+
     def stages():
-        query = {"flow_runs": {"id": {"any_": [artifact["flow_run_id"]]}}}
         runs = httpx.post(f"{api}/task_runs/filter", json=query).json()
         return {run["name"].split()[0] for run in runs}
 
@@ -108,3 +112,12 @@ def test_a_real_buoy_gives_its_height_and_direction(on_dask, real_data, tmp_path
     bearing = (north * heave.conj()).imag + 1j * (east * heave.conj()).imag
     mean = (np.exp(1j * np.angle(bearing)) * np.abs(heave) ** 2).sum()
     assert np.degrees(np.angle(mean)) == pytest.approx(27, abs=5)
+
+
+@pytest.mark.parametrize("wrong", [{"overwrite": "false"}, {"overrides": "seed=2"}])
+def test_a_parameter_of_the_wrong_type_is_refused_and_nothing_is_lost(api, tmp_path, wrong):
+    write_store(recipe(), tmp_path)
+    before = files_of(tmp_path)
+    with pytest.raises(InputError, match=f"{next(iter(wrong))}: give"):
+        waveflows.produce(recipe(), tmp_path, **wrong)
+    assert files_of(tmp_path) == before

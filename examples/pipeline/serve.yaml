@@ -1,0 +1,7 @@
+# wavetasks serve examples/pipeline/serve.yaml
+deployments:
+  - name: buoy
+    recipe: ../buoy.yaml
+    store: ../../out/buoy-{time}.zarr
+    interval: 120
+    workers: 1
