@@ -1,6 +1,7 @@
 """Clients of object stores: their credentials, and how long they keep trying."""
 
 import os
+import re
 from collections.abc import Mapping
 from datetime import timedelta
 from pathlib import Path
@@ -36,6 +37,7 @@ def patience() -> float:
 def connect(url: str, options: Mapping[str, str], seconds: float) -> Bucket:
     """Timeouts, lost connections, 429 and 5xx are tried again for `seconds`, with backoff."""
     scheme, _, rest = url.partition("://")
+    _check_settings(url, {**_environment(scheme), **options})
     bucket, _, prefix = rest.partition("/")
     backoff = {"base": 4, "max_backoff": timedelta(seconds=min(10, 0.2 + seconds / 4))}
     arguments: dict[str, Any] = {
@@ -52,6 +54,25 @@ def connect(url: str, options: Mapping[str, str], seconds: float) -> Bucket:
         arguments |= _without_aws_keys(url, options)
     client: Bucket = SCHEMES[scheme](bucket, prefix=prefix or None, **arguments)
     return client
+
+
+def _environment(scheme: str) -> dict[str, str]:
+    prefix = {"s3": "AWS_", "gs": "GOOGLE_", "az": "AZURE_"}[scheme]
+    return {name: value for name, value in os.environ.items() if name.startswith(prefix)}
+
+
+def _check_settings(url: str, settings: Mapping[str, str]) -> None:
+    """obstore panics on these. No value is quoted, since any may be a secret."""
+    for name, value in settings.items():
+        if re.search(r"(endpoint|endpoint_url(_s3)?|base_url)$", name, re.IGNORECASE):
+            if not re.fullmatch(
+                r"https?://([\w.-]+|\[[\da-fA-F:]+\])(:\d{1,5})?(/[\w./~%-]*)?", value
+            ):
+                raise InputError(f"{url}: {name} is not a plain URL. Write it as https://HOST.")
+        elif re.search(r"(key_id|access_key|token)$", name, re.IGNORECASE) and not (
+            value.isascii() and value.isprintable()
+        ):
+            raise InputError(f"{url}: {name} holds a line break or a stray character. Remove it.")
 
 
 def _aws_setting(name: str, options: Mapping[str, str]) -> str | None:

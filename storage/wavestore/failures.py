@@ -24,7 +24,6 @@ _REFUSALS = {
         f"no usable credentials were found. {_ACCESS}"
     ),
     r"Configuration key": "a storage option is unknown. Use obstore's names for this store.",
-    r"builder error|[Uu]nable (to )?parse": "the endpoint is not a URL. Write it as https://HOST.",
 }
 
 
@@ -37,13 +36,12 @@ def explained(url: str) -> Iterator[None]:
     """An object that is absent or already there is no failure, and is left to the caller."""
     try:
         yield
-        return
     except (FileNotFoundError, AlreadyExistsError):
         raise
     except BaseError as error:
         text = str(error).partition("Debug source")[0].strip()
-    # Raised out here, so that the original does not travel with it as its context.
-    raise _of_object_store(url, text) if "://" in url else _of_disk(url, text)
+        error.args = ()  # it stays attached as the context, and may be pickled with that
+        raise (_of_object_store if "://" in url else _of_disk)(url, text) from None
 
 
 def _of_disk(url: str, text: str) -> Exception:

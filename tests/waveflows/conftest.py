@@ -1,5 +1,6 @@
 """One stack of servers, started by the script that users run, serves every test here."""
 
+from contextlib import suppress
 from types import SimpleNamespace
 from uuid import uuid4
 
@@ -72,4 +73,5 @@ def meddle(cluster, tmp_path_factory):
     yield install
     meddler.release()
     cluster.client.wait_for_workers(2)
-    cluster.client.unregister_worker_plugin("meddler")
+    with suppress(ValueError):  # a test that failed before it installed one
+        cluster.client.unregister_worker_plugin("meddler")

@@ -102,14 +102,15 @@ def test_workers_that_share_no_folder_get_input_and_keys_through_servers(
         (None, {"AWS_ACCESS_KEY_ID": None}, "no credentials were found"),
         (None, {"AWS_ACCESS_KEY_ID": None, "AWS_PROFILE": "absent"}, "Check AWS_PROFILE"),
         (None, {"AWS_ENDPOINT_URL": "http://127.0.0.1:1"}, "does not answer"),
-        (None, {"AWS_ENDPOINT_URL": "127.0.0.1:1"}, "endpoint is not a URL"),
+        (None, {"AWS_ENDPOINT_URL": "127.0.0.1:1"}, "AWS_ENDPOINT_URL is not a plain URL"),
+        (None, {"AWS_SESSION_TOKEN": f"{SECRET}\n"}, "line break"),
         (None, {"WAVETASKS_RETRY_SECONDS": "soon"}, "whole seconds"),
         (f"s3://id:{SECRET}@waves/sea", {}, "no keys or options"),
         (f"az://waves/sea?sig={SECRET}", {}, "no keys or options"),
         ("s3://waves/a/../b", {}, "'..'"),
         ("ftp://waves/sea", {}, "not supported"),
     ],
-    ids=range(11),
+    ids=range(12),
 )
 def test_a_bucket_that_cannot_be_used_is_one_message_with_no_secret(
     bucket, tmp_path, monkeypatch, capsys, url, env, message
@@ -175,5 +176,5 @@ def test_each_client_retries_a_busy_server_and_hides_a_reply_that_quotes_its_sec
             location.get("key")
         server.shutdown()
     assert len(requests) == 5
-    assert refusal.value.__context__ is None or SECRET not in str(refusal.value.__context__)
+    assert SECRET not in repr(refusal.value.__context__)
     assert SECRET not in "".join(traceback.format_exception(refusal.value))

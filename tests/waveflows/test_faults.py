@@ -1,6 +1,7 @@
 """Each fault ends with the bits of an undisturbed run. Stopping a whole run is in test_cli.py."""
 
 import itertools
+import re
 import resource
 import shutil
 import subprocess
@@ -227,11 +228,13 @@ def test_a_crash_before_any_write_of_an_overwrite_leaves_no_false_ensemble(tmp_p
     left = [-1]
 
     def counting(method):
-        def step(*arguments):
-            left[0] -= 1
-            if left[0] == -1:
-                raise Crash
-            return method(*arguments)
+        def step(location, key, *content):
+            # One array stands for the many small ones, which are all written in one loop.
+            if re.match("zarr.json|ledger|validation|factors|elevation|time|target$", key):
+                left[0] -= 1
+                if left[0] == -1:
+                    raise Crash
+            return method(location, key, *content)
 
         return step
 
@@ -246,7 +249,7 @@ def test_a_crash_before_any_write_of_an_overwrite_leaves_no_false_ensemble(tmp_p
             xr.testing.assert_equal(wavestore.open(store), before)
         write_store(new, store, overwrite=True)
         xr.testing.assert_equal(wavestore.open(store), after)
-    assert writes > 20
+    assert writes > 15
 
 
 def test_an_input_file_that_changed_is_noticed_on_resume(tmp_path, capsys):

@@ -50,14 +50,14 @@ if __name__ == "__main__":
 """
 
 
-def configured(folder, cluster=None, heights=(1, 3), **changes):
+def configured(folder, dask=None, heights=(1, 3), **changes):
     """A config whose recipe names no record of its file."""
     path = write_buoy(folder, [buoy_density(hs) for hs in heights])
     content = file_recipe(path.name, name="chain", amplitudes="fixed")
     del content["sea"]["systems"][0]["spectrum"]["record"]
     saved(content, folder)
     keys = {"name": folder.name, "recipe": "recipe.yaml", "store": "out/{time}.zarr"}
-    keys |= {"cron": "0 0 1 1 *", "scheduler": cluster and cluster.scheduler_address} | changes
+    keys |= {"cron": "0 0 1 1 *", "scheduler": dask and dask.scheduler_address} | changes
     return saved({"deployments": [keys]}, folder, "serve.yaml")
 
 
@@ -81,7 +81,9 @@ def test_the_chain_from_schedule_to_a_downstream_flow(on_dask, api, cluster, buc
     url, delivery, height = json.loads(wait_for(consumed.read_text, "a line").splitlines()[0])
     time = datetime.strptime(url, store.replace("{time}", "%Y%m%dT%H%M%SZ"))
     assert time.second % 5 == 0
-    assert height == pytest.approx(3, rel=0.02)
+    stored = wavestore.open(url).load()
+    assert stored.hs.item() == pytest.approx(3, rel=0.01)
+    assert height == pytest.approx(4 * stored.elevation.values.std(), rel=1e-5)
     (event,) = events_of(api, url)
     assert (event["event"], event["id"]) == ("wavetasks.ensemble.published", delivery)
     assert event["payload"]["summary"]["members"] == 2
@@ -129,7 +131,7 @@ def test_a_retry_resumes_with_its_record_and_the_next_run_differs(
     assert due(config, NOON)["store"] == str(tmp_path / "out/20200102T120000Z.zarr")
     assert meddler.written() == [0]
     due(config, NOON + timedelta(hours=1))
-    first, second = (wavestore.open(each) for each in sorted((tmp_path / "out").iterdir()))
+    first, second = (wavestore.open(each).load() for each in sorted((tmp_path / "out").iterdir()))
     assert [first.hs.item(), second.hs.item()] == pytest.approx([3, 2], rel=0.01)
     assert abs(xr.corr(first.elevation, second.elevation)) < 0.5
     content = json.loads(first.recipe)
