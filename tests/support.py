@@ -171,3 +171,23 @@ def mean_from_direction(waves):
     """Of `components`, weighted by energy."""
     unit = (waves.kx + 1j * waves.ky) / np.hypot(waves.kx, waves.ky)
     return float(270 - np.degrees(np.angle((unit * waves.amplitude**2).values.sum()))) % 360
+
+
+GAUGE_FREQ = np.linspace(0, 0.5, 257)
+
+
+def known_matrix(scales=(1, 1, 1), freq=GAUGE_FREQ):
+    """A sea; the same 1.5 s later, with noise; and its low-passed part, with other noise."""
+    sea = np.exp(-(((freq - 0.15) / 0.05) ** 2)) + 0.1 * np.exp(-(((freq - 0.3) / 0.05) ** 2))
+    gains = np.array([1 + 0 * freq, np.exp(-2j * np.pi * freq * 1.5), 1 / (1 + 8j * freq)]).T
+    csd = sea[:, None, None] * gains.conj()[:, :, None] * gains[:, None]
+    csd += sea[:, None, None] * np.diag([0, 0.3, 0.05])
+    return csd * np.outer(scales, scales)
+
+
+def joint_recipe(folder, csd=None, freq=GAUGE_FREQ, arrays=None, **changes):
+    path = folder / "matrix.npz"
+    np.savez(path, freq=freq, csd=known_matrix() if csd is None else csd, **arrays or {})
+    content = recipe(**{"duration": 1800} | changes)
+    del content["sea"], content["grid"]
+    return content | {"joint": {"cross_spectrum": str(path), **content.get("joint", {})}}

@@ -16,6 +16,7 @@ from wavetasks.shaping.goal import Goal
 Model = tuple[Floats, Floats]  # ar and ma, as (lag, to, from)
 
 MAX_UNKNOWNS = 4096  # order times channels
+_LONG = 256
 # A rational spectrum cannot be zero on a band, so it has a floor. Low orders fit a high floor best.
 _FLOORS = (1e-5, 1e-3, 2e-2)
 
@@ -28,7 +29,7 @@ def arma_response(ar: Floats, ma: Floats, length: int) -> Complexes:
 def fit_arma(
     goals: Iterable[Goal], orders: tuple[int, int] | None, tolerance: float
 ) -> tuple[Model, float]:
-    """Of the given orders; or the shortest autoregression that meets the tolerance."""
+    """Of the given orders; or the shortest found that meets the tolerance."""
     fits: list[tuple[Model, float]] = []
     for goal in goals:
         for ar, ma in _fixed(goal, *orders) if orders else _growing(goal, tolerance):
@@ -47,20 +48,27 @@ def _longest(goal: Goal) -> int:
 
 
 def _growing(goal: Goal, tolerance: float) -> Iterator[Model]:
+    """Mixed models come first: they need far fewer terms, until the long model limits them."""
     covariance = fft.irfft(goal.loaded(min(_FLOORS[0], tolerance / 100)), axis=0)
-    for order in np.unique(np.geomspace(1, _longest(goal), 20).round().astype(int)):
+    long = min(_longest(goal), _LONG)
+    impulse = _impulse(covariance, long)
+    for order in np.unique(np.geomspace(1, max(1, long // 3), 16).round().astype(int)).tolist():
+        yield _yule_walker(covariance, order)
+        yield _reduced(impulse, order, order)
+    for order in np.unique(np.geomspace(long / 2, _longest(goal), 6).round().astype(int)).tolist():
         yield _yule_walker(covariance, order)
 
 
 def _fixed(goal: Goal, p: int, q: int) -> Iterator[Model]:
     for floor in _FLOORS if max(p, q) <= goal.length // 4 else ():
         covariance = fft.irfft(goal.loaded(floor), axis=0)
-        if q == 0:
-            yield _yule_walker(covariance, p)
-            continue
-        long = _yule_walker(covariance, min(_longest(goal), max(256, 4 * (p + q))))
-        impulse = fft.irfft(arma_response(*long, 4 * goal.length), axis=0)[: 2 * goal.length]
-        yield _reduced(impulse, p, q)
+        long = min(_longest(goal), max(_LONG, 4 * (p + q)))
+        yield _reduced(_impulse(covariance, long), p, q) if q else _yule_walker(covariance, p)
+
+
+def _impulse(covariance: Floats, order: int) -> Floats:
+    response = arma_response(*_yule_walker(covariance, order), 2 * len(covariance))
+    return np.asarray(fft.irfft(response, axis=0)[: len(covariance)])
 
 
 def _block_toeplitz(lags: Floats, order: int) -> Floats:

@@ -46,8 +46,12 @@ def moment_theories(process: Process, samples: int, step: float) -> tuple[Theory
     shares, lumps = process.energy / process.variance, process.lumps(samples * step)
     # Near 0 and the Nyquist frequency a wave beats with its own mirror image.
     edge = np.minimum(process.freq, 0.5 / step - process.freq) * samples * step
-    lumps = 1.2 * lumps / process.variance * (1 + 1 / np.maximum(1, 2 * edge) ** 2)[:, None]
-    scatter = Scatter((shares * lumps).sum(axis=0), lumps.max(axis=0))
+    weight = 1.2 / process.variance * (1 + 1 / np.maximum(1, 2 * edge) ** 2)[:, None]
+    spread = (shares * weight * lumps).sum(axis=0)
+    if process.jitter is not None:
+        spread = (shares * weight * (lumps - process.single)).sum(axis=0)
+        spread += process.jitter / process.variance**2
+    scatter = Scatter(spread, (weight * lumps).max(axis=0))
     grain, zero = process.graininess, np.zeros(len(process.names))
     slack = ROUNDING + 3 * np.sqrt(grain / process.draws)
     labels = [f"variance of {name} over its target" for name in process.names]

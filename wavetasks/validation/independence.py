@@ -34,10 +34,14 @@ def digests(case: int, block: Region, values: Floats) -> Array:
 
 def signatures(sample: Sample) -> dict[int, Array]:
     """For each member, phases in 256ths of a turn at frequencies that share no leakage."""
+    if sample.job.recipe.moving or sample.job.recipe.method.kind == "harmonics":
+        return {}  # each member has frequencies of its own, with only leakage between them
     lattice, samples = sample.case.lattice, len(sample.region.time)
     members = [member for member in sample.region.member if member < SIGNED_MEMBERS]
     nearest = np.rint(lattice.freq * samples * lattice.step).astype(int)
-    energy = np.bincount(nearest, sample.case.energy)
+    joint = sample.case.joint
+    own = joint.weights(lattice.edges) @ joint.density[:, 0] if joint else sample.case.energy
+    energy = np.bincount(nearest, own)
     bins: Ints = np.arange(4, min(len(energy), samples // 2 - 3), 4)
     bins = bins[energy[bins] >= 1e-3 * energy.max()]
     if len(bins) < _FEWEST_PHASES or not members:

@@ -83,7 +83,7 @@ class MatrixTheory:
         return np.transpose(sums)
 
     def _in_bands(self, used: Floats, *per_bin: Floats) -> list[Floats]:
-        """The mean, variance, scale and slack of bands, from those of bins and their doubt."""
+        """Mean, variance, scale and slack of bands, from those of bins and their doubt."""
         mean, variance, scale, slack, doubt = per_bin
         counts = np.maximum([used[band].sum(axis=0) for band in self.bands], 1).T
         together = np.minimum(self.area / counts, 1)

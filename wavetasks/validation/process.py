@@ -10,6 +10,7 @@ from wavetasks.arrays import Complexes, Floats
 from wavetasks.job import Case, Job
 from wavetasks.recipe.methods import Harmonics
 from wavetasks.spectra.matrices import cell_matrices
+from wavetasks.synthesis import harmonics
 from wavetasks.validation.welch import Welch, welch_for
 
 _MIN_SEGMENT = 32
@@ -28,6 +29,7 @@ class Process:
     # as (frequency, channel), and of the largest that could fall anywhere, by channel.
     single: Floats | float = 0.0
     largest: Floats | float = 0.0
+    jitter: Floats | None = None  # if amplitudes are fixed: the variance of a member's variance
     draws: float = np.inf  # from each wave, if the matrices are a mean over directions
 
     def pieces(self) -> Iterator[tuple[slice, Complexes]]:
@@ -96,7 +98,11 @@ def processes_of(job: Job, case: Case, welch: Welch | None) -> list[Process]:
     edges = np.linspace(*lattice.band, parts * len(lines.freq) + 1)
     single = np.repeat(lines.energy * (len(lines.freq) / method.components), parts, axis=0)
     middle = (edges[1:] + edges[:-1]) / 2
-    return [Process(columns, names, middle, partial(_divided, matrices, parts), edges, single)]
+    power = np.abs(harmonics.factor(job, case, lattice)["lower"]).astype(float) ** 2
+    by_band = power.reshape(method.components, -1, *power.shape[1:])
+    jitter = by_band.var(axis=1).sum(axis=(0, 2)) * by_band.shape[1] ** 2
+    divided = partial(_divided, matrices, parts)
+    return [Process(columns, names, middle, divided, edges, single, jitter=jitter)]
 
 
 def _divided(matrices: Callable[[range], Complexes], parts: int, cells: range) -> Complexes:
