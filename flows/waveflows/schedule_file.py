@@ -133,6 +133,6 @@ def read_schedule_file(path: Path) -> ScheduleFile:
 def _placed(keys: Deployment, folder: Path) -> Deployment:
     paths: dict[str, Any] = {"recipe": keys.recipe, "cluster": keys.cluster}
     update = {key: folder / path.expanduser() for key, path in paths.items() if path}
-    if locate(keys.store.replace(_TIME, "0")).folder and "://" not in keys.store:
-        update["store"] = str(folder / Path(keys.store).expanduser())
+    if locate(keys.store).folder and "://" not in keys.store:
+        update["store"] = locate(folder / Path(keys.store).expanduser()).url
     return keys.model_copy(update=update)

@@ -105,6 +105,7 @@ class Engine:
         if not self.verbose:
             os.environ.update(_QUIET | {k: v for k, v in os.environ.items() if k in _QUIET})
             logging.getLogger("distributed").setLevel(logging.CRITICAL)
+        os.environ.setdefault("DASK_LOGGING__DISTRIBUTED", "warning")
 
 
 def send_pending_records() -> None:
