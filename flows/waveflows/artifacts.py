@@ -1,6 +1,6 @@
 """Progress and results as Prefect shows them."""
 
-import string
+import re
 from typing import cast
 from uuid import UUID
 
@@ -30,14 +30,15 @@ class Meter:
         before, self._done = self._done, self._done + count
         # Each update is a request, so there are twenty at most.
         if 20 * self._done // self._total > 20 * before // self._total:
-            update_progress_artifact(self._artifact, 100 * self._done // self._total, self._stage)
+            text = f"{self._stage}: {self._done:,} of {self._total:,}"
+            update_progress_artifact(self._artifact, 100 * self._done // self._total, text)
         progress.report(self._stage, self._done, self._total)
 
 
 def escaped(text: str) -> str:
     """Names of recipes, points and folders are users' text, and must not act as Markdown."""
-    marks = set(string.punctuation) - set(",;%")
-    return "".join(f"&#{ord(each)};" if each in marks else each for each in " ".join(text.split()))
+    # With backslashes, because Prefect's UI shows character references as they are written.
+    return re.sub(r"[\\`*_~\[\]<>&|#$@:]|(?<=www)\.", r"\\\g<0>", " ".join(text.split()))
 
 
 def verdict_markdown(ensemble: Ensemble, verdict: Verdict) -> str:

@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 import xarray as xr
 import zarr
+from markdown_it import MarkdownIt
 from prefect import flow
 from prefect.task_runners import ThreadPoolTaskRunner
 
@@ -29,11 +30,16 @@ def test_produce_publishes_what_simulate_gives(on_dask, api, tmp_path, method):
     xr.testing.assert_equal(wavestore.open(tmp_path), simulate(content))
     artifact = latest_artifact(api)
     assert "| direction | passed |" in artifact["data"]
-    assert "<b>" not in artifact["data"]
+    page = MarkdownIt("commonmark").render(artifact["data"])
+    assert page.startswith("<h1>&lt;b&gt;*x*|: published</h1>")
 
     query = {"flow_runs": {"id": {"any_": [artifact["flow_run_id"]]}}}
     shown = httpx.post(f"{api}/artifacts/filter", json=query).json()
-    bars = {each["description"]: each["data"] for each in shown if each["type"] == "progress"}
+    bars = {
+        each["description"].split(":")[0]: each["data"]
+        for each in shown
+        if each["type"] == "progress"
+    }
     assert bars == {"factor": 100, "realize": 100, "validate": 100}
 
     def stages():
