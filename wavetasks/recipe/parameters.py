@@ -43,7 +43,8 @@ def varied(content: Any, values: Mapping[KeyPath, float], label: str) -> SeaStat
     """From the content of a sea. A period replaces whichever other period its system has."""
     for path in values:
         for other in Parametric.PERIODS if path[-1] in Parametric.PERIODS else ():
-            content = with_value(content, (*path[:-1], other), None)
+            if other in content[path[0]][path[1]][path[2]] and (*path[:-1], other) not in values:
+                content = with_value(content, (*path[:-1], other), None)
     for path, value in values.items():
         content = with_value(content, path, value)
     return checked(SeaState, content, label, {})

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -16,10 +17,12 @@ from wavetasks.spectra.table import Spectrum
 _RELATIVE = np.concatenate(
     [np.exp(np.arange(-1600, 1600) / 1000), np.geomspace(math.exp(1.6), 1e5, 1000)]
 )
+_PEAK = np.exp(-0.5 * ((_RELATIVE - 1) / np.where(_RELATIVE <= 1, 0.07, 0.09)) ** 2)
 
 Shape = Callable[[Any, float, float, float], tuple[Floats, Floats]]
 
 
+@lru_cache(maxsize=8)
 def _gamma_shape(shape: float) -> Floats:
     """x^-(4 shape + 1) exp(-(shape + 1/4) x^-4), scaled to 1 at the peak x = 1."""
     return np.asarray(
@@ -36,9 +39,7 @@ def _ochi_hubble(keys: OchiHubble, peak: float, *water: float) -> tuple[Floats, 
 
 
 def _jonswap(keys: Jonswap, peak: float, *water: float) -> tuple[Floats, Floats]:
-    width = np.where(_RELATIVE <= 1, 0.07, 0.09)
-    enhancement = keys.gamma ** np.exp(-0.5 * ((_RELATIVE - 1) / width) ** 2)
-    return _RELATIVE * peak, _gamma_shape(1) * enhancement
+    return _RELATIVE * peak, _gamma_shape(1) * np.exp(math.log(keys.gamma) * _PEAK)
 
 
 def _tma(keys: Jonswap, peak: float, depth: float, gravity: float) -> tuple[Floats, Floats]:

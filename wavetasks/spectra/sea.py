@@ -77,8 +77,10 @@ class Sea:
         return math.sqrt(2 * self.gravity / self.hs) / (2 * math.pi) if self.hs else math.inf
 
     def default_band(self) -> tuple[float, float]:
-        nodes = np.unique(np.concatenate([system.shape.freq for system in self.systems]))
-        below = np.sum([w * shape.energy_below(nodes) for w, shape in self._weighted_shapes], 0)
+        nodes, below = self.systems[0].shape.freq, self.systems[0].shape.cumulative
+        if self.systems[1:]:
+            nodes = np.unique(np.concatenate([system.shape.freq for system in self.systems]))
+            below = np.sum([w * shape.energy_below(nodes) for w, shape in self._weighted_shapes], 0)
         low, high = np.interp(_BAND_SHARES * below[-1], below, nodes)
         return float(low), float(high)
 

@@ -82,15 +82,26 @@ class Scatter:
         )
 
 
+def row_maxima(values: Floats | sparse.csr_array) -> Floats:
+    """Of values that are not negative."""
+    if isinstance(values, np.ndarray):
+        return np.asarray(values.max(axis=1))
+    largest = np.maximum.reduceat(np.append(values.data, 0), values.indptr[:-1])
+    return np.asarray(np.where(np.diff(values.indptr) > 0, largest, 0))
+
+
 def record_scatter(terms: Floats | sparse.csr_array, overlap: float) -> Scatter:
     """Of time averages in which each wave has a term, given as (statistic, wave).
 
     `overlap` is the repeat period over the record's length: that many neighbouring waves cannot
     be told apart, and vary together. At worst all do.
     """
-    terms = abs(sparse.csr_array(terms))
-    total, largest = terms.sum(axis=1), terms.max(axis=1).toarray().ravel()
-    resolved = Scatter(overlap * terms.power(2).sum(axis=1), overlap * largest)
+    terms = abs(terms)
+    total, largest = terms.sum(axis=1), row_maxima(terms)
+    squares = (
+        (terms * terms).sum(axis=1) if isinstance(terms, np.ndarray) else terms.power(2).sum(axis=1)
+    )
+    resolved = Scatter(overlap * squares, overlap * largest)
     return resolved.or_tighter(Scatter(2 * total**2, 2 * total))
 
 

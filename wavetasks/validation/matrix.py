@@ -11,10 +11,9 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from scipy import sparse
 
 from wavetasks.arrays import Complexes, Floats
-from wavetasks.validation.limits import ROUNDING, Scatter, Tally, Theory
+from wavetasks.validation.limits import ROUNDING, Scatter, Tally, Theory, row_maxima
 from wavetasks.validation.process import Process
 from wavetasks.validation.welch import Welch
 
@@ -59,7 +58,7 @@ class MatrixTheory:
         lumps = process.lumps(welch.segments(samples) * welch.segment * welch.step / 2)
         squared = auto.power(2)
         self.variance = _TAPER[0] * (squared @ (process.energy * lumps)) / self.level**2
-        tallest = [sparse.csr_array(auto * each).max(axis=1).toarray().ravel() for each in lumps.T]
+        tallest = [row_maxima((auto * each).tocsr()) for each in lumps.T]
         self.scale = _TAPER[1] * (np.transpose(tallest) + process.largest) / self.level
         sampling = np.sqrt(squared @ (process.energy * process.single) / process.draws)
         self.doubt = (3 * sampling + process.largest / process.draws) / self.level
@@ -110,7 +109,7 @@ class MatrixTheory:
 
     @cached_property
     def turn(self) -> Complexes:
-        """Scales the cross-spectrum of each pair to a coherence, with the target's phase removed."""
+        """Scales a pair's cross-spectrum to a coherence, with the target's phase removed."""
         i, j = self.pairs
         size = np.sqrt(self.level[:, i] * self.level[:, j])
         return np.asarray(np.exp(-1j * np.angle(self.smoothed[:, i, j])) / size)

@@ -21,6 +21,7 @@ from wavetasks.validation.limits import (
     Tally,
     Theory,
     record_scatter,
+    row_maxima,
     skipped,
 )
 from wavetasks.validation.sample import Sample
@@ -37,10 +38,10 @@ Limit = Callable[[Floats], Floats]
 
 @dataclass(frozen=True, eq=False)
 class Weighting:
-    """Statistics as weights of (statistic, bin)."""
+    """Statistics as weights of (statistic, bin): sparse if there is one for each bin."""
 
     labels: list[str]
-    weights: sparse.csr_array
+    weights: Floats | sparse.csr_array
 
     def __call__(self, estimates: Floats) -> Floats:
         return np.asarray(self.weights @ estimates.T).T
@@ -60,16 +61,16 @@ class WelchTheory:
         self._overlap = max(1, self.case.lattice.length / (segments * welch.segment / 2))
         self._taper = 1.1, 1.35
 
-    def scatter(self, terms: sparse.csr_array) -> Scatter:
+    def scatter(self, terms: Floats | sparse.csr_array) -> Scatter:
         return record_scatter(terms, self._overlap).widened(*self._taper)
 
     def _auto(self, name: str, units: str, weighting: Weighting, positive: bool) -> Theory:
         gain = weighting.weights @ self.auto_gain
-        terms = sparse.csr_array(gain * self.target.energy)
+        terms = _times(gain, self.target.energy)
         slack = ROUNDING * abs(terms).sum(axis=1) + self._leakage(weighting)
         expected, scatter = terms.sum(axis=1), self.scatter(terms)
         if rough := self.target.theory is not None:
-            bound = sparse.csr_array(gain * self.target.bound.mean(axis=0))
+            bound = _times(gain, self.target.bound.mean(axis=0))
             # Few pairs of waves may rule a bin, so it varies more than that of a Gaussian sea.
             scatter += self.scatter(bound).widened(3, 10) + self.target.swing(
                 abs(bound).sum(axis=1), 2
@@ -80,7 +81,7 @@ class WelchTheory:
         )
 
     def _leakage(self, weighting: Weighting) -> Floats:
-        largest = abs(weighting.weights).max(axis=1).toarray().ravel()
+        largest = row_maxima(abs(weighting.weights))
         return np.asarray(self._floor * largest)
 
     @cached_property
@@ -93,7 +94,13 @@ class WelchTheory:
             row[part] = 1 / (len(part) * self.smoothed[part])
         freq = self.welch.freq
         labels = [f"{freq[part[0]]:.3g} to {freq[part[-1]]:.3g} Hz" for part in parts]
-        return Weighting(labels, sparse.csr_array(weights))
+        return Weighting(labels, weights)
+
+    @cached_property
+    def _band_terms(self) -> list[Floats]:
+        """What each wave adds to each band, of a quadrature spectrum and of a spectrum."""
+        gains = self.quadrature_gain, self.auto_gain
+        return [(self.bands.weights @ gain) * self.target.energy for gain in gains]
 
     @cached_property
     def top_bin(self) -> int:
@@ -107,12 +114,13 @@ class WelchTheory:
         freq, top = self.welch.freq, self.top_bin
         members = self.bands.weights != 0
         level = (members @ self.smoothed) / members.sum(axis=1)
-        rows = [sparse.eye_array(top, len(freq)), self.bands.weights * level[:, None]]
+        rows = [self.bands.weights * level[:, None]]
         labels = [*(f"{each:.3g} Hz" for each in freq[:top]), *self.bands.labels]
         if top < len(freq):
-            rows.append(sparse.csr_array((np.arange(len(freq)) >= top)[None] / (len(freq) - top)))
+            rows.append((np.arange(len(freq)) >= top)[None] / (len(freq) - top))
             labels.append(f"above {freq[top]:.3g} Hz")
-        weighting = Weighting(labels, sparse.csr_array(sparse.vstack(rows)) / self.welch.bin_width)
+        parts = sparse.eye_array(top, len(freq), format="csr"), sparse.csr_array(np.vstack(rows))
+        weighting = Weighting(labels, sparse.vstack(parts, "csr") / self.welch.bin_width)
         return weighting, self._auto("spectrum", "m²/Hz", weighting, positive=True)
 
     @cached_property
@@ -128,7 +136,7 @@ class WelchTheory:
             )
             weights[row, inside] = nominal[row] * (low - high) / (powers[1] - powers[0])
         labels = [f"{name.capitalize()} of the band" for name in PERIOD_MOMENTS]
-        weighting = Weighting(labels, sparse.csr_array(weights))
+        weighting = Weighting(labels, weights)
         theory = self._auto("periods", "s", weighting, positive=False)
         return weighting, replace(theory, expected=nominal), nominal
 
@@ -143,10 +151,7 @@ class WelchTheory:
         labels = [f"{label}, {band}" for band in bands.labels]
         bound = 1 - target.linear / np.maximum(target.energy, 1e-300)
 
-        def theory(
-            name: str, gain: sparse.csr_array, mean: Floats, square: Floats, limit: Limit
-        ) -> Theory:
-            terms = sparse.csr_array((bands.weights @ gain) * target.energy)
+        def theory(name: str, terms: Floats, mean: Floats, square: Floats, limit: Limit) -> Theory:
             # Of bound waves only the largest wavenumber is used: they may do anything within it.
             loose = float(limit(2 * phase[case.paired - 1]))
             mean, square, most = (
@@ -155,19 +160,28 @@ class WelchTheory:
             square, most = square + 3 * bound * loose**2, most + bound * loose
             # A wave's direction is as random as its amplitude, which at most doubles the variance.
             scatter = Scatter(
-                2 * self.scatter(sparse.csr_array(terms * np.sqrt(square))).variance,
-                self.scatter(sparse.csr_array(terms * most)).scale,
+                2 * self.scatter(terms * np.sqrt(square)).variance,
+                self.scatter(terms * most).scale,
             )
             unknown = abs(terms) @ (bound * loose)
             scatter += target.swing(unknown, 2)
             slack = QUANTILE_ERROR * (abs(terms) @ most) + self._leakage(bands) + unknown
             return Theory(name, labels, "", terms @ mean, scatter, slack, name == "coherence")
 
+        odd, even = self._band_terms
         square = np.minimum(_most_sine(phase) ** 2, 2 * apart)
         return (
-            theory("direction", self.quadrature_gain, between.imag, square, _most_sine),
-            theory("coherence", self.auto_gain, apart, _most_versine(phase) * apart, _most_versine),
+            theory("direction", odd, between.imag, square, _most_sine),
+            theory("coherence", even, apart, _most_versine(phase) * apart, _most_versine),
         )
+
+
+def _times(gain: Floats | sparse.csr_array, energy: Floats) -> Floats | sparse.csr_array:
+    if isinstance(gain, np.ndarray):
+        return gain * energy
+    return sparse.csr_array(
+        (gain.data * energy[gain.indices], gain.indices, gain.indptr), gain.shape
+    )
 
 
 def _most_sine(phase: Floats) -> Floats:

@@ -92,15 +92,14 @@ class Welch:
 
     def amplitude_gain(self, offset: Floats) -> Floats:
         """The window's transform `offset` bins from a wave. Its squares sum to 1 over the bins."""
-
-        def boxcar(at: Floats) -> Floats:
-            return np.asarray(
-                np.sinc(at) / np.sinc(at / self.segment) * np.cos(np.pi * at / self.segment)
-            )
-
-        return (boxcar(offset) / 2 + (boxcar(offset - 1) + boxcar(offset + 1)) / 4) / math.sqrt(
-            3 / 8
+        # Whole offsets give zero over zero, and a nudge their limit.
+        angle = np.pi * np.where(
+            np.abs(offset - np.rint(offset)) < 1e-8, np.rint(offset) + 1e-8, offset
         )
+        middle, below, above = (
+            1 / np.tan((angle + turn) / self.segment) for turn in (0, -np.pi, np.pi)
+        )
+        return np.asarray(np.sin(angle) * (2 * middle - below - above) / (self.segment * 6**0.5))
 
 
 def welch_for(peak: float, samples: int, step: float, periods: float = 25) -> Welch | None:
