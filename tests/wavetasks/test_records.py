@@ -70,6 +70,7 @@ def test_a_damaged_record_gives_values_or_a_message(tmp_path):
         ("time,eta", "%Y-%m-%dT%H:%M:%S.%f+01:00,{}"),
         ("date,time,eta", "%Y/%m/%d,%H:%M:%S.%f,{}"),
         ("date time eta", "%Y-%m-%d %H:%M:%S.%f {}"),
+        ("time,eta", "%d %B %Y %H:%M:%S.%f,{}"),
         ("time,eta", "%H:%M:%S.%f,{}"),
     ],
 )
@@ -93,8 +94,8 @@ def test_a_bare_column_takes_rate_and_unit_and_keeps_empty_lines_as_gaps(records
     np.testing.assert_allclose(found.values[:, 0], [0.015, -0.02, np.nan, 0.04, np.nan, 0.03])
 
 
-def test_a_row_counter_is_no_channel(records):
-    found = records(",time,a\n0,0.0,1\n1,0.5,-1\n2,1.0,2\n")
+def test_row_counters_and_remarks_are_no_channels(records):
+    found = records(",time,a,remark\n0,0.0,1,run 2\n1,0.5,#DIV/0!,\n2,1.0,2,ok\n")
     assert (found.names, found.step) == (["a"], 0.5)
 
 
@@ -126,6 +127,8 @@ def test_a_netcdf_record_with_a_rate_and_unmasked_codes(tmp_path):
         ("t,a\n0,1\n1,2\n", {"unit": "fathom"}, "unknown"),
         ("t,a,a\n0,1,2\n1,2,3\n", {}, "2 columns are called 'a'"),
         ("t,a\n2020-01-01T00:00:00,1\n2020-13-01T00:00:01,2\n", {}, "line 3: .* is no time"),
+        ("t,a\n45353.5,1\n45353.50001,2\n", {}, "does not look like seconds"),
+        ("t,a\n1700000000000,1\n1700000000250,2\n", {}, "does not look like seconds"),
         ("t,a\n10:00,1\n10:01,2\n", {}, "hours or minutes"),
     ],
 )

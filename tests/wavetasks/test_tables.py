@@ -83,6 +83,10 @@ def test_a_damaged_table_gives_values_or_a_message(tmp_path):
         ("Depth,30\nRun,4\n\na,x\n-,m\n1,2\n3,4\n", [2, 4]),
         ("a,x\n1,2\na,x\n3,4\n", [2, 4]),
         ("| a | x |\n|---|---|\n| 1 | 2 |\n", [2]),
+        ("Run,3,4\nname,x,y\n,-,-\na,1,2\n", [1]),
+        ("Hs,3.2\nx,S\n0.1,1\n0.2,2\n", [0.1, 0.2]),
+        ("t,x,load\ns,m,kN\n0,1,2\n", [1]),
+        ("time step (s) x (m)\n0 1\n", [1]),
         ("a,x\nbuoy 1,2\nbuoy 2,4\n", [2, 4]),
     ],
 )
@@ -108,6 +112,9 @@ def test_spellings(table, text, values):
         ("a,b\n1,2\n", r"no column 'x' \(it has a, b\)"),
         ("a,x (furlong)\n1,2\n", "unit 'furlong' is unknown"),
         ("name,x\np,1\n#2,3\nq,4\n", "may be a name or start a comment"),
+        ("x,a\n#VALUE!,1\n2,3\n4,5\n", "line 2, column 'x': the value is missing"),
+        ("name,x\na,1\nb,2\nTotal,3\n", "line 4: a row of totals"),
+        pytest.param("(" * 90_000 + ",b\n1,2\n", "no column 'x'", id="a long header"),
         ("PK\x03\x04", "Save the sheet as CSV"),
     ],
 )

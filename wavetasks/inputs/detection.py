@@ -18,7 +18,7 @@ from wavetasks.inputs.records import Records, has_times, read_records, records_o
 from wavetasks.inputs.tables import read_table
 from wavetasks.recipe.sea import SpectrumFile
 
-_NDBC = re.compile(r"^\s*#?\s*YY(YY)?\s+MM\s+DD\s+hh\s", re.IGNORECASE | re.MULTILINE)
+_NDBC = re.compile(r"^[ \t#]*YY(YY)?\s+MM\s+DD\s+hh\s", re.IGNORECASE | re.MULTILINE)
 # Each format of text, what its first lines hold, and its reader.
 _TEXT_FORMATS: list[tuple[str, str, Callable[[str, Path], xr.Dataset]]] = [
     ("a SWAN file", r"\A\s*SWAN +\d+(\s|$)", models.read_swan),
@@ -28,7 +28,7 @@ _TEXT_FORMATS: list[tuple[str, str, Callable[[str, Path], xr.Dataset]]] = [
     ("an Obscape file", r"(?m)^# *Rows \[Hz\] *=", reports.read_obscape),
     ("an Octopus file", r"\A.*\nnfreqs,", reports.read_octopus),
     ("a Nortek AWAC file", r"(?m)^\$PNOR", reports.read_awac),
-    ("a FUNWAVE file", r"\A\s*\d+.*NumFreq", reports.read_funwave),
+    ("a FUNWAVE file", r"\A\s*\d.*NumFreq", reports.read_funwave),
     ("a Datawell file", r"\A\s*([-+.\dEe]+ *\n *){12}([^,\n]+,){5}", reports.read_datawell),
 ]
 
@@ -81,7 +81,7 @@ def _from_table(path: Path) -> xr.Dataset:
         return dataset
     if has_times(table) or len(table.names) == 1:
         return _from_record(records_of(table), None)
-    has = ", ".join(table.headers[:6]) if any(table.headers) else "no header"
+    has = ", ".join(table.headers)[:100] if any(table.headers) else "no header"
     raise InputError(
         f"{path}: not a spectrum in any known format (it has {has}). A table needs columns such "
         "as 'frequency (Hz)' and 'density (m2/Hz)', or 'time (s)' and an elevation."

@@ -11,17 +11,20 @@ import numpy as np
 
 from wavetasks.arrays import Array, Ints
 from wavetasks.errors import InputError
-from wavetasks.inputs.cells import CLOCK, DATE, is_missing, is_number, is_value
+from wavetasks.inputs.cells import CLOCK, DATE, SHEET_ERROR, is_missing, is_number, is_value
 from wavetasks.inputs.units import is_unit
 
 Line = tuple[int, str]
 
 _SPACES = " "
 _DELIMITERS = ("\t", ";", "|", ",", _SPACES)
-_COMMENT = re.compile(r"\s*(#(?!N/A|NV)|%|!|//)+")
-_RULE = re.compile(r"(?=.*[-=_*]{3})[-=_*+|:,;\s]*")
+_COMMENT = re.compile(rf"\s*(?!{SHEET_ERROR.pattern})(?P<sign>#|%|!|//)+")
+_RULE = re.compile(r"(?=.*[-=_*]{3})[-=_*+|:,;\s]*|(?=.*[,;\t])[-,;\s]*")
 _WORD = re.compile(r'"([^"]*)"|(\S+)')
+_OTHER_UNIT = re.compile(r"[(\[].*[)\]]|[kM]?(N|Nm|N m|Pa|W|V)|m?bar|dbar|kg|%|\w+/s\^?[2²]?")
+_WIDE_GAPS = (r"\s{2,}|\t", r"(?<=[)\]])\s+")
 _DIGIT = re.compile(r"\d")
+_SUMMARIES = ("total", "totals", "grand total", "sum", "average")
 _SAMPLE = 60
 _MAX_LINES = 5_000_000
 _MAX_CELLS = 30_000_000
@@ -54,6 +57,8 @@ def find_sheet(text: str, path: Path) -> Sheet:
     width = max(len(_trimmed(headers)), 0 if headers else _usual_width(rows))
     headers, unit_row = ([*each, *[""] * width][:width] for each in (headers, unit_row))
     cells, numbers = _body(lines[start:], delimiter, headers, rows, path)
+    if cells[-1, 0].lower().rstrip(":") in _SUMMARIES:
+        raise InputError(f"{path}, line {numbers[-1]}: a row of totals is no data. Remove it.")
     return Sheet(delimiter, [line for _, line in lines[:top]], headers, unit_row, cells, numbers)
 
 
@@ -100,7 +105,7 @@ def _split_heading(line: str, delimiter: str, width: int) -> list[str]:
     # Between spaces, a unit belongs to the name before it, and a name may be several words.
     with_units = re.findall(r"\S+(?:\s+(?:\[[^\]]*\]|\([^)]*\)))?", line)
     joined = with_units[1:] if with_units[:1] and with_units[0].lower() == "date" else []
-    ways = (with_units, re.split(r"\s{2,}|\t", line.strip()), joined)
+    ways = (with_units, *(re.split(gap, line.strip()) for gap in _WIDE_GAPS), joined)
     return next((way for way in ways if len(way) == width), cells)
 
 
@@ -181,6 +186,10 @@ def _first_row(lines: list[Line], delimiter: str, rows: list[list[str]], path: P
     def is_header(cells: list[str]) -> bool:
         return len(_trimmed(cells)) >= width and not any(map(is_value, cells))
 
+    # Settings above the header, such as "Run,3,4", may look like rows.
+    head = next((at for at, (_, cells) in enumerate(top[:20]) if is_header(cells)), 0)
+    named = width > 1 and top[head:] and not any(map(is_missing, top[head][1][:width]))
+    top = top[head:] if named else top
     for place, (_, cells) in enumerate(top):
         fits = len(cells) > columns[-1] and all(
             is_value(cells[column]) or is_missing(cells[column]) for column in columns
@@ -232,9 +241,9 @@ def _heading(
 
 
 def _is_unit_row(cells: list[str]) -> bool:
-    bracketed = [cell[:1] + cell[-1:] in ("()", "[]") for cell in cells]
-    units = sum(mark or is_unit(cell) for mark, cell in zip(bracketed, cells, strict=True))
-    return units > 0 and 2 * units >= sum(cell not in ("", "-") for cell in cells)
+    """Most of it must be units, because `f,S` is a header."""
+    units = sum(bool(_OTHER_UNIT.fullmatch(cell)) or is_unit(cell) for cell in cells)
+    return 2 * units > sum(cell not in ("", "-") for cell in cells)
 
 
 def _ragged(path: Path, number: int, count: int, width: int) -> InputError:
@@ -261,7 +270,7 @@ def _body(
                 if named_rows and len(cells) == width and line[comment.end() :][:1].strip():
                     raise InputError(
                         f"{path}, line {number}: {cells[0]!r} may be a name or start a comment. "
-                        f"Put a name in quotes, or a space after the {comment[1]}."
+                        f"Put a name in quotes, or a space after the {comment['sign']}."
                     )
             elif len(cells) < width or any(cells[width:]):
                 raise _ragged(path, number, len(_trimmed(cells)), width)

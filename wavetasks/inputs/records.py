@@ -11,7 +11,7 @@ import xarray as xr
 from wavetasks.arrays import Floats, Ints
 from wavetasks.errors import InputError
 from wavetasks.inputs.archives import is_netcdf, loaded, open_netcdf
-from wavetasks.inputs.cells import CLOCK, DATE, is_time
+from wavetasks.inputs.cells import CLOCK, DATE, is_missing, is_time
 from wavetasks.inputs.clock import even_steps, seconds_of
 from wavetasks.inputs.files import vouch_for
 from wavetasks.inputs.tables import Table, bare, read_table
@@ -102,7 +102,7 @@ def _from_table(table: Table, rate: float | None) -> Records:
     columns = [
         column
         for column in range(len(table.names))
-        if column not in used and not _counts_rows(table, column)
+        if column not in used and not _counts_rows(table, column) and not _is_prose(table, column)
     ]
     if not columns:
         raise InputError(f"{table.path}: times but no values. Add a column for each gauge.")
@@ -124,7 +124,7 @@ def _times(table: Table) -> tuple[Floats | None, list[int]]:
     stamped = [column for column, cell in enumerate(table.cells[0]) if is_time(cell)]
     named = table.find(TIME_NAMES)
     if named is not None and named not in stamped:
-        return table.numbers(named, "s"), [named, *stamped]
+        return _seconds(table, named), [named, *stamped]
     if stamped:
         stamps, first = table.cells[:, stamped[0]], table.cells[0, stamped]
         if len(stamped) > 1 and DATE.fullmatch(first[0]) and CLOCK.fullmatch(first[1]):
@@ -134,8 +134,28 @@ def _times(table: Table) -> tuple[Floats | None, list[int]]:
     if len(table.names) > 1 and not _counts_rows(table, 0):
         steps = np.diff(table.numbers(0, gaps=True))
         if table.units[0] in SIZES["s"] or (steps > 0).all() or (steps < 0).all():
-            return table.numbers(0, "s"), [0]
+            return _seconds(table, 0), [0]
     return None, []
+
+
+def _seconds(table: Table, column: int) -> Floats:
+    times = table.numbers(column, "s")
+    # Spreadsheets and MATLAB count days, and loggers milliseconds since 1970.
+    days = times[0] > 1e4 and np.median(np.abs(np.diff(times))) < 1e-3
+    if not table.units[column] and (days or times[0] > 1e11):
+        raise InputError(
+            f"{table.place(0)}: the time {table.cells[0, column]} does not look like seconds. "
+            "Put its unit in the header: (d), (ms) or (s)."
+        )
+    return times
+
+
+def _is_prose(table: Table, column: int) -> bool:
+    """Remarks and labels, with no digit at the start of any cell."""
+    cells = table.cells[:, column]
+    if any(re.match(r"\W*\d", cell) for cell in cells):
+        return False
+    return not all(map(is_missing, cells))
 
 
 def _counts_rows(table: Table, column: int) -> bool:

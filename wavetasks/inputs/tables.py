@@ -76,7 +76,7 @@ class Table:
     def column(self, key: Key) -> int:
         if (found := self.find(key)) is None:
             wanted = key + 1 if isinstance(key, int) else key if isinstance(key, str) else key[0]
-            has = ", ".join(self.headers[:12]) if any(self.headers) else "no header"
+            has = ", ".join(self.headers)[:200] if any(self.headers) else "no header"
             raise InputError(f"{self.path}: no column {wanted!r} (it has {has}). Add or name it.")
         return found
 

@@ -38,6 +38,7 @@ _PER_ANGLE |= {"/rad": 1.0, "rad-1": 1.0, "rad": 1.0}
 
 _BRACKETED = re.compile(r"(.*?)\s*(?:\[(.*)\]|\((.*)\)|\{(.*)\})")
 _SEPARATOR = re.compile(r"\s+in\s+|\s*[,/]\s*|[_\s]+", re.IGNORECASE)
+_MAX_HEADER = 200  # characters; the patterns are slow on more
 _ARGUMENTS = {"f", "t", "w", "ω", "omega"}  # as in S(f) and eta(t)
 
 
@@ -53,7 +54,7 @@ def plain_unit(text: str) -> str:
 
 
 def is_unit(text: str) -> bool:
-    unit = plain_unit(text)
+    unit = plain_unit(text[:_MAX_HEADER])
     known = any(unit in sizes for sizes in SIZES.values())
     return known or any(density_size(unit, directional=each) for each in (False, True))
 
@@ -61,13 +62,15 @@ def is_unit(text: str) -> bool:
 def split_header(header: str) -> tuple[str, str]:
     """The name and the unit in `x (m)`, `x [m]`, `x/m`, `x in m` or `x_m`."""
     header = header.strip()
+    if len(header) > _MAX_HEADER:
+        return header, ""
     if match := re.fullmatch(r"(.*\(\w+\))\s*[\[(](.*)[\])]", header):
         return split_header(match[1])[0], unit_named(match[2])
     if match := _BRACKETED.fullmatch(header):
         inner = next(each for each in match.groups()[1:] if each is not None)
         name = split_header(match[1])[0] if match[1].endswith(")") else match[1]
         return name, "" if inner.lower() in _ARGUMENTS else unit_named(inner)
-    for gap in _SEPARATOR.finditer(header[:80]):
+    for gap in _SEPARATOR.finditer(header):
         rest = header[gap.end() :]
         # Gauge D, hs_min and wave_in are names.
         if gap.start() and is_unit(rest) and rest.lower() not in ("d", "h", "in", "min"):
