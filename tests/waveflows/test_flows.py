@@ -12,6 +12,7 @@ from prefect.task_runners import ThreadPoolTaskRunner
 import waveflows
 import wavestore
 from tests.servers import wait_for
+from tests.spectrum_formats import wavespectra_netcdf
 from tests.support import file_recipe, files_of, grid, recipe, simulate, write_store
 from tests.waveflows.meddling import SEVERAL_BLOCKS
 from wavetasks import InputError
@@ -127,3 +128,9 @@ def test_a_parameter_of_the_wrong_type_is_refused_and_nothing_is_lost(api, tmp_p
     with pytest.raises(InputError, match=f"{next(iter(wrong))}: give"):
         waveflows.produce(recipe(), tmp_path, **wrong)
     assert files_of(tmp_path) == before
+
+
+def test_a_dataset_serves_as_the_spectrum_of_a_flow(on_dask, tmp_path):
+    content = recipe(systems=[{"spectrum": wavespectra_netcdf()}], step=0.5)
+    assert on_dask(waveflows.produce)(content, tmp_path)["state"] == "published"
+    xr.testing.assert_equal(wavestore.open(tmp_path), simulate(content))

@@ -248,6 +248,12 @@ def test_negative_lobes_of_a_fourier_series_give_way_to_its_moments():
     assert mean_from_direction(wavetasks.components(content)) == pytest.approx(60, abs=3)
 
 
+def test_a_series_built_from_unscaled_moments_is_refused():
+    series = (0.5 + 80 * np.cos(np.radians(FROM - 60))) / 180
+    with pytest.raises(InputError, match="lacks directions for 100%"):
+        load_job(from_file(_as_dataset(FROM, np.outer(DENSITY, series))))
+
+
 def test_reading_leaves_logging_as_it_was(tmp_path):
     path = write(formats.triaxys(), tmp_path / "a")
     code = f"import wavetasks, logging; wavetasks.components({from_file(str(path))!r});"

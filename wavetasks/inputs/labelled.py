@@ -99,6 +99,7 @@ def _records(dataset: xr.Dataset, path: Path) -> SpectraFile:
         if "dir" not in dataset.variables or not np.isfinite(dataset["dir"].values).all():
             raise InputError(f"{path}: its directions are missing. Fetch the file again.")
         spectra, bins, moments = _integrated(spectra, dataset["dir"].values.astype(float))
+    moments = None if moments is None or np.isnan(moments).all() else moments
     if moments is not None:
         moments[(np.abs(moments) > _MAX_MOMENT).any(axis=-1)] = np.nan
     for later in np.flatnonzero(times[1:] == times[:-1]).tolist():
@@ -109,7 +110,7 @@ def _records(dataset: xr.Dataset, path: Path) -> SpectraFile:
         times,
         dataset["freq"].values.astype(float),
         spectra,
-        None if moments is None or np.isnan(moments).all() else moments,
+        moments,
         bins,
         _per_record(dataset, "dpt", np.nan).astype(float),
         flaws={index: flaw for index, flaw in flaws.items() if flaw},

@@ -6,7 +6,7 @@ import netCDF4
 import numpy as np
 import xarray as xr
 
-from wavestore.export.selection import SITE_DIMS, Selection, pieces, values_of
+from wavestore.export.selection import Selection, pieces, values_of
 from wavetasks import __version__
 
 _EPOCH = "seconds since 1970-01-01 00:00:00"
@@ -43,8 +43,8 @@ def _add(file: netCDF4.Dataset, array: xr.DataArray) -> None:
 
 def _in_cf_terms(data: xr.Dataset) -> xr.Dataset:
     data = data.copy()
-    for dim in SITE_DIMS:
-        if dim in data.dims:  # a coordinate variable must be numeric
+    for dim in list(data.dims):
+        if data[dim].dtype.kind in "OTU":  # a coordinate variable must be numeric
             names = xr.Variable(dim, np.array(data[dim].values.tolist(), object), data[dim].attrs)
             data = data.drop_vars(dim).assign_coords({f"{dim}_name": names})
             data = data.transpose("case", "member", dim, ...)  # time and z come last

@@ -120,7 +120,8 @@ def _at_points(data: xr.Dataset, words: Sequence[str]) -> xr.Dataset:
             return data.isel({dim: [names.index(word) for word in dict.fromkeys(words)]})
     nodes = list(dict.fromkeys(_node(data, word) for word in words))
     parts = [data.isel(x=column, y=row) for column, row in nodes]
-    data = xr.concat(parts, "point", data_vars="all", coords=["x", "y"], compat="override")
+    spatial = [name for name, array in data.data_vars.items() if "x" in array.dims]
+    data = xr.concat(parts, "point", data_vars=spatial, coords=["x", "y"], compat="override")
     data = data.transpose(..., "point")
     names = [
         f"x{x:.10g}_y{y:.10g}" for x, y in zip(data["x"].values, data["y"].values, strict=True)
