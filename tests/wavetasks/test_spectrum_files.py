@@ -254,6 +254,12 @@ def test_a_series_built_from_unscaled_moments_is_refused():
         load_job(from_file(_as_dataset(FROM, np.outer(DENSITY, series))))
 
 
+def test_a_lone_direction_of_zero_is_no_direction():
+    content = from_file(_as_dataset([0], DENSITY[:, None]))
+    assert sea_of(content)[:2] == pytest.approx((2, 270), rel=0.003)
+    assert "no directions" in " ".join(cautions(load_job(content)))
+
+
 def test_reading_leaves_logging_as_it_was(tmp_path):
     path = write(formats.triaxys(), tmp_path / "a")
     code = f"import wavetasks, logging; wavetasks.components({from_file(str(path))!r});"

@@ -36,7 +36,9 @@ _TEXT_FORMATS: list[tuple[str, str, Callable[[str, Path], xr.Dataset]]] = [
 def read_any(keys: SpectrumFile, directions: bool) -> SpectraFile:
     path = keys.path
     if keys.dataset:
-        return _from_dataset(keys.dataset.content, keys)
+        return _from_dataset(
+            keys.dataset.content, keys.model_copy(update={"path": Path(path.name)})
+        )
     if keys.channel or keys.rate or keys.unit:
         records = read_records(path, rate=keys.rate, unit=keys.unit)
         return spectra_of(_from_record(records, keys.channel), keys)

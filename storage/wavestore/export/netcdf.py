@@ -43,7 +43,7 @@ def _add(file: netCDF4.Dataset, array: xr.DataArray) -> None:
 
 def _in_cf_terms(data: xr.Dataset) -> xr.Dataset:
     data = data.copy()
-    for dim in list(data.dims):
+    for dim in list(map(str, data.dims)):
         if data[dim].dtype.kind in "OTU":  # a coordinate variable must be numeric
             names = xr.Variable(dim, np.array(data[dim].values.tolist(), object), data[dim].attrs)
             data = data.drop_vars(dim).assign_coords({f"{dim}_name": names})

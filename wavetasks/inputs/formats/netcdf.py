@@ -69,6 +69,8 @@ def _size(spectra: xr.DataArray, usual: str, *, directional: bool) -> float:
 
 
 def _wavespectra(dataset: xr.Dataset) -> xr.Dataset:
+    if "dir" in dataset.dims and dataset["dir"].values.tolist() == [0]:  # its mark of no directions
+        dataset = dataset.isel(dir=0, drop=True)
     # Its own units attribute stays as it was when a spectrum is summed over direction.
     if "dir" in dataset["efth"].dims:
         dataset["efth"] = dataset["efth"] * _size(dataset["efth"], "m2 s/deg", directional=True)
