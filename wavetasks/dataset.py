@@ -87,6 +87,9 @@ def labelled(name: str, dims: str | tuple[str, ...], values: Array) -> xr.Variab
 
 
 def variable_attributes(job: Job, name: str) -> dict[str, str]:
+    if keys := job.recipe.responses_by_name.get(name):
+        own = job.tables_of(f"responses/{name}").get("units", [""])
+        return _described(f"response {name} ({keys.kind})", keys.units or str(own[0]))
     units = set(job.tables["joint/units"].tolist()) if job.recipe.joint else set()
     return ATTRIBUTES[name] | ({"units": units.pop()} if len(units) == 1 and all(units) else {})
 
@@ -117,8 +120,11 @@ def coordinates(job: Job, time: range | None = None) -> dict[str, xr.Variable]:
         along["point"] = "point", np.array([point.name for point in points])
         along["z"] = "point", np.array([point.z for point in points])
         along |= {"x": ("point", sites.column_x), "y": ("point", sites.column_y)}
-        for name in ("speed", "heading") if recipe.moving else ():
-            along[name] = "point", np.array([getattr(point, name) or 0.0 for point in points])
+        for name in ("speed", "heading") if any(p.heading is not None for p in points) else ():
+            along[name] = (
+                "point",
+                np.nan_to_num(np.array([getattr(p, name) for p in points], float), nan=90),
+            )
     else:
         along |= {"x": ("x", sites.column_x), "y": ("y", sites.row_y)}
         along |= {"z": ("z", np.array(recipe.heights))} if recipe.heights else {}

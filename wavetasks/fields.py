@@ -25,7 +25,7 @@ def variable_names(recipe: Recipe) -> list[str]:
         return ["series"]
     asked = [name for field in recipe.fields for name in FIELD_GROUPS.get(field, [field])]
     wet = ["wet"] if recipe.has_submerged_fields else []
-    return list(dict.fromkeys(["elevation", *asked, *wet]))
+    return list(dict.fromkeys(["elevation", *asked, *wet, *recipe.responses_by_name]))
 
 
 def has_levels(recipe: Recipe, name: str) -> bool:

@@ -93,6 +93,7 @@ class Job:
     recipe: Recipe
     measured: Mapping[int, MeasuredSpectrum] = field(default_factory=dict)  # by system
     tables: Mapping[str, Array] = field(default_factory=dict)  # from other files, by name
+    free: bool = False  # leaves the recipe's condition unmet, and all else the same
 
     @cached_property
     def cases(self) -> Sequence[Case]:
@@ -101,8 +102,11 @@ class Job:
     @cached_property
     def case_columns(self) -> dict[str, Array]:
         """What differs between the cases, by the name of its coordinate."""
-        named = (key.partition("/") for key in self.tables)
-        return {name: self.tables[f"cases/{name}"] for group, _, name in named if group == "cases"}
+        return self.tables_of("cases")
+
+    def tables_of(self, group: str) -> dict[str, Array]:
+        named = ((*key.rpartition("/"), table) for key, table in self.tables.items())
+        return {name: table for folder, _, name, table in named if folder == group}
 
     def _case(self, index: int) -> Case:
         if (keys := self.recipe.sea) is None:
@@ -134,7 +138,15 @@ class Job:
     ) -> Case:
         sea = build_sea(keys, measured)
         cutoff = (keys.cutoff or sea.default_cutoff) if keys.order == 2 else 0.0
-        return Case(index, sea, frequencies_of(self.recipe, sea, None), cutoff)
+        return Case(
+            index, sea, frequencies_of(self.recipe, sea, None, self._fitted_seconds), cutoff
+        )
+
+    @property
+    def _fitted_seconds(self) -> float:
+        """The length of all records that members must meet, laid end to end."""
+        gauges = self.tables_of("condition")
+        return gauges["values"].size * float(gauges["step"][0]) if gauges else 0.0
 
     @cached_property
     def extreme_cases(self) -> list[Case]:

@@ -9,8 +9,12 @@ from wavetasks.arrays import Array, Floats
 from wavetasks.errors import InputError
 from wavetasks.fields import variable_names
 from wavetasks.job import Case, Job
+from wavetasks.responses.kac_siegert import kac_siegert
+from wavetasks.responses.model import response_of
 from wavetasks.spectra.matrices import site_variances
+from wavetasks.synthesis.streams import NO_CASE, Stream
 from wavetasks.synthesis.transfer import Modes, transfer
+from wavetasks.synthesis.waves import draw_waves, factor_band
 
 HOLE, _LARGEST = -32768, 32767
 _COARSEST = 0.02  # a step, in deviations of the weakest case or channel
@@ -22,6 +26,8 @@ def packing_steps(job: Job) -> dict[str, float]:
     if output.dtype == "float32":
         return {}
     headroom, steps = output.headroom or (10 if job.recipe.order == 1 else 20), {}
+    if job.recipe.condition and (crest := job.recipe.condition.crest) and not output.headroom:
+        headroom += abs(crest.height) / min(case.variance for case in job.extreme_cases) ** 0.5
     for name in variable_names(job.recipe):
         sizes = [
             size for case in job.extreme_cases for size in _deviations(job, case, name) if size
@@ -41,12 +47,25 @@ def _deviations(job: Job, case: Case, name: str) -> Iterator[float]:
     """Of kinematics, as if all waves ran along the axis in question."""
     if case.joint:
         yield from np.sqrt(site_variances(case, job.sites))
+    elif name in job.recipe.responses_by_name:
+        yield from _of_response(job, case, name)
     elif name != "wet":
         omega, k = 2 * np.pi * case.lattice.freq, case.wavenumber
         along = (0 * k, k) if name in ("v", "ay", "slope_y") else (k, 0 * k)
         modes = Modes(omega, *along, np.ones(len(k)), case.sea.gravity / omega)
         z = 0.0 if job.recipe.stretched else max(job.recipe.heights, default=0.0)
         yield math.sqrt(case.energy @ np.abs(transfer(name, modes, z, case.sea)) ** 2)
+
+
+def _of_response(job: Job, case: Case, name: str) -> Iterator[float]:
+    """One of second order has exponential tails, and counts as so much wider."""
+    waves = draw_waves(
+        factor_band(case.sea, case.lattice), case.lattice, Stream(0, NO_CASE, 0), "fixed"
+    )
+    courses = {(p.speed, p.heading): column for column, p in enumerate(job.recipe.points or ())}
+    for column in courses.values():
+        law = kac_siegert(response := response_of(job, case, name, column), waves, case.energy)
+        yield law.cumulant(2) ** 0.5 * (4 if response.paired else 1) + abs(law.cumulant(1))
 
 
 def pack(values: Floats, step: float, name: str) -> Array:

@@ -15,7 +15,7 @@ from wavetasks.recipe.cases import MAX_CASES, Cases, Draw
 from wavetasks.recipe.parameters import find_parameter, parameters_of, varied
 from wavetasks.recipe.sea import SeaState
 from wavetasks.spectra.sea import build_sea
-from wavetasks.synthesis.streams import Stream
+from wavetasks.synthesis.streams import NO_CASE, Stream
 
 # Columns of a table that become coordinates, and change nothing.
 CARRIED = ("probability", "weight", "count", "occurrences", "hours", "label")
@@ -112,5 +112,5 @@ def _quasi_random(dimensions: int, seed: int) -> Iterator[Floats]:
     for _ in range(100):
         ratio = (1 + ratio) ** (1 / (dimensions + 1))
     steps = (ratio ** -np.arange(1.0, dimensions + 1)).round(12)
-    start = Stream(seed, 2**32 - 2, 0).uniforms(range(dimensions))[:, 0]
+    start = Stream(seed, NO_CASE - 1, 0).uniforms(range(dimensions))[:, 0]
     return ((start + index * steps) % 1 for index in itertools.count())

@@ -6,7 +6,9 @@ from wavetasks.inputs.cases import case_columns
 from wavetasks.inputs.measured import MeasuredSpectrum
 from wavetasks.inputs.record_cases import record_cases
 from wavetasks.inputs.spectra import read_spectra, read_spectrum
+from wavetasks.inputs.transfer_tables import read_transfer
 from wavetasks.recipe.model import Recipe
+from wavetasks.recipe.responses import Oscillator
 from wavetasks.recipe.sea import SpectrumFile
 
 
@@ -16,6 +18,19 @@ def gather_inputs(recipe: Recipe) -> tuple[dict[int, MeasuredSpectrum], dict[str
         from wavetasks.inputs.joint import read_joint  # a sea need not wait for Numba
 
         return {}, read_joint(recipe.joint)
+    measured, tables = _of_sea(recipe)
+    for keys in recipe.responses:
+        found = {} if isinstance(keys, Oscillator) else read_transfer(keys)
+        tables |= {f"responses/{keys.name}/{name}": each for name, each in found.items()}
+    if recipe.condition and recipe.condition.measured:
+        from wavetasks.inputs.gauges import read_gauges  # xarray
+
+        found = read_gauges(recipe.condition.measured, recipe.time.duration)
+        tables |= {f"condition/{name}": each for name, each in found.items()}
+    return measured, tables
+
+
+def _of_sea(recipe: Recipe) -> tuple[dict[int, MeasuredSpectrum], dict[str, Array]]:
     systems, cases = recipe.sea.systems if recipe.sea else [], recipe.cases
     files = {at: s.spectrum for at, s in enumerate(systems) if isinstance(s.spectrum, SpectrumFile)}
     if cases and cases.records:

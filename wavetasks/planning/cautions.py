@@ -9,6 +9,7 @@ import numpy as np
 from wavetasks.job import Case, Job
 from wavetasks.recipe.methods import LatticeMethod
 from wavetasks.recipe.sea import SpectrumFile
+from wavetasks.responses.cautions import response_cautions
 from wavetasks.spectra.cross import CrossSpectrum
 from wavetasks.spectra.sea import Sea
 from wavetasks.text import rounded_down
@@ -30,7 +31,7 @@ def cautions(job: Job) -> list[str]:
         for caution in _of_case(job, case):
             where = f"In case {case.index}, and perhaps others: " * (len(job.cases) > 1)
             found.setdefault(
-                caution if case.joint else re.sub(r"[\d.]", "", caution), where + caution
+                re.sub(r"[\d.]", "", caution) if job.recipe.cases else caution, where + caution
             )
     return [*found.values(), *_choices(job), *job.tables.get("records/notes", np.zeros(0)).tolist()]
 
@@ -40,7 +41,13 @@ def _of_case(job: Job, case: Case) -> list[str]:
         return [*case.joint.notes, *_channels(case, case.joint), *_method(job, case)]
     if case.sea.variance == 0:
         return ["Hs is 0, so the water is flat."]
-    return [*_physics(case), *_second_order(case), *_sampling(job, case), *_method(job, case)]
+    return [
+        *_physics(case),
+        *_second_order(case),
+        *_sampling(job, case),
+        *_method(job, case),
+        *response_cautions(job, case),
+    ]
 
 
 def _channels(case: Case, joint: CrossSpectrum) -> Iterator[str]:

@@ -1,14 +1,35 @@
 """Refusals that rest on the spectrum, and so cannot be made from the recipe's keys alone."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from wavetasks.errors import InputError
 from wavetasks.job import Case, Job
+from wavetasks.recipe.names import FIELDS
+from wavetasks.responses.model import response_of
 from wavetasks.text import rounded_down
 
 MAX_PAIRED_WAVES = 50_000
 MAX_PHASE = 2000  # k times the distance across the sites of a matrix
 _MAX_ALIASED = 1e-3  # of the energy that a moving point meets
+_MAX_SURPRISE = 4.0
+_TAKEN = [
+    "wet",
+    "case",
+    "member",
+    "time",
+    "x",
+    "y",
+    "z",
+    "point",
+    "speed",
+    "heading",
+    "hs",
+    "tp",
+    "from_direction",
+]
+_TAKEN += ["target", "factors", "ledger", "validation"]
 # The most sites or channels of each method that factors a matrix.
 MAX_SITES = {
     "cholesky": 4096,
@@ -18,6 +39,7 @@ MAX_SITES = {
 
 
 def check_feasible(job: Job) -> None:
+    _check_names(job)
     for case in job.cases if job.recipe.moving else job.extreme_cases:
         try:
             _check_case(job, case)
@@ -27,7 +49,14 @@ def check_feasible(job: Job) -> None:
 
 def _check_case(job: Job, case: Case) -> None:
     _check_band(job, case)
-    _check_pairs(case)
+    _check_pairs(case, case.paired, "sea.order", "sea.cutoff")
+    for name in job.recipe.responses_by_name:
+        response = response_of(job, case, name, 0)
+        _check_pairs(
+            case, response.paired, f"responses.{name}", "top of sea.band", response.has_sums
+        )
+    if job.recipe.condition:
+        _check_condition(job, case)
     if -min(job.recipe.heights, default=0) > case.sea.depth and job.recipe.has_submerged_fields:
         raise InputError(f"a z lies below the bed at {-case.sea.depth:g} m. Raise it.")
     if not job.recipe.has_waves:
@@ -54,21 +83,48 @@ def _check_band(job: Job, case: Case) -> None:
         )
 
 
-def _check_pairs(case: Case) -> None:
+def _check_pairs(case: Case, paired: int, key: str, limit: str, sums: bool = True) -> None:
     lattice = case.lattice
-    last = lattice.indices.start + case.paired - 1
-    if case.paired and 2 * last > (lattice.length - 1) // 2:
-        top, nyquist = min(case.cutoff, lattice.band[1]), 0.5 / lattice.step
+    if paired and sums and 2 * (lattice.indices.start + paired - 1) > (lattice.length - 1) // 2:
+        top, nyquist = float(lattice.edges[paired]), 0.5 / lattice.step
         raise InputError(
-            f"sea.order: waves up to {top:.3g} Hz make bound waves up to {2 * top:.3g} Hz, which "
+            f"{key}: waves up to {top:.3g} Hz make sums up to {2 * top:.3g} Hz, which "
             f"would alias at the Nyquist frequency of {nyquist:.3g} Hz. Use a time.step of "
-            f"{rounded_down(0.2499 / top):g} s or less, or a sea.cutoff of "
+            f"{rounded_down(0.2499 / top):g} s or less, or a {limit} of "
             f"{rounded_down(0.4999 * nyquist):g} Hz or less."
         )
-    if case.paired > MAX_PAIRED_WAVES:
+    if paired > MAX_PAIRED_WAVES:
         raise InputError(
-            f"sea.order: {case.paired:,} waves would pair, more than the limit of "
-            f"{MAX_PAIRED_WAVES:,}. Shorten time.duration and add members, or lower sea.cutoff."
+            f"{key}: {paired:,} waves would pair, more than the limit of {MAX_PAIRED_WAVES:,}. "
+            f"Shorten time.duration and add members, or give a lower {limit}."
+        )
+
+
+def _check_names(job: Job) -> None:
+    for name in job.recipe.responses_by_name:
+        if name.lower() in (*FIELDS, *_TAKEN, *job.case_columns):
+            raise InputError(f"responses: the store has its own use for '{name}'. Rename it.")
+
+
+def _check_condition(job: Job, case: Case) -> None:
+    """Tries it on the first member."""
+    from wavetasks.synthesis.conditioning import Gauges
+    from wavetasks.synthesis.plane_waves import member_waves
+    from wavetasks.synthesis.streams import Stream
+
+    if not case.variance:
+        raise InputError("condition: flat water cannot meet it. Give an Hs above 0.")
+    if not (job.recipe.condition and (keys := job.recipe.condition.measured)):
+        member_waves(job, case, 0)
+        return
+    gauges, waves = Gauges(keys, job, case), member_waves(replace(job, free=True), case, 0)
+    surprise = gauges.fit(waves, Stream(job.recipe.seed, case.index, 0))[1]
+    if surprise > _MAX_SURPRISE + 10 / np.isfinite(gauges.values).sum():
+        raise InputError(
+            f"condition.measured: with a noise of {gauges.noise:.2g} m, these records lie "
+            f"{surprise**0.5:.1f} times further from this sea than its own members would, and "
+            "meeting them would raise false waves. Check the gauges' places, the spectrum and the "
+            "spreading, or raise condition.measured.noise."
         )
 
 

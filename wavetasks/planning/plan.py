@@ -4,6 +4,8 @@ import math
 from dataclasses import dataclass
 from functools import cached_property
 
+import numpy as np
+
 from wavetasks.errors import InputError
 from wavetasks.job import Job
 from wavetasks.planning.cautions import cautions
@@ -72,6 +74,11 @@ class Plan:
         if (case := self.job.extreme_cases[0]).paired:
             sites = min(self.job.sites.count, costs.tile_sites(self.job, case))
             working += 2**27 + 4 * lattice.length * sites
+        if self.job.recipe.condition:
+            working += (
+                4 * self.block_bytes
+                + 16 * self.job.tables.get("condition/values", np.zeros(0)).size ** 2
+            )
         if self.job.layers[1:]:
             working += (7 if self.job.recipe.stretched else 2) * self.block_bytes
         # A block is held twice: as an array and as encoded chunks.

@@ -5,6 +5,8 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from wavetasks.recipe.methods import Harmonics, LatticeMethod
+from wavetasks.recipe.responses import Oscillator, Qtf
+from wavetasks.recipe.section import suggestion
 
 if TYPE_CHECKING:
     from wavetasks.recipe.model import Recipe
@@ -15,7 +17,16 @@ MAX_MOVING_POINTS = 64
 
 
 def check_combinations(recipe: "Recipe") -> None:
-    for rule in (_source, _method, _length, _motion, _heights, _distinct_names):
+    for rule in (
+        _source,
+        _method,
+        _length,
+        _motion,
+        _heights,
+        _distinct_names,
+        _responses,
+        _condition,
+    ):
         rule(recipe)
 
 
@@ -107,9 +118,39 @@ def _distinct_names(recipe: "Recipe") -> None:
         "grid.z": recipe.heights if recipe.grid else [],
         "points": [point.name for point in recipe.points or ()],
         "fields": recipe.fields,
+        "responses": [each.name.lower() for each in recipe.responses],
         "joint.channels": recipe.joint.channels or [] if recipe.joint else [],
     }
     for key, names in named.items():
         for name, count in Counter(names).items():
             if count > 1:
                 raise ValueError(f"{key}: {name!r} is there {count} times; names must differ")
+
+
+def _responses(recipe: "Recipe") -> None:
+    if recipe.responses and not (recipe.points and recipe.has_waves):
+        raise ValueError(
+            "responses are sums over waves at named points; give points, and the method "
+            "plane-waves, equal-energy or equal-frequency"
+        )
+    earlier = ["elevation"]
+    for each in recipe.responses:
+        if isinstance(each, Oscillator) and each.input not in earlier:
+            raise ValueError(
+                f"responses: the input of {each.name} must be the elevation or an earlier "
+                f"response. {suggestion(each.input, earlier)}"
+            )
+        if isinstance(each, Qtf) and (recipe.moving or recipe.method.kind != "plane-waves"):
+            raise ValueError("responses: a qtf needs plane-waves, and points that stand still")
+        earlier.append(each.name)
+
+
+def _condition(recipe: "Recipe") -> None:
+    if not (condition := recipe.condition):
+        return
+    if not recipe.has_waves:
+        raise ValueError("a condition changes the amplitudes of a sea's waves; use plane-waves")
+    if condition.crest and condition.crest.time >= recipe.time.duration:
+        raise ValueError("condition.crest.time is after the record; keep it below time.duration")
+    if condition.measured and (recipe.order == 2 or recipe.method.kind != "plane-waves"):
+        raise ValueError("condition.measured is met by a linear sum of plane-waves; use order 1")

@@ -12,9 +12,12 @@ from wavetasks.recipe.joint import Joint
 from wavetasks.recipe.methods import AnyMethod, Arma, FixedLines, Harmonics, PlaneWaves, Taps
 from wavetasks.recipe.names import FIELD_GROUPS, FIELDS, SUBMERGED
 from wavetasks.recipe.output import Output
+from wavetasks.recipe.responses import AnyResponse, Condition
 from wavetasks.recipe.sea import SeaState
 from wavetasks.recipe.section import (
+    Coordinate,
     Count,
+    Name,
     Number,
     Positive,
     Section,
@@ -24,8 +27,6 @@ from wavetasks.recipe.section import (
     word_from,
 )
 
-Name = Annotated[str, Field(min_length=1, max_length=200, pattern=r"^[^\x00-\x1f\x7f]*$")]
-Coordinate = Annotated[Number, Field(ge=-1e8, le=1e8)]
 Side = Annotated[Count, Field(le=65_536)]
 Spacing = Annotated[Number, Field(ge=1e-6, le=1e6)]
 
@@ -87,6 +88,10 @@ class Recipe(Section):
     points: Annotated[list[Point], Field(min_length=1, max_length=10_000)] | None = None
     fields: Annotated[list[FieldName], Field(min_length=1), as_list] = Field(default=["elevation"])
     method: Annotated[AnyMethod, by_kind(AnyMethod)] = PlaneWaves(kind="plane-waves")
+    responses: Annotated[
+        list[Annotated[AnyResponse, by_kind(AnyResponse)]], Field(max_length=64)
+    ] = Field(default=[])
+    condition: Condition | None = None
     output: Output = Output()
     validation: Validation = Validation()
 
@@ -107,6 +112,10 @@ class Recipe(Section):
         if keys := self.sea or self.joint:
             return keys
         raise AttributeError("the recipe has neither a sea nor a joint process")
+
+    @property
+    def responses_by_name(self) -> dict[str, AnyResponse]:
+        return {each.name: each for each in self.responses}
 
     @property
     def space(self) -> tuple[str, ...]:

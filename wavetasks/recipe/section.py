@@ -34,6 +34,8 @@ Number = Annotated[float, BeforeValidator(_plain_number)]
 Positive = Annotated[Number, Field(gt=0)]
 Whole = Annotated[int, BeforeValidator(_whole_number)]
 Count = Annotated[Whole, Field(ge=1)]
+Name = Annotated[str, Field(min_length=1, max_length=200, pattern=r"^[^\x00-\x1f\x7f]*$")]
+Coordinate = Annotated[Number, Field(ge=-1e8, le=1e8)]
 
 
 def _bare(word: str) -> str:

@@ -12,10 +12,14 @@ from wavetasks.spectra.sea import Sea
 from wavetasks.text import rounded_down
 
 _FINE_CELLS = 1024
+_FREEDOM = 8  # waves for each that the measurements take up
 _NEGLIGIBLE = 0.005  # of a channel's variance, as in the default band of a sea
 
 
-def frequencies_of(recipe: Recipe, sea: Sea, joint: CrossSpectrum | None) -> Lattice:
+def frequencies_of(
+    recipe: Recipe, sea: Sea, joint: CrossSpectrum | None, fitted: float = 0
+) -> Lattice:
+    """`fitted` is the seconds of measurements that the waves must be free to meet."""
     method, step = recipe.method, recipe.time.step
     band = recipe.source.band or (_joint_band(joint, 0.5 / step) if joint else sea.default_band())
     if band[1] > (nyquist := 0.5 / step) * (1 + 1e-12):
@@ -26,7 +30,9 @@ def frequencies_of(recipe: Recipe, sea: Sea, joint: CrossSpectrum | None) -> Lat
             f"or give a lower {key}."
         )
     if isinstance(method, LatticeMethod):
-        return build_lattice(band, recipe.time, method)
+        return build_lattice(
+            band, recipe.time, method, int(_FREEDOM * fitted * (band[1] - band[0]))
+        )
     if isinstance(method, FixedLines):
         if method.kind == "equal-energy":
             return equal_energy(sea, band, method.components, step)

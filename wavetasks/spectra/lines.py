@@ -64,7 +64,8 @@ def crowding(freq: Floats, duration: float, step: float) -> Floats:
     def leak(gap: Floats) -> Floats:
         return np.asarray(1 / np.maximum(1, np.pi * gap * duration) ** 2)
 
-    total = far = leak(freq) + leak(0.5 / step - freq)
+    total = leak(freq) + leak(0.5 / step - freq)
+    far: Floats = total
     for offset in range(1, min(len(freq), 65)):
         far = leak(freq[offset:] - freq[:-offset])
         total[offset:] += far

@@ -9,6 +9,7 @@ from scipy import fft
 from wavetasks.arrays import Array, Complexes, Floats
 from wavetasks.geometry import Sites, Window, as_slice, spans
 from wavetasks.job import Case
+from wavetasks.responses.model import Response
 from wavetasks.synthesis.frames import sum_as_frames
 from wavetasks.synthesis.nufft import Patch, patches
 from wavetasks.synthesis.pairs import Pairs, pair_batches, partners
@@ -110,3 +111,17 @@ def bound_field(case: Case, waves: Waves, name: str, z: float) -> BoundWaves:
     # With the mean level at zero, the mean pressure is minus density times the mean of w².
     mean = -sea.density / 2 * (np.abs(velocity[2] * waves.amplitude) ** 2).sum()
     return BoundWaves(case, waves, coefficients, float(mean))
+
+
+def response_waves(case: Case, waves: Waves, response: Response) -> BoundWaves:
+    if response.kernel is None:
+        raise TypeError("a linear response has no second-order part")
+    kernel, count = response.kernel(waves), response.paired
+
+    def coefficients(pairs: Pairs, _: Modes) -> Array:
+        first, partner = pairs.members
+        sums = partner < count
+        return kernel(first, np.where(sums, count - 1 - partner, partner - count), 2 * sums - 1)
+
+    mean = (response.drift(waves) * np.abs(waves.amplitude[:count]) ** 2).sum()
+    return BoundWaves(case, waves.first(count), coefficients, float(mean))

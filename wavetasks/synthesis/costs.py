@@ -102,6 +102,10 @@ def member_seconds(job: Job, case: Case) -> float:
     linear = series_seconds(job, case)
     if by_frames(job, case):
         linear = frames_seconds(job, len(case.lattice.indices))
+    if any(each.kind == "qtf" for each in job.recipe.responses):
+        linear += len(case.lattice.indices) ** 2 * 5e-8
+    if job.recipe.condition:
+        linear += len(job.tables.get("condition/values", ())) ** 2 * 1e-7 + case.paired**2 * 2e-7
     return 5e-4 + linear + (min(_bound_seconds(job, case)) if case.paired else 0)
 
 

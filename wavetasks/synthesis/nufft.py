@@ -66,6 +66,12 @@ class Stretch:
         return series
 
 
+def project(values: Floats, angles: Floats) -> Complexes:
+    """For each angle, the sum over the samples of value exp(i angle sample)."""
+    sums = finufft.nufft1d2(angles, values.astype(complex), eps=1e-12, isign=1, nthreads=1)
+    return np.asarray(sums * np.exp(1j * angles * (len(values) // 2)))
+
+
 def _common(first: range, second: range) -> range:
     return range(max(first.start, second.start), min(first.stop, second.stop))
 

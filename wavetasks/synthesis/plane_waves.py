@@ -20,7 +20,12 @@ def waves_of(job: Job, case: Case, bands: Iterable[Factor], members: range) -> I
     whole = join_bands(bands)
     for member in members:
         stream = Stream(job.recipe.seed, case.index, member)
-        yield draw_waves(whole, case.lattice, stream, job.recipe.amplitudes)
+        waves = draw_waves(whole, case.lattice, stream, job.recipe.amplitudes)
+        if job.recipe.condition and not job.free:
+            from wavetasks.synthesis.conditioning import conditioned  # SciPy's solvers load slowly
+
+            waves = conditioned(job, case, waves, stream)
+        yield waves
 
 
 def member_waves(job: Job, case: Case, member: int) -> Waves:

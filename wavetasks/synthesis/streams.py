@@ -4,6 +4,7 @@ import numpy as np
 
 from wavetasks.arrays import Complexes, Floats
 
+NO_CASE = 2**32 - 1  # keys streams that no member has
 _TIME_ZERO = 2**40
 
 

@@ -2,6 +2,7 @@
 
 import itertools
 from collections.abc import Iterator
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from wavetasks.fields import Layer
 from wavetasks.geometry import Window, as_slice
 from wavetasks.job import Case, Job
 from wavetasks.recipe.names import AT_SURFACE, SUBMERGED
+from wavetasks.responses.model import response_of
 from wavetasks.synthesis import costs
 from wavetasks.synthesis.frames import sum_as_frames
 from wavetasks.synthesis.series import sum_as_series
@@ -18,12 +20,38 @@ from wavetasks.synthesis.transfer import free_modes, transfer
 from wavetasks.synthesis.waves import Waves
 from wavetasks.synthesis.wheeler import stretch
 
+if TYPE_CHECKING:
+    from wavetasks.synthesis.bound import BoundWaves
+
+
+def linear_part(job: Job, case: Case, waves: Waves, name: str, z: float, column: int) -> Waves:
+    if name in job.recipe.responses_by_name:
+        return waves.times(response_of(job, case, name, column).linear(waves))
+    return waves.times(transfer(name, free_modes(waves, case.sea), z, case.sea))
+
+
+def bound_part(
+    job: Job, case: Case, waves: Waves, name: str, z: float, column: int
+) -> "BoundWaves | None":
+    response = (
+        response_of(job, case, name, column) if name in job.recipe.responses_by_name else None
+    )
+    if not (response or case).paired or name == "elevation_linear":
+        return None
+    from wavetasks.synthesis import bound  # a linear sea need not wait for Numba
+
+    return (
+        bound.response_waves(case, waves, response)
+        if response
+        else bound.bound_field(case, waves, name, z)
+    )
+
 
 def sum_field(
     job: Job, case: Case, waves: Waves, name: str, z: float, window: Window, out: Floats
 ) -> None:
-    """Fills `out` (time, y, x) with one field at the height z."""
-    linear = waves.times(transfer(name, free_modes(waves, case.sea), z, case.sea))
+    """Fills `out` (time, y, x) with one field at the height z, or with one response."""
+    linear = linear_part(job, case, waves, name, z, window.x.start)
     frames = costs.by_frames(job, case)
     if frames:
         sum_as_frames(linear, case.lattice.step, job.sites, window, out)
@@ -31,11 +59,8 @@ def sum_field(
         sum_in_time(linear, case.lattice.step, job.recipe.time.samples, job.sites, window, out)
     else:
         sum_as_series(linear, case.lattice, job.sites, window, out)
-    if not case.paired or name == "elevation_linear":
+    if (bound := bound_part(job, case, waves, name, z, window.x.start)) is None:
         return
-    from wavetasks.synthesis.bound import bound_field  # a linear sea need not wait for Numba
-
-    bound = bound_field(case, waves, name, z)
     if costs.bound_by_frames(job, case):
         bound.add_as_frames(job.sites, window, out)
     elif tile := costs.bound_tile(job, case):
@@ -63,10 +88,13 @@ def sum_layer(
 
 
 def _by_height(job: Job, layer: Layer, window: Window) -> Iterator[tuple[float, Window]]:
-    """The window in runs of columns that lie at one height."""
+    """The window in runs of columns that lie at one height and hold one course."""
     if job.recipe.grid or layer.name in AT_SURFACE:
         yield job.height(layer, 0), window
         return
-    for z, run in itertools.groupby(window.x, lambda column: job.height(layer, column)):
+    points = job.recipe.points or []
+    for (z, *_), run in itertools.groupby(
+        window.x, lambda at: (points[at].z, points[at].speed, points[at].heading)
+    ):
         columns = list(run)
         yield z, window._replace(x=range(columns[0], columns[-1] + 1))

@@ -22,22 +22,32 @@ def channel_checks(sample: Sample, rarity: float) -> Iterator[Tally | Outcome]:
     welch, step = channel_welch(sample.case, sample.nominal), sample.case.lattice.step
     for process in processes_of(sample.job, sample.case, welch):
         series = sample.series[:, process.columns]
-        variance, skewness, kurtosis = moment_theories(process, sample.nominal, step)
-        scales = np.sqrt(process.variance)
-        means = np.stack([hermite_means(series[:, i], s) for i, s in enumerate(scales)], axis=-1)
-        yield Tally.of(variance, means[0])
-        yield from _every_record(sample, variance, means[0], rarity)
-        start = math.log(sample.job.recipe.members * sample.stretches)
-        for theory, observed in ((skewness, means[1]), (kurtosis, means[2])):
-            yield Tally.of(replace(theory, head_start=theory.head_start + start), observed)
-        if welch:
-            yield from matrix_checks(
-                series, matrix_theory(process, welch, sample.nominal, sample.noise)
-            )
-        else:
-            yield _covariances(series, process, variance, step)
+        yield from process_checks(sample, process, series, (sample.noise,))
+        ratios = np.einsum("mct,mct->mc", series, series, dtype=float) / series.shape[2]
+        theory = moment_theories(process, sample.nominal, step)[0]
+        yield from _every_record(sample, theory, ratios / process.variance, rarity)
     reason = "it takes two channels" if welch else "the record is too short; covariance stands in"
     yield from (skipped(name, reason) for name in ("spectrum", "coherence", "phase"))
+
+
+def process_checks(
+    sample: Sample, process: Process, series: Floats, noise: tuple[float, ...]
+) -> Iterator[Tally]:
+    """`series` is (member, channel, time), and `noise` the variance of its rounding."""
+    welch, step = channel_welch(sample.case, sample.nominal), sample.case.lattice.step
+    theories = moment_theories(process, sample.nominal, step)
+    scales, start = (
+        np.sqrt(process.variance),
+        math.log(sample.job.recipe.members * sample.stretches),
+    )
+    means = np.stack([hermite_means(series[:, i], s) for i, s in enumerate(scales)], axis=-1)
+    for theory, observed in zip(theories, means, strict=True):
+        head_start = theory.head_start + start * (theory.degree > 2)
+        yield Tally.of(replace(theory, head_start=head_start), observed)
+    if welch:
+        yield from matrix_checks(series, matrix_theory(process, welch, sample.nominal, noise))
+    else:
+        yield _covariances(series, process, theories[0], step)
 
 
 @lru_cache(maxsize=64)
@@ -53,7 +63,9 @@ def moment_theories(process: Process, samples: int, step: float) -> tuple[Theory
         spread += process.jitter / process.variance**2
     scatter = Scatter(spread, (weight * lumps).max(axis=0))
     grain, zero = process.graininess, np.zeros(len(process.names))
-    slack = ROUNDING + 3 * np.sqrt(grain / process.draws)
+    slack = ROUNDING + 3 * np.sqrt(
+        (shares * process.single).sum(axis=0) / process.variance / process.draws
+    )
     labels = [f"variance of {name} over its target" for name in process.names]
     theories = [Theory("variance", labels, "", zero + 1, scatter, slack, True, rough=True)]
     # A grid of frequencies repeats itself, which the continuum that it stands for does not.

@@ -63,6 +63,12 @@ def skipped(name: str, reason: str) -> Outcome:
     return Outcome(name, "skipped", reason)
 
 
+def bounded(name: str, detail: str, error: float, limit: float, units: str = "") -> Outcome:
+    """For an error that chance has no part in."""
+    status: Status = "passed" if error <= limit else "failed"
+    return Outcome(name, status, detail, error, 0.0, 0.0, limit, units, error / limit)
+
+
 @dataclass(frozen=True, eq=False)
 class Scatter:
     """Of one member's statistics: v and c in Bernstein's inequality."""

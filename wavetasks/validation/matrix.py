@@ -40,7 +40,9 @@ class Labels(Sequence[str]):
 
 
 class MatrixTheory:
-    def __init__(self, process: Process, welch: Welch, samples: int, noise: float) -> None:
+    def __init__(
+        self, process: Process, welch: Welch, samples: int, noise: tuple[float, ...]
+    ) -> None:
         self.process, self.welch = process, welch
         auto, quadrature = (each.tocsc() for each in welch.gains(process.freq))
         size = len(process.columns)
@@ -51,7 +53,7 @@ class MatrixTheory:
         self.smoothed: Complexes = smoothed.reshape(-1, size, size)
         spectra = np.einsum("bii->bi", self.smoothed).real.clip(0)
         # All of these are (bin, channel), in units of `level`.
-        floor = _FLOOR * process.variance + noise
+        floor = _FLOOR * process.variance + np.array(noise)
         self.level: Floats = spectra + floor
         self.expected = spectra / self.level
         self.energetic = spectra > _ENERGETIC * spectra.max(axis=0)
@@ -64,7 +66,11 @@ class MatrixTheory:
         self.doubt = (3 * sampling + process.largest / process.draws) / self.level
         self.slack = ROUNDING + floor / self.level
         # So many neighbouring bins vary together. A line rules its side lobes too.
-        self.area = 7.0 if process.edges is None else 2.2
+        sparse_lines = (
+            process.edges is None
+            and np.diff(process.freq, prepend=process.freq[0]).max() * 2 > welch.bin_width
+        )
+        self.area = 7.0 if sparse_lines or len(process.freq) < 8 else 2.2
         bins = np.flatnonzero(self.energetic.any(axis=1))
         bins = bins if len(bins) else np.arange(len(spectra))
         self.bands = [*np.array_split(bins, min(_BANDS, len(bins))), bins]
@@ -124,7 +130,7 @@ class MatrixTheory:
         )
         across = np.sqrt(apart * (2 - apart).clip(0))
         # One stray wave can be far less coherent than the mean of its bin.
-        grain = np.sqrt(apart) if np.isfinite(self.process.draws) else apart
+        grain = np.sqrt(apart) if np.any(self.process.largest) else apart
         used, pairs = self.used, [f"{names[a]} and {names[b]}" for a, b in zip(i, j, strict=True)]
         coherence = self._in_bands(
             used, apart, variance * apart * grain, scale * grain, slack, doubt * grain

@@ -43,7 +43,7 @@ def portrait(sample: Sample, rarity: float) -> Curves:
 def _snapshot(sample: Sample) -> Curves:
     """The first frame of member 0, and its series around its highest crest."""
     job, region, step = sample.job, sample.region, sample.case.lattice.step
-    series = sample.series[0, 0]
+    series = sample.first_series
     reach = min(_SHOWN_SAMPLES, round(_SHOWN_PERIODS / (sample.case.sea.peak * step))) // 2
     start = max(0, min(int(series.argmax()) - reach, len(series) - 2 * reach))
     shown = np.arange(start, min(len(series), start + 2 * reach))
@@ -112,7 +112,10 @@ def _channels(sample: Sample, rarity: float) -> Curves:
         return Curves()
     processes = processes_of(sample.job, sample.case, welch)
     process = next(each for each in processes if each.columns[0] == 0)
-    theory, first = matrix_theory(process, welch, sample.nominal, sample.noise), sample.series[:, 0]
+    theory, first = (
+        matrix_theory(process, welch, sample.nominal, (sample.noise,)),
+        sample.series[:, 0],
+    )
     records, width = sample.job.recipe.members * sample.stretches, welch.bin_width
     level = theory.level[:, :_SHOWN_CHANNELS] / width
     low, high = (

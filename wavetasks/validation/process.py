@@ -29,7 +29,7 @@ class Process:
     # as (frequency, channel), and of the largest that could fall anywhere, by channel.
     single: Floats | float = 0.0
     largest: Floats | float = 0.0
-    jitter: Floats | None = None  # if amplitudes are fixed: the variance of a member's variance
+    jitter: Floats | None = None  # what those waves add to the variance of a member's variance
     draws: float = np.inf  # from each wave, if the matrices are a mean over directions
 
     def pieces(self) -> Iterator[tuple[slice, Complexes]]:
@@ -79,7 +79,7 @@ def processes_of(job: Job, case: Case, welch: Welch | None) -> list[Process]:
     if job.recipe.moving:
         from wavetasks.validation.wave_process import encounter_processes
 
-        return list(encounter_processes(job, case, segment))
+        return list(encounter_processes(job, case, welch))
     columns = list(range(job.sites.count))
     names = [job.site_name(0, column) for column in columns]
     if job.recipe.streamed:

@@ -98,10 +98,17 @@ class Sample:
         self.spot_values = np.full((members, *self.spots.shape[:2]), np.nan, np.float32)
 
         self.first_frame = np.zeros(self.site_variance.shape[1:], np.float32)
-        # One member and probe, whose series are kept for every other layer. Units differ in it.
+        # One member and probe, whose series are kept for every layer. Units differ in it.
         turn = case.index + region.member.start // members
         self.witness = (members - 1 - turn) % members, turn % probes.anchors
-        self.witnessed = {layer: np.empty(samples, np.float32) for layer in job.layers[1:]}
+        self.witnessed = {layer: np.empty(samples, np.float32) for layer in job.layers}
+        self.first_series = np.empty(samples, np.float32)
+        watched = sorted({0, probes.anchors // 2, probes.anchors - 1})
+        self.responses = {
+            (name, probe): np.empty((members, samples), np.float32)
+            for name in job.recipe.responses_by_name
+            for probe in watched
+        }
 
     @cached_property
     def target(self) -> Target:
@@ -116,18 +123,27 @@ class Sample:
     def stretches(self) -> int:
         return self.job.recipe.time.samples // self.nominal
 
-    def take(self, block: Region, layer: Layer, values: Floats) -> None:
-        """`values` is (member, time, y, x)."""
-        if layer == self.job.layers[0]:
-            self._take_elevation(block, values)
-            return
-        member, probe = self.witness
-        y, x = int(self.probes.y[probe]), int(self.probes.x[probe])
-        if y in block.y and x in block.x:
-            series = values[member, :, y - block.y.start, x - block.x.start]
-            self.witnessed[layer][as_slice(block.time)] = series
+    def take(self, block: Region, layer: Layer, values: Floats, free: Floats) -> None:
+        """`values` is (member, time, y, x) as stored, and `free` the same without conditioning."""
+        time = as_slice(block.time, self.region.time.start)
 
-    def _take_elevation(self, block: Region, values: Floats) -> None:
+        def keep(probe: int, source: Floats, into: Floats) -> None:
+            y, x = int(self.probes.y[probe]), int(self.probes.x[probe])
+            if y in block.y and x in block.x:
+                into[..., time] = source[..., y - block.y.start, x - block.x.start]
+
+        keep(self.witness[1], values[self.witness[0]], self.witnessed[layer])
+        for (name, probe), series in self.responses.items():
+            if name == layer.name:
+                keep(probe, free, series)
+        if layer == self.job.layers[0]:
+            keep(0, values[0], self.first_series)
+            tile = as_slice(block.y, self.region.y.start), as_slice(block.x, self.region.x.start)
+            if block.time.start == 0:
+                self.first_frame[tile] = values[0, 0]
+            self._take_elevation(block, tile, free)
+
+    def _take_elevation(self, block: Region, tile: tuple[slice, slice], values: Floats) -> None:
         y, x = self.probes.y - block.y.start, self.probes.x - block.x.start
         inside = (y >= 0) & (y < len(block.y)) & (x >= 0) & (x < len(block.x))
         picked = values[:, :, y[inside], x[inside]].swapaxes(1, 2)
@@ -135,9 +151,6 @@ class Sample:
         spots = self.spots - [indices.start for indices in block.window]
         here = np.asarray(((spots >= 0) & (spots < block.window.shape)).all(axis=-1))
         self.spot_values[:, here] = values[:, *spots[here].T]
-        tile = as_slice(block.y, self.region.y.start), as_slice(block.x, self.region.x.start)
-        if block.time.start == 0:
-            self.first_frame[tile] = values[0, 0]
         for stretch in _stretches(values):
             squares = np.einsum("mtyx,mtyx->myx", stretch, stretch)
             self.site_variance[:, *tile] += squares.astype(float) / len(self.region.time)

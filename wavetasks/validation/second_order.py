@@ -14,10 +14,9 @@ from wavetasks.arrays import Floats, Ints
 from wavetasks.job import Case
 from wavetasks.synthesis.coupling import coupling
 from wavetasks.synthesis.pairs import pair_batches, with_itself
-from wavetasks.synthesis.streams import Stream
+from wavetasks.synthesis.streams import NO_CASE, Stream
 from wavetasks.synthesis.waves import Waves, draw_waves, factor_band
 
-_NO_CASE = 2**32 - 1  # keys streams that no member has
 _MERGED_WAVES = 192
 
 
@@ -45,7 +44,7 @@ def bound_theory(
     rows, sizes = np.zeros((2, draws, count))
     factor = factor_band(case.sea, case.lattice)
     for draw in range(draws):
-        waves = draw_waves(factor, case.lattice, Stream(0, _NO_CASE, draw), "fixed").first(count)
+        waves = draw_waves(factor, case.lattice, Stream(0, NO_CASE, draw), "fixed").first(count)
         for pairs in pair_batches(waves, first):
             sums = spectra[draw, pairs.indices.start :], rows[draw], sizes[draw], half
             rise = pairs.modes(case.sea).rise

@@ -11,14 +11,14 @@ from wavetasks.arrays import Array, Floats
 from wavetasks.fields import Layer
 from wavetasks.job import Job
 from wavetasks.planning.layout import Layout
-from wavetasks.synthesis.costs import off_lattice
-from wavetasks.validation import clips, independence, moments, other_fields
+from wavetasks.validation import clips, conditioned, independence, moments, other_fields
 from wavetasks.validation.channels import channel_checks
 from wavetasks.validation.curves import Curves
 from wavetasks.validation.findings import CaseFindings, Findings, Place
 from wavetasks.validation.limits import STATISTICAL_CHECKS, DamagedBlock, Outcome, Tally, skipped
 from wavetasks.validation.portrait import portrait, portrayed_cases
 from wavetasks.validation.probes import place_probes
+from wavetasks.validation.responses import response_checks
 from wavetasks.validation.sample import Sample, Units
 from wavetasks.validation.spectral import spectral_checks
 from wavetasks.validation.triads import triad_checks
@@ -75,20 +75,36 @@ def _gather(job: Job, layout: Layout, unit: int, read: Reader, findings: Finding
     for block in blocks:
         findings.blocks += 1
         part = layout.region(block)
+        added = conditioned.changes(job, part, layout) if job.recipe.condition else None
         try:
             for layer, values in read(block):
                 if not _finite(values):
                     raise DamagedBlock("has holes, or values that are not finite")
                 taken += 1
-                for sample, own in zip(samples, values, strict=True):
-                    sample.take(part, layer, own)
+                free = values - next(added) if added else values
+                for sample, own, own_free in zip(samples, values, free, strict=True):
+                    sample.take(part, layer, own, own_free)
                     if layer == job.layers[0] and sample.case.variance:
-                        findings.digests.append(independence.digests(sample.case.index, part, own))
-                        if _has_flat_chunk(own, layout.chunk[1:]):
-                            findings.faults[block] = "has a chunk of zeros"
+                        _inspect(sample, layout, block, own, findings)
         except DamagedBlock as fault:
             findings.faults.setdefault(block, str(fault))
     return samples if taken == len(blocks) * len(job.layers) else []
+
+
+def _inspect(
+    sample: Sample, layout: Layout, block: int, values: Floats, findings: Findings
+) -> None:
+    """What is judged of a block's elevation at once."""
+    job, case, part = sample.job, sample.case, layout.region(block)
+    if job.recipe.condition:
+        step = layout.steps.get("elevation", 0.0)
+        for outcome in conditioned.condition_checks(job, case, part, values, step):
+            findings.add_outcome(outcome, case.index)
+    else:
+        # Conditioned members are meant to agree in places.
+        findings.digests.append(independence.digests(case.index, part, values))
+    if _has_flat_chunk(values, layout.chunk[1:]):
+        findings.faults[block] = "has a chunk of zeros"
 
 
 def _finite(values: Array) -> bool:
@@ -107,8 +123,10 @@ def _has_flat_chunk(values: Floats, chunk: tuple[int, ...]) -> bool:
 
 def _examine(sample: Sample, least: float) -> Iterator[Tally | Outcome]:
     job = sample.job
-    if sample.witnessed or (job.recipe.has_waves and off_lattice(job)):
+    if other_fields.directly_summed(job):
         yield from other_fields.field_checks(sample)
+    if sample.case.variance:
+        yield from response_checks(sample)
     if job.recipe.by_channel and sample.case.variance:
         yield from channel_checks(sample, least)
         return

@@ -7,67 +7,85 @@ import numpy as np
 from scipy import sparse
 
 from wavetasks.arrays import Complexes, Floats
+from wavetasks.geometry import as_slice
 from wavetasks.job import Case, Job
 from wavetasks.synthesis.timeline import encountered
-from wavetasks.synthesis.waves import typical_waves
+from wavetasks.synthesis.waves import Waves, typical_waves
 from wavetasks.validation.process import Process
+from wavetasks.validation.welch import Welch
 
 _TOGETHER = 8  # channels in one process
 
 
-def wave_process(
+def encounter_processes(job: Job, case: Case, welch: Welch | None) -> Iterator[Process]:
+    """Only points that keep their distance have a cross-spectrum."""
+    sites, (waves, _) = job.sites, typical_waves(case)
+    velocities = np.zeros((sites.count, 2)) if sites.velocity is None else sites.velocity
+    for velocity in np.unique(velocities, axis=0):
+        alike = np.flatnonzero((velocities == velocity).all(axis=1))
+        for columns in np.array_split(alike, math.ceil(len(alike) / _TOGETHER)):
+            x, y = sites.column_x[columns], sites.column_y[columns]
+            rows = waves.amplitude[:, None] * np.exp(
+                1j * (np.outer(waves.kx, x) + np.outer(waves.ky, y))
+            )
+            names = [job.site_name(0, column) for column in columns]
+            yield process_at(job, case, columns.tolist(), names, waves, rows, welch)
+
+
+def process_at(
+    job: Job,
+    case: Case,
     columns: list[int],
     names: list[str],
-    place: Floats,
+    waves: Waves,
     rows: Complexes,
-    draws: int,
-    length: int,
-    step: float,
+    welch: Welch | None,
 ) -> Process:
-    """From amplitudes as (typical wave, channel), at signed frequencies in turns per step."""
-    place = (place + 0.5) % 1 - 0.5
-    rows = np.asarray(np.where(place[:, None] < 0, rows.conj(), rows) / math.sqrt(2), complex)
-    place = np.minimum(np.abs(place) * length, length / 2 - 1e-9)
-    cell, waves = place.astype(int), np.arange(len(place))
-    shares = np.concatenate([1 + cell - place, place - cell])
-    where = np.concatenate([cell, cell + 1]), np.tile(waves, 2)
-    gather = sparse.csr_array((shares, where), (length // 2 + 1, len(waves)))
+    """From `typical_waves` and their amplitudes as (wave, channel), at points of one velocity."""
+    rows = rows * 0.5**0.5
+    by_wave = rows.reshape(len(case.energy), -1, len(names))
+    draws = by_wave.shape[1]
+    power = np.abs(by_wave) ** 2 * draws
+    mean, spread = power.mean(axis=1), power.var(axis=1)
+    velocity = None if job.sites.velocity is None else job.sites.velocity[columns[0]]
+    if velocity is None or not velocity.any():
+        matrices = by_wave.swapaxes(1, 2) @ by_wave.conj()
+        # A wave's direction is as random as its amplitude.
+        single = 2 * spread / np.maximum(mean, 1e-300)
+        freq = case.lattice.freq
+        return Process(
+            columns, names, freq, lambda at: matrices[as_slice(at)], None, single, draws=draws
+        )
+    # The grid must be fine for both the window and the record.
+    length = max(32 * (welch.segment if welch else 32), min(2**16, 2 * job.recipe.time.samples))
+    turns = (encountered(waves, velocity) * case.lattice.step / (2 * np.pi) + 0.5) % 1 - 0.5
+    rows, gather = (
+        np.where(turns[:, None] < 0, rows.conj(), rows),
+        _onto_grid(np.abs(turns), length),
+    )
     matrices = np.stack([gather @ (own[:, None] * rows.conj()) for own in rows.T], axis=1)
-    power = np.abs(rows) ** 2
-    # A wave's direction is as random as its amplitude, which at most doubles the variance.
-    single = 2 * draws * (gather @ power**2) / np.maximum(gather @ power, 1e-300)
-    freq = np.arange(len(matrices)) / (length * step)
-    edges = np.append(freq, 2 * freq[-1] - freq[-2]) - freq[1] / 2
-    largest = draws * power.max(axis=0)
+    power = power.reshape(rows.shape)
+    single = 2 * (gather @ power**2) / np.maximum(gather @ power, 1e-300)
+    freq = np.arange(len(matrices)) / (length * case.lattice.step)
+    edges = np.append(freq, freq[-1] + freq[1]) - freq[1] / 2
+    jitter = (2 * spread + mean**2).sum(axis=0)
     return Process(
         columns,
         names,
         freq,
-        lambda cells: matrices[cells.start : cells.stop],
+        lambda at: matrices[as_slice(at)],
         edges,
         single,
-        largest,
+        power.max(axis=0),
+        jitter,
         draws,
     )
 
 
-def grid_length(job: Job, segment: int) -> int:
-    """Of a grid of frequencies that is fine for both the window and the record."""
-    return max(32 * segment, min(2**16, 2 * job.recipe.time.samples))
-
-
-def encounter_processes(job: Job, case: Case, segment: int) -> Iterator[Process]:
-    """Only points that keep their distance have a cross-spectrum."""
-    sites, step = job.sites, case.lattice.step
-    waves, draws = typical_waves(case)
-    velocities = np.zeros((sites.count, 2)) if sites.velocity is None else sites.velocity
-    for velocity in np.unique(velocities, axis=0):
-        alike = np.flatnonzero((velocities == velocity).all(axis=1))
-        turns = encountered(waves, velocity) * step / (2 * np.pi)
-        for columns in np.array_split(alike, math.ceil(len(alike) / _TOGETHER)):
-            x, y = sites.column_x[columns], sites.column_y[columns]
-            phase = np.outer(waves.kx, x) + np.outer(waves.ky, y)
-            rows = waves.amplitude[:, None] * np.exp(1j * phase)
-            names = [job.site_name(0, column) for column in columns]
-            length = grid_length(job, segment)
-            yield wave_process(columns.tolist(), names, turns, rows, draws, length, step)
+def _onto_grid(turns: Floats, length: int) -> sparse.csr_array:
+    """Shares each wave between its two neighbouring frequencies."""
+    place = np.minimum(turns * length, length / 2 - 1e-9)
+    cell, waves = place.astype(int), np.arange(len(place))
+    shares = np.concatenate([1 + cell - place, place - cell])
+    where = np.concatenate([cell, cell + 1]), np.tile(waves, 2)
+    return sparse.csr_array((shares, where), (length // 2 + 1, len(waves)))

@@ -8,5 +8,5 @@ sea:
   systems:
     - spectrum: {kind: jonswap, hs: 6, tp: 10}
 time: {duration: 1800, step: 0.25}
-grid: {nx: 1, ny: 1, dx: 1, dy: 1, z: [-30, -25, -20, -15, -10, -7, -4, -2, 0, 2, 4, 6, 8]}
+grid: {nx: 1, ny: 1, dx: 1, dy: 1, z: [-30, -25, -20, -15, -10, -7, -4, -2, 0, 2, 4, 6, 10]}
 fields: [elevation, velocity, acceleration, pressure]
