@@ -8,13 +8,9 @@ from typing import Annotated, Any, Self
 import yaml
 from pydantic import Field, model_validator
 
+from waveflows.config import read_config
 from wavetasks.errors import InputError
-from wavetasks.inputs.files import read_text
-from wavetasks.recipe.document import parse_document
-from wavetasks.recipe.loading import checked
 from wavetasks.recipe.section import Count, Section, Whole
-
-MAX_BYTES = 2**20
 
 
 class Adapt(Section):
@@ -67,8 +63,6 @@ _Loader.add_constructor("tag:yaml.org,2002:int", _Loader.whole_number)
 
 
 def read_cluster_file(path: Path) -> ClusterFile:
-    text = read_text(path, MAX_BYTES)
-    content, lines = parse_document(text, str(path))
-    keys = checked(ClusterFile, content, str(path), lines)
+    keys, text = read_config(ClusterFile, path)
     keys.resolve()
     return keys.model_copy(update={"options": yaml.load(text, _Loader).get("options", {})})

@@ -9,13 +9,11 @@ from zoneinfo import ZoneInfo
 from cronsim import CronSim, CronSimError
 from pydantic import AfterValidator, Field, model_validator
 
-from waveflows.cluster_file import MAX_BYTES, read_cluster_file
+from waveflows.cluster_file import read_cluster_file
 from waveflows.compute import Compute
+from waveflows.config import read_config
 from wavestore.location import locate
 from wavetasks.errors import InputError
-from wavetasks.inputs.files import read_text
-from wavetasks.recipe.document import parse_document
-from wavetasks.recipe.loading import checked
 from wavetasks.recipe.section import Count, Section, Whole
 
 _TIME = "{time}"
@@ -23,7 +21,7 @@ _TIME = "{time}"
 
 def _name(text: str) -> str:
     if not 0 < len(text) <= 100 or not text.isprintable() or set(text) & set("/%&><"):
-        raise ValueError("should be up to 100 characters, with none of / % & > <")
+        raise ValueError("should be up to 100 printable characters, with none of / % & > <")
     return text
 
 
@@ -124,8 +122,7 @@ class ScheduleFile(Section):
 
 def read_schedule_file(path: Path) -> ScheduleFile:
     """With absolute paths. Those in the file are relative to it."""
-    content, lines = parse_document(read_text(path, MAX_BYTES), str(path))
-    keys = checked(ScheduleFile, content, str(path), lines)
+    keys, _ = read_config(ScheduleFile, path)
     placed = [_placed(each, path.absolute().parent) for each in keys.deployments]
     return keys.model_copy(update={"deployments": placed})
 

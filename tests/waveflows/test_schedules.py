@@ -116,7 +116,7 @@ def due(api):
     return run
 
 
-def broken(*arguments):
+def broken(*given, **named):
     raise OSError("the power went")
 
 
@@ -127,10 +127,13 @@ def test_a_retry_resumes_with_its_record_and_the_next_run_differs(
     with monkeypatch.context() as patch, pytest.raises(OSError, match="power"):
         patch.setattr(lifecycle, "conclude", broken)
         due(config, NOON)
-    configured(tmp_path, cluster, heights=(1, 3, 2))
+    configured(tmp_path, cluster, heights=(1, 3, 2), retries=1, retry_delay=0)
     assert due(config, NOON)["store"] == str(tmp_path / "out/20200102T120000Z.zarr")
     assert meddler.written() == [0]
+    tries = [broken, lifecycle.begin]
+    monkeypatch.setattr(lifecycle, "begin", lambda *given, **named: tries.pop(0)(*given, **named))
     due(config, NOON + timedelta(hours=1))
+    assert not tries
     first, second = (wavestore.open(each).load() for each in sorted((tmp_path / "out").iterdir()))
     assert [first.hs.item(), second.hs.item()] == pytest.approx([3, 2], rel=0.01)
     assert abs(xr.corr(first.elevation, second.elevation)) < 0.5
@@ -202,6 +205,17 @@ def test_a_bad_config_is_refused_before_anything_is_served(
     assert message in capsys.readouterr().err
     name = f"wavetasks-scheduled/{tmp_path.name}"
     assert httpx.get(f"{api}/deployments/name/{name}").status_code == 404
+
+
+def test_a_config_is_read_as_windows_saves_it_but_no_code_page_is_guessed(tmp_path):
+    path = tmp_path / "serve.yaml"
+    text = "deployments:\r\n- {name: bøye, recipe: r, store: 'ø{time}', interval: 60}"
+    for encoding in ("utf-8-sig", "utf-16"):
+        path.write_bytes(text.encode(encoding))
+        assert read_schedule_file(path).named("bøye").store == str(tmp_path / "ø{time}")
+    path.write_bytes(text.encode("cp1252"))
+    with pytest.raises(InputError, match="Save it as UTF-8"):
+        read_schedule_file(path)
 
 
 def test_serve_asks_for_a_server(capsys):
