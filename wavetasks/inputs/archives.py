@@ -27,18 +27,24 @@ _NETCDF = (*_CLASSIC, b"CDF\x05", b"\x89HDF")
 def read_npz(path: Path) -> dict[str, Array]:
     """The arrays that `numpy.savez` wrote. Sizes are checked before anything is unpacked."""
     try:
-        with zipfile.ZipFile(io.BytesIO(read_bytes(path))) as archive:
-            check_size(sum(_npy_size(archive, name, path) for name in archive.namelist()), path)
-            return {
-                name.removesuffix(".npy"): np.lib.format.read_array(archive.open(name))
-                for name in archive.namelist()
-            }
+        read_start(path)
+        with path.open("rb") as raw:
+            source = io.BytesIO(read_bytes(path)) if raw.peek(2).startswith(b"\x1f\x8b") else raw
+            with zipfile.ZipFile(source) as archive:
+                names = archive.namelist()
+                check_size(sum(_npy_size(archive, name, path) for name in names), path)
+                return {name.removesuffix(".npy"): _read_npy(archive, name) for name in names}
     except InputError:
         raise
     except (zipfile.BadZipFile, zlib.error, ValueError, EOFError, RuntimeError, SyntaxError):
         raise InputError(
             f"{path}: not an npz file, or a damaged one. Write it with numpy.savez."
         ) from None
+
+
+def _read_npy(archive: zipfile.ZipFile, name: str) -> Array:
+    with archive.open(name) as file:
+        return np.lib.format.read_array(file)
 
 
 def _npy_size(archive: zipfile.ZipFile, name: str, path: Path) -> int:

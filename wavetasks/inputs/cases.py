@@ -1,6 +1,5 @@
 """From a `cases` section to one column of values for each thing that varies."""
 
-import itertools
 import math
 import re
 from collections.abc import Iterator, Mapping
@@ -106,11 +105,11 @@ def _drawn(keys: Draw, sea: SeaState, seed: int, measured: Mapping[int, Any]) ->
 
 
 def _quasi_random(dimensions: int, seed: int) -> Iterator[Floats]:
-    """The additive sequence on the generalised golden ratio, from a random start. Unlike a
-    library's scrambling, it is the same in every release."""
-    ratio = 2.0
-    for _ in range(100):
-        ratio = (1 + ratio) ** (1 / (dimensions + 1))
-    steps = (ratio ** -np.arange(1.0, dimensions + 1)).round(12)
-    start = Stream(seed, NO_CASE - 1, 0).uniforms(range(dimensions))[:, 0]
-    return ((start + index * steps) % 1 for index in itertools.count())
+    """Sobol's sequence with a random digital shift. Unlike the library's scrambling, that is the
+    same in every release."""
+    from scipy.stats import qmc  # slow to load
+
+    shift = (Stream(seed, NO_CASE - 1, 0).uniforms(range(dimensions))[:, 0] * 2**30).astype(int)
+    sequence = qmc.Sobol(dimensions, scramble=False, bits=30)
+    while True:
+        yield from (((sequence.random(1024) * 2**30).astype(int) ^ shift) + 0.5) / 2**30

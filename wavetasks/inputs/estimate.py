@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from wavetasks.analysis.spectrum import stretches
 from wavetasks.arrays import Array, Floats
 from wavetasks.errors import InputError
 from wavetasks.inputs.records import Records
@@ -15,16 +16,16 @@ _SEGMENTS = 24
 def estimate_matrix(records: Records, seconds: float | None) -> CrossSpectrum:
     """Each channel's mean is removed. No segment holds a gap of any channel."""
     whole = np.asarray(np.isfinite(records.values).all(axis=1))
-    edges = np.flatnonzero(np.diff(whole, prepend=False, append=False)).reshape(-1, 2)
-    welch = _welch(records, np.diff(edges).ravel(), seconds)
+    welch = _welch(
+        records, np.array([s.stop - s.start for s in stretches(records.values)]), seconds
+    )
     values = _without_mean(records.values, whole)
     size = values.shape[1]
     total, count, used = np.zeros((len(welch.freq), size, size), complex), 0, 0
-    for start, stop in edges[np.diff(edges).ravel() >= welch.segment]:
-        segments = welch.segments(stop - start)
-        total += segments * welch.matrix(values[start:stop].T)
-        count += segments
-        used += stop - start
+    for stretch in stretches(values, welch.segment):
+        segments = welch.segments(len(values[stretch]))
+        total += segments * welch.matrix(values[stretch].T)
+        count, used = count + segments, used + len(values[stretch])
     # The outer bins are half as wide as the others.
     total[[0, -1]] *= 2
     notes = []

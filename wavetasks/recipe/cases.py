@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Annotated, Any, Self
 
-from pydantic import BeforeValidator, Field, StrictBool, model_validator
+from pydantic import BeforeValidator, Field, model_validator
 
 from wavetasks.recipe.sea import Record
 from wavetasks.recipe.section import Count, Number, Positive, Section, as_list, spelt_as
@@ -31,7 +31,7 @@ class Draw(Section):
 class RecordRange(Section):
     start: Record | None = None
     end: Record | None = None
-    skip_bad: StrictBool = False
+    skip_bad: bool = False
 
 
 def _all_records(value: Any) -> Any:

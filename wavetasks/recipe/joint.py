@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Annotated, Literal, Self
 
-from pydantic import Field, StrictBool, model_validator
+from pydantic import Field, model_validator
 
 from wavetasks.recipe.sea import Frequency
 from wavetasks.recipe.section import Positive, Section, as_list, one_of
@@ -15,7 +15,7 @@ class Joint(Section):
     channels: Annotated[list[str], Field(min_length=1), as_list] | None = None
     segment: Positive | None = None
     band: tuple[Frequency, Frequency] | None = None
-    repair: StrictBool = False
+    repair: bool = False
     amplitudes: Annotated[Literal["random", "fixed"], one_of("random", "fixed")] = "random"
 
     @model_validator(mode="after")

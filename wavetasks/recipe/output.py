@@ -2,7 +2,7 @@
 
 from typing import Annotated, Any, Literal
 
-from pydantic import BeforeValidator, Field, StrictBool
+from pydantic import BeforeValidator, Field
 
 from wavetasks.recipe.section import Count, Number, Section, one_of
 
@@ -24,7 +24,7 @@ def _bare_word(value: Any) -> Any:
 
 class Output(Section):
     chunks: Annotated[Chunks, BeforeValidator(_bare_word)] = Chunks()
-    shards: StrictBool = False
+    shards: bool = False
     compression: Annotated[Literal["none", "lz4", "zstd"], one_of("none", "lz4", "zstd")] = "none"
     dtype: Annotated[Literal["float32", "int16"], one_of("float32", "int16")] = "float32"
     headroom: Annotated[Number, Field(ge=1, le=100)] | None = None

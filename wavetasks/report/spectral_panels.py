@@ -59,7 +59,7 @@ def channels(curves: Arrays) -> Iterator[Panel]:
         axes.semilogy(freq, target / unit, color=colour, linewidth=1, label=str(place + 1))
         axes.semilogy(freq, sums / curves["segments"] / unit, ".", color=colour, markersize=3)
     shown, top = (
-        _shown_bins((targets / targets.max(axis=1, keepdims=True)).max(axis=0) - 9e-6),
+        _shown_bins((targets / targets.max(axis=1, keepdims=True)).max(axis=0)),
         axes.get_ylim()[1],
     )
     axes.set(xlabel="frequency (Hz)", ylabel="density over variance (1/Hz)")

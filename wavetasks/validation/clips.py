@@ -10,8 +10,8 @@ import numpy as np
 from scipy.sparse.linalg import eigsh
 
 from wavetasks.arrays import Complexes, Floats
-from wavetasks.geometry import Sites, Window
-from wavetasks.job import Case
+from wavetasks.geometry import Window
+from wavetasks.job import Case, Job
 from wavetasks.spectra.coherence import coherence
 from wavetasks.synthesis.waves import GOLDEN, factor_band, headings
 from wavetasks.validation import moments
@@ -27,7 +27,7 @@ _MARGIN = 1.5  # on variances, because the typical waves are few
 
 def clip_checks(sample: Sample) -> Iterator[Tally | Outcome]:
     case, variance = sample.case, sample.case.variance
-    square, *higher = _spot_scatters(case, sample.job.sites, sample.region.window)
+    square, *higher = _spot_scatters(sample.job, case, sample.region.window)
     yield moments.hs_check(
         sample, square.widened(variance**2, variance).or_tighter(moments.site_scatter(sample))
     )
@@ -93,9 +93,9 @@ def _coherence(case: Case, lag_x: float, lag_y: float) -> Complexes:
 
 
 @lru_cache(maxsize=16)
-def _spot_scatters(case: Case, sites: Sites, window: Window) -> list[Scatter]:
+def _spot_scatters(job: Job, case: Case, window: Window) -> list[Scatter]:
     """Of the mean over the spots of the Hermite polynomials of degree 2, 3 and 4."""
-    correlation = _typical_correlation(case, sites, window)
+    correlation = _typical_correlation(job, case, window)
     spots, shares = len(correlation), case.energy / case.variance
     strongest = 1.0
     if spots > 2:
@@ -112,13 +112,13 @@ def _spot_scatters(case: Case, sites: Sites, window: Window) -> list[Scatter]:
     return scatters
 
 
-def _typical_correlation(case: Case, sites: Sites, window: Window) -> Floats:
+def _typical_correlation(job: Job, case: Case, window: Window) -> Floats:
     """Between the spots, in a sea of a few waves of equal energy that follow the target."""
     order = np.arange(_TYPICAL_WAVES) + 0.5
     cells = np.searchsorted(case.energy.cumsum(), order / _TYPICAL_WAVES * case.variance)
     heading = headings(factor_band(case.sea, case.lattice), cells, order * GOLDEN % 1)
-    time, row, column = clip_spots(case, sites, window)[0].T
-    x, y = sites.position(row, column)
+    time, row, column = clip_spots(job, case, window)[0].T
+    x, y = job.sites.position(row, column)
     phase = (np.outer(x, np.cos(heading)) + np.outer(y, np.sin(heading))) * case.wavenumber[cells]
     phase -= np.outer(time * case.lattice.step, 2 * np.pi * case.lattice.freq[cells])
     phase = (phase % (2 * np.pi)).astype(np.float32)

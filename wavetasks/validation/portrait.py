@@ -131,7 +131,10 @@ def _channels(sample: Sample, rarity: float) -> Curves:
         total += curves.pair_curves(first, second, welch, label)
         shown = process.columns[:_SHOWN_CHANNELS]
         spectra = [curves.spectrum_curves(sample.series[:, at], welch).measured for at in shown]
-        given = {"pair_target": target, "channel_targets": level.T}
+        given = {
+            "pair_target": target,
+            "channel_targets": (level * theory.expected[:, :_SHOWN_CHANNELS]).T,
+        }
         given["channel_names"] = np.array(process.names[:_SHOWN_CHANNELS])
         total += Curves(
             {"channel_spectra": np.array([each["spectrum"] for each in spectra])}, given

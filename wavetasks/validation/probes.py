@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from wavetasks.arrays import Ints
-from wavetasks.geometry import Region, Sites, Window
+from wavetasks.geometry import Region, Window
 from wavetasks.job import Case, Job
 
 PROBES_PER_TILE = 20  # at most: four anchors with four partners each
@@ -119,18 +119,20 @@ def _at_points(
     return [(0, column) for column in columns], links
 
 
-def clip_spots(case: Case, sites: Sites, window: Window) -> Ints:
+def clip_spots(job: Job, case: Case, window: Window) -> Ints:
     """Small boxes spread over a window, as indices of (corner, spot, time or y or x).
 
     A box spans a fifth of the peak period and wavelength, or half the window if that is less.
     """
+    # Their theory costs the square of their number, and many cases make up for few spots.
+    sites, count = job.sites, _SPOTS if len(job.cases) <= 16 else _SPOTS // 8
     wanted = 0.2 / case.sea.peak, *[0.4 * np.pi / case.sea.peak_wavenumber] * 2
     sizes = zip(wanted, (case.lattice.step, *(sites.spacing or (0, 0))), window.shape, strict=True)
     box = [min(max(1, round(lag / step)), size // 2) if step else 0 for lag, step, size in sizes]
     room = np.subtract(window.shape, box)
-    if room.prod() <= _SPOTS:
+    if room.prod() <= count:
         spots = np.indices(room.tolist()).reshape(3, -1).T
     else:
-        spots = ((0.5 + np.outer(np.arange(_SPOTS), _SPOT_STEPS)) % 1 * room).astype(int)
+        spots = ((0.5 + np.outer(np.arange(count), _SPOT_STEPS)) % 1 * room).astype(int)
     corners = np.array(list(itertools.product(*(sorted({0, side}) for side in box))))
     return np.asarray(corners[:, None] + spots + [indices.start for indices in window])

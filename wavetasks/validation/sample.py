@@ -93,7 +93,7 @@ class Sample:
         self.spots = (
             np.zeros((0, 0, 3), int)
             if self.welch or job.recipe.by_channel
-            else clip_spots(case, job.sites, region.window)
+            else clip_spots(job, case, region.window)
         )
         self.spot_values = np.full((members, *self.spots.shape[:2]), np.nan, np.float32)
 
