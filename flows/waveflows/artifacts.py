@@ -12,7 +12,7 @@ from prefect.artifacts import (
 
 from waveflows import progress
 from wavestore.ensemble import Ensemble
-from wavetasks.planning.summary import case_summary, job_facts, size_summary
+from wavetasks.planning.summary import job_facts, job_summary, size_summary
 from wavetasks.validation.verdict import Verdict, figures
 
 KEY = "wavetasks-validation"
@@ -47,7 +47,7 @@ def verdict_markdown(ensemble: Ensemble, verdict: Verdict) -> str:
         for check in verdict.checks
     )
     job = ensemble.job
-    facts = [("sea", case_summary(job, 0)), ("size", size_summary(job)), *job_facts(job)]
+    facts = [("sea", job_summary(job)), ("size", size_summary(job)), *job_facts(job)]
     return "\n".join(
         [
             f"# {escaped(ensemble.recipe.name)}: {ensemble.state}",

@@ -86,8 +86,6 @@ class Deployment(Section):
         """A feed that has stopped must not go on giving fresh-looking ensembles."""
         if self.max_age is None:
             return
-        if not record:
-            raise InputError("max_age: the spectra file has no times. Remove max_age.")
         age = time - datetime.fromisoformat(record).replace(tzinfo=UTC)
         if age > timedelta(seconds=self.max_age):
             raise InputError(

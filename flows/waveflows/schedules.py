@@ -68,19 +68,28 @@ def _run_name() -> str:
     return f"{flow_run.parameters['name']} {time:%Y-%m-%d %H:%M:%S} UTC"
 
 
-def _overrides(keys: Deployment, time: datetime, begun: Ensemble | None) -> list[str]:
+def _overrides(
+    keys: Deployment, time: datetime, begun: Ensemble | None, *, check_age: bool = True
+) -> list[str]:
     """The seed, and each file's record by its time. A store that was begun keeps its records,
     though the file may have newer ones by now."""
     recipe = load_recipe(keys.recipe)
+    every_record = recipe.cases and recipe.cases.records
     places = {
         index: f"sea.systems.{index}.spectrum.record"
-        for index, system in enumerate(recipe.sea.systems if recipe.sea else ())
+        for index, system in enumerate(
+            recipe.sea.systems if recipe.sea and not every_record else ()
+        )
         if isinstance(spectrum := system.spectrum, SpectrumFile)
         and ("record" not in spectrum.model_fields_set or spectrum.record == "latest")
     }
     job = _stored_job(begun) or load_job(keys.recipe, [f"{key}=latest" for key in places.values()])
     times = {key: job.measured[at].time for at, key in places.items() if at in job.measured}
-    for record in times.values():
+    if keys.max_age and not (times and all(times.values())):
+        raise InputError(
+            f"max_age: {keys.recipe} takes no latest record of a file with times. Remove max_age."
+        )
+    for record in times.values() if check_age else ():
         keys.check_age(record, time)
     records = [f"{key}={record or 'latest'}" for key, record in times.items()]
     return [f"seed={keys.seed_at(time, recipe.seed)}", *records]
@@ -115,7 +124,7 @@ def _announce_for_broken_runs(keys: Deployment) -> None:
 def check_deployment(keys: Deployment) -> None:
     """What would fail every run is refused now, and not hours later."""
     now = datetime.now(UTC)
-    overrides = _overrides(keys.model_copy(update={"max_age": None}), now, None)
+    overrides = _overrides(keys, now, None, check_age=False)
     location = locate_with(keys.store_at(now), keys.credentials)
     location.reach()
     location.free_bytes()

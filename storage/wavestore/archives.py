@@ -10,17 +10,22 @@ import numpy as np
 from wavetasks.arrays import Array
 
 
-def encode_arrays(arrays: Mapping[str, Array]) -> bytes:
-    """The same arrays give the same bytes."""
+def encode_arrays(arrays: Mapping[str, Array], owner: str = "") -> bytes:
+    """The same arrays give the same bytes. `owner` becomes the zip comment."""
     content = io.BytesIO()
     np.savez(content, allow_pickle=False, **arrays)
+    if owner:
+        with zipfile.ZipFile(content, "a") as archive:
+            archive.comment = owner.encode()
     return content.getvalue()
 
 
-def decode_arrays(content: bytes) -> dict[str, Array]:
-    """Raises ValueError if the archive fails its checksum, or is none."""
+def decode_arrays(content: bytes, owner: str = "") -> dict[str, Array]:
+    """Raises ValueError if the archive fails its checksum, names another owner, or is none."""
     try:
         with zipfile.ZipFile(io.BytesIO(content)) as archive:
+            if archive.comment not in (b"", owner.encode()):
+                raise ValueError("the archive has another owner")
             return {
                 name.removesuffix(".npy"): np.load(io.BytesIO(archive.read(name)))
                 for name in archive.namelist()

@@ -27,7 +27,9 @@ def write_band(ensemble: Ensemble, number: int) -> Factor:
     index, band = divmod(number, ensemble.layout.bands)
     job, case = ensemble.job, ensemble.job.cases[index]
     factor = method_of(job).factor(job, case, ensemble.layout.band(case, band))
-    ensemble.location.put(_key(case, band), encode_arrays(factor))
+    ensemble.location.put(
+        _key(case, band), encode_arrays(factor, ensemble.attributes["recipe_hash"])
+    )
     return factor
 
 
@@ -37,7 +39,7 @@ def read_bands(ensemble: Ensemble, case: Case) -> Iterator[Factor]:
     for band in range(ensemble.layout.bands):
         content = ensemble.location.get(_key(case, band)) or b""
         try:
-            factor = decode_arrays(content)
+            factor = decode_arrays(content, ensemble.attributes["recipe_hash"])
         except ValueError:
             factor = write_band(ensemble, case.index * ensemble.layout.bands + band)
         yield factor

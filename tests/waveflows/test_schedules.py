@@ -195,8 +195,9 @@ def test_a_store_that_is_published_anew_is_announced_anew(api, tmp_path):
         ({"recipe": "absent.yaml"}, "absent.yaml: cannot be read"),
         ({"credentials": "absent"}, "no StoreCredentials block"),
         ({"store": "s3://absent/{time}"}, "bucket does not exist"),
+        ({"recipe": str(ROOT / "examples/storm.yaml"), "max_age": 60}, "Remove max_age"),
     ],
-    ids=range(11),
+    ids=range(12),
 )
 def test_a_bad_config_is_refused_before_anything_is_served(
     api, bucket, tmp_path, capsys, changes, message
