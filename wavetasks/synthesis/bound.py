@@ -11,13 +11,13 @@ from wavetasks.geometry import Sites, Window, as_slice, spans
 from wavetasks.job import Case
 from wavetasks.responses.model import Response
 from wavetasks.synthesis.frames import sum_as_frames
-from wavetasks.synthesis.nufft import Patch, patches
 from wavetasks.synthesis.pairs import Pairs, pair_batches, partners
+from wavetasks.synthesis.patches import Patch, patches
 from wavetasks.synthesis.transfer import Modes, free_modes, transfer
 from wavetasks.synthesis.waves import Waves
 
 # Bound waves are a small part of the sea, and need fewer digits than it.
-_ACCURACY = 3e-6
+_FINENESS = 1.5
 _FRAME_BATCH = 2**19
 _SITE_VALUES = 2**20
 
@@ -56,7 +56,7 @@ class BoundWaves:
     def add_on_patches(
         self, sites: Sites, window: Window, tile: tuple[int, int], out: Floats
     ) -> None:
-        for patch in patches(sites, window, tile, _ACCURACY):
+        for patch in patches(sites, window, tile, _FINENESS):
             source, (rows, columns) = patch.overlap(window)
             halves = self._on_patch(patch)[:, *source]
             for row, into in enumerate(range(rows.start, rows.stop)):
@@ -68,7 +68,7 @@ class BoundWaves:
             modes = pairs.modes(self.case.sea)
             amplitude = pairs.products(self.coefficients(pairs, modes), own, partners(own))
             bound = Waves(modes.omega, modes.kx, modes.ky, amplitude)
-            sum_as_frames(bound, lattice.step, sites, window, out, onto=True, accuracy=_ACCURACY)
+            sum_as_frames(bound, lattice.step, sites, window, out, onto=True, fineness=_FINENESS)
         out += np.float32(self.mean)
 
     @property
@@ -81,7 +81,9 @@ class BoundWaves:
         shift = np.exp(1j * (waves.kx * patch.centre_x + waves.ky * patch.centre_y))
         own = waves.amplitude * shift * 0.5**0.5
         other = partners(own)
-        halves = np.zeros((self._indices, len(patch.y), len(patch.x)), np.complex64)
+        halves = np.zeros(
+            (self.case.lattice.length // 2 + 1, len(patch.y), len(patch.x)), np.complex64
+        )
         halves[0] = self.mean
         for pairs in pair_batches(waves, self.case.lattice.indices.start):
             modes = pairs.modes(self.case.sea)

@@ -92,8 +92,8 @@ def realize(
     for amplitudes, field in zip(spectra.reshape(len(members), -1, ny, nx), out, strict=True):
         for row in range(ny):
             for columns in map(as_slice, spans(range(nx), maker.width)):
-                part = amplitudes[:, row, columns].T
-                np.conjugate(part, out=maker.spectra[: len(part)])
+                part = amplitudes[:, row, columns]
+                np.conjugate(part, out=maker.spectra[:, : part.shape[1]])
                 maker.write(window.time, field[:, row, columns])
 
 

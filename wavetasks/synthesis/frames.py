@@ -7,7 +7,7 @@ import numpy as np
 from wavetasks.arrays import Complexes, Floats
 from wavetasks.geometry import Sites, Window
 from wavetasks.synthesis.costs import FRAME_PATCH
-from wavetasks.synthesis.nufft import both_signs, patches
+from wavetasks.synthesis.patches import patches
 from wavetasks.synthesis.waves import Waves
 
 _RESTART = 64  # frames after which phases are taken afresh, not advanced
@@ -21,7 +21,7 @@ def sum_as_frames(
     out: Floats,
     *,
     onto: bool = False,
-    accuracy: float = 1e-7,
+    fineness: float = 2.0,
 ) -> None:
     """Fills `out` (time, y, x), or adds `onto` it.
 
@@ -30,12 +30,14 @@ def sum_as_frames(
     """
     turn = np.exp(-1j * waves.omega * step)
     forward, backward = (1 + 1j * turn) / 2, (1 + 1j * turn.conj()) / 2
-    for patch in patches(sites, window, (FRAME_PATCH, FRAME_PATCH), accuracy):
-        patch.set_wavenumbers(both_signs(waves.kx), both_signs(waves.ky))
+    kx, ky = (np.concatenate([each, -each]) for each in (waves.kx, waves.ky))
+    for patch in patches(sites, window, (FRAME_PATCH, FRAME_PATCH), fineness):
+        pair = np.empty((len(patch.y), len(patch.x)), np.complex64)
         source, target = patch.overlap(window)
         shift = np.exp(1j * (waves.kx * patch.centre_x + waves.ky * patch.centre_y))
         for even, amplitude in _at_even_frames(waves, shift, turn**2, step, window.time):
-            pair = patch.sum(np.concatenate([amplitude * forward, amplitude.conj() * backward]))
+            both = np.concatenate([amplitude * forward, amplitude.conj() * backward])
+            patch.sum_groups(kx, ky, both, np.array([0, len(both)]), pair[None])
             for frame, field in ((even, pair.real), (even + 1, pair.imag)):
                 if frame in window.time:
                     into = out[frame - window.time.start][target]

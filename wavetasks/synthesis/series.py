@@ -14,19 +14,21 @@ _BUFFER_SAMPLES = 2**19  # about what a core's cache holds
 class SeriesMaker:
     """A buffer for the spectra of a few sites, reused because allocating costs as much as an FFT.
 
-    `spectra` takes conj(c) / 2 for a wave Re c exp(-i omega t), as (site, frequency).
+    `spectra` takes conj(c) / 2 for a wave Re c exp(-i omega t), as (frequency, site).
     """
 
     def __init__(self, lattice: Lattice) -> None:
         self.width = min(64, max(1, _BUFFER_SAMPLES // lattice.length))
         self._length = lattice.length
-        self._buffer = np.zeros((self.width, lattice.length // 2 + 1), np.complex64)
-        self.spectra = self._buffer[:, as_slice(lattice.indices)]
+        self._buffer = np.zeros((lattice.length // 2 + 1, self.width), np.complex64)
+        self.spectra = self._buffer[as_slice(lattice.indices)]
 
     def write(self, time: range, out: Floats) -> None:
-        """Fills `out`, which is (time, site), from the first rows of `spectra`."""
-        series = fft.irfft(self._buffer[: out.shape[1]], self._length, norm="forward", workers=1)
-        out[...] = series[:, as_slice(time)].T
+        """Fills `out`, which is (time, site), from the first columns of `spectra`."""
+        series = fft.irfft(
+            self._buffer[:, : out.shape[1]], self._length, 0, norm="forward", workers=1
+        )
+        out[...] = series[as_slice(time)]
 
 
 def conjugate_pattern(phase: Floats) -> Complexes:
@@ -44,9 +46,9 @@ def sum_as_series(
     maker = SeriesMaker(lattice)
     halves = (waves.amplitude.conj() / 2).astype(np.complex64)
     for columns in spans(window.x, maker.width):
-        x, y = sites.column_x[as_slice(columns), None], sites.column_y[as_slice(columns), None]
-        along = conjugate_pattern(x * waves.kx + y * waves.ky)
+        x, y = sites.column_x[as_slice(columns)], sites.column_y[as_slice(columns)]
+        along = conjugate_pattern(np.outer(waves.kx, x) + np.outer(waves.ky, y))
         for row, row_y in enumerate(sites.row_y[as_slice(window.y)]):
             across = halves * conjugate_pattern(row_y * waves.ky)
-            np.multiply(along, across, out=maker.spectra[: len(columns)])
+            np.multiply(along, across[:, None], out=maker.spectra[:, : len(columns)])
             maker.write(window.time, out[:, row, as_slice(columns, window.x.start)])

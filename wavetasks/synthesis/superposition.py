@@ -13,7 +13,6 @@ from wavetasks.job import Case, Job
 from wavetasks.recipe.names import AT_SURFACE, SUBMERGED
 from wavetasks.responses.model import response_of
 from wavetasks.synthesis import costs
-from wavetasks.synthesis.frames import sum_as_frames
 from wavetasks.synthesis.series import sum_as_series
 from wavetasks.synthesis.timeline import sum_in_time
 from wavetasks.synthesis.transfer import free_modes, transfer
@@ -52,8 +51,9 @@ def sum_field(
 ) -> None:
     """Fills `out` (time, y, x) with one field at the height z, or with one response."""
     linear = linear_part(job, case, waves, name, z, window.x.start)
-    frames = costs.by_frames(job, case)
-    if frames:
+    if costs.by_frames(job, case):
+        from wavetasks.synthesis.frames import sum_as_frames  # long records need not wait for Numba
+
         sum_as_frames(linear, case.lattice.step, job.sites, window, out)
     elif costs.off_lattice(job):
         sum_in_time(linear, case.lattice.step, job.recipe.time.samples, job.sites, window, out)
