@@ -30,8 +30,15 @@ lint: install
 stack: install
 	$(BIN)/python infra/local_stack.py out/stack
 
-bench: install
+$(VENV)/peers/installed: benchmarks/peers.txt
+	$(PYTHON) -m venv $(VENV)/peers
+	$(VENV)/peers/bin/python -m pip install --quiet --disable-pip-version-check -r $<
+	touch $@
+
+bench: install $(VENV)/peers/installed
 	$(BIN)/python -m benchmarks.kernels
+	$(BIN)/python -m benchmarks.baselines
+	$(BIN)/python -m benchmarks.peers $(VENV)/peers/bin/python
 
 # One file for every Python version and platform. It needs uv.
 pins:

@@ -5,12 +5,18 @@ WORD picks the ensembles whose name holds it.
 
 import sys
 from collections import Counter
+from pathlib import Path
 
 from benchmarks.setting import storm
 from wavetasks.job import load_job
 from wavetasks.planning.layout import lay_out
+from wavetasks.recipe.loading import load_recipe
 from wavetasks.synthesis.methods import realize_whole
 from wavetasks.validation.in_memory import validate_arrays
+
+_POINTS = {"grid": None, "points": [{"name": str(x), "x": x, "y": 0} for x in (0, 10, 40)]}
+_HARMONICS = {"kind": "harmonics", "components": 50}
+_MOORED = Path(__file__).parent.parent / "examples/moored.yaml"
 
 ENSEMBLES = {
     "32 members of 1 h": storm(8, 7200, {"members": 32}),
@@ -20,6 +26,9 @@ ENSEMBLES = {
     "8 clips of 64 x 64 x 16": storm(64, 16, {"members": 8}),
     "order 2, 32 members of 1 h": storm(2, 7200, {"members": 32, "sea.order": 2}),
     "order 2, 1,000 members of 1 h": storm(1, 7200, {"members": 1000, "sea.order": 2}),
+    "filter, 3 points, 32 members": storm(1, 7200, {"members": 32, "method": "filter", **_POINTS}),
+    "50 harmonics, the same": storm(1, 7200, {"members": 32, "method": _HARMONICS, **_POINTS}),
+    "slow drift, 32 members": load_recipe(_MOORED, ["members=32"]).model_dump(),
 }
 
 

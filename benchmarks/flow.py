@@ -1,23 +1,40 @@
 """The whole flow on real workers: time, peak memory, and whether the bits depend on the workers.
 
+`python -m benchmarks.flow [WORD]` runs the parts whose name holds WORD.
 It writes up to 30 GB to the temporary folder, which TMPDIR moves.
 """
 
 import os
 import resource
+import sys
 import tempfile
 import time
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import xxhash
+from threadpoolctl import threadpool_limits
 
 import waveflows
-from benchmarks.setting import storm
+from benchmarks.setting import SECOND_ORDER, storm
 from waveflows import progress
 from waveflows.cli.engine import send_pending_records
 from waveflows.embedded import embedded_server
+from wavestore import lifecycle
+from wavestore.blocks import read_block
+from wavestore.factors import missing_bands, write_band
+from wavestore.location import locate
+from wavestore.report import write_report
+from wavestore.skeleton import skeleton_faults
+from wavestore.work import write_missing_blocks
+from wavetasks.job import load_job
+from wavetasks.planning.plan import make_plan
+from wavetasks.validation.sample import Units
+from wavetasks.validation.survey import survey
+from wavetasks.validation.verdict import judge
 
 
 @dataclass(frozen=True)
@@ -52,7 +69,7 @@ def run(label: str, recipe: dict[str, Any], workers: int) -> Run:
     ):
         runner = DaskTaskRunner(address=cluster.scheduler_address)
         produce = waveflows.produce.with_options(task_runner=runner)
-        produce(storm(32, 2400, {"members": 64}), f"{folder}/warm-up")
+        produce(storm(32, 2400, {"members": 16, **SECOND_ORDER}), f"{folder}/warm-up")
         progress.listener.set(lambda stage, *_: moments.setdefault(stage, []).append(time.time()))
         started = time.time()
         produce(recipe, f"{folder}/timed")
@@ -66,26 +83,70 @@ def run(label: str, recipe: dict[str, Any], workers: int) -> Run:
     return result
 
 
-def measure() -> None:
-    one = run("256 x 256 x 10,800, 1 worker", storm(256, 10_800), 1)
-    two = run("the same, 2 workers", storm(256, 10_800), 2)
-    print(f"  bit-identical: {one.digest == two.digest}")
-    ten = run("ten members, 2 workers", storm(256, 10_800, {"members": 10}), 2)
+def bare_seconds(recipe: dict[str, Any]) -> float:
+    """The same steps in this process, with no Prefect and no Dask."""
+    with tempfile.TemporaryDirectory() as folder, threadpool_limits(1):
+        started = time.time()
+        ensemble = lifecycle.begin(locate(folder), make_plan(load_job(recipe)), overwrite=False)
+        job, layout = ensemble.job, ensemble.layout
+        for band in missing_bands(ensemble):
+            write_band(ensemble, band)
+        write_missing_blocks(ensemble, range(layout.blocks))
+        findings = survey(job, layout, range(len(Units(layout))), partial(read_block, ensemble))
+        write_report(ensemble, judge(job, layout, [findings], skeleton_faults(ensemble)))
+        return time.time() - started
+
+
+def scaling(label: str, recipe: dict[str, Any]) -> None:
+    one, two = (run(f"{label}, {workers} at work", recipe, workers) for workers in (1, 2))
     print(
-        f"  {ten.seconds / two.seconds:.1f} x the time, "
-        f"{ten.peak_bytes / two.peak_bytes:.2f} x the memory"
+        f"  2 workers give {one.seconds / two.seconds:.2f} x one; bit-identical: "
+        f"{one.digest == two.digest}; validation takes "
+        f"{one.stages['validate'] / one.stages['realize']:.2f} x production; orchestration "
+        f"{1 - bare_seconds(recipe) / one.seconds:.0%} of the run on one worker"
     )
 
 
-def main() -> None:
+def growth(labels: tuple[str, str], *recipes: dict[str, Any]) -> None:
+    small, large = (run(label, recipe, 2) for label, recipe in zip(labels, recipes, strict=True))
+    print(
+        f"  {large.seconds / small.seconds:.1f} x the time, "
+        f"{large.peak_bytes / small.peak_bytes:.2f} x the memory"
+    )
+
+
+def filtered(days: int) -> dict[str, Any]:
+    points = [{"name": str(x), "x": x, "y": 0} for x in range(0, 60, 10)]
+    time = {"duration": days * 86_400, "step": 0.25}
+    return storm(1, 1, {"grid": None, "points": points, "time": time, "method": "filter"})
+
+
+PARTS: dict[str, Callable[[], None]] = {
+    "second order": lambda: scaling(
+        "order 2, 100 x 64 x 64", storm(64, 7200, {"members": 100, **SECOND_ORDER})
+    ),
+    "linear": lambda: scaling("linear, 200 x 64 x 64", storm(64, 7200, {"members": 200})),
+    "members": lambda: growth(
+        ("256 x 256 x 10,800", "ten such members"),
+        storm(256, 10_800),
+        storm(256, 10_800, {"members": 10}),
+    ),
+    "filter": lambda: growth(
+        ("6 points filtered for 1 day", "for 30 days"), filtered(1), filtered(30)
+    ),
+}
+
+
+def main(word: str = "") -> None:
     os.environ["PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL"] = "CRITICAL"
     os.environ["DASK_LOGGING__DISTRIBUTED"] = "critical"
     from prefect.settings import PREFECT_API_URL, temporary_settings
 
     with embedded_server() as server, temporary_settings({PREFECT_API_URL: server()}):
-        measure()
+        for part in (part for name, part in PARTS.items() if word in name):
+            part()
         send_pending_records()
 
 
 if __name__ == "__main__":
-    main()
+    main(*sys.argv[1:])

@@ -5,8 +5,10 @@ import time
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
 from threadpoolctl import threadpool_limits
 
+from wavetasks.arrays import Array
 from wavetasks.recipe.loading import key_path, with_value
 
 SECOND_ORDER = {"sea.order": 2, "sea.cutoff": 0.38}
@@ -42,8 +44,15 @@ def best_seconds(*works: Callable[[], object], rounds: int = 7) -> list[float]:
     return best
 
 
+def agree(ours: Array, theirs: Array, tolerance: float = 1e-4) -> None:
+    """A faster answer counts only if it is the same answer."""
+    error = np.abs(ours - theirs).max() / np.sqrt(np.mean(np.abs(theirs) ** 2))
+    if not error <= tolerance:
+        raise SystemExit(f"the results differ by {error:.2g} of their size")
+
+
 def show_ratio(work: str, ours: float, other: float, name: str) -> None:
     ratio = f"{ours / other:.2f} x {name}"
-    if other > 3 * ours:
-        ratio = f"{other / ours:,.0f} x faster than {name}"
+    if other > ours:
+        ratio = f"{other / ours:,.1f} x faster than {name}"
     print(f"{work:52} {ours:8.4f} s against {other:8.4f} s: {ratio}", flush=True)

@@ -13,6 +13,7 @@ from wavetasks.responses.model import Response
 from wavetasks.synthesis.frames import sum_as_frames
 from wavetasks.synthesis.pairs import Pairs, pair_batches, partners
 from wavetasks.synthesis.patches import Patch, patches
+from wavetasks.synthesis.series import row_spectra
 from wavetasks.synthesis.transfer import Modes, free_modes, transfer
 from wavetasks.synthesis.waves import Waves
 
@@ -53,14 +54,19 @@ class BoundWaves:
             halves[0] *= 2
             out[:, rows[part], columns[part]] += self._series(halves, window.time)
 
-    def add_on_patches(
-        self, sites: Sites, window: Window, tile: tuple[int, int], out: Floats
+    def sum_on_patches(
+        self, free: Waves, sites: Sites, window: Window, tile: tuple[int, int], out: Floats
     ) -> None:
+        """Fills `out`. The `free` waves share the FFT in time."""
         for patch in patches(sites, window, tile, _FINENESS):
-            source, (rows, columns) = patch.overlap(window)
-            halves = self._on_patch(patch)[:, *source]
-            for row, into in enumerate(range(rows.start, rows.stop)):
-                out[:, into, columns] += self._series(halves[:, row], window.time)
+            (y, x), (rows, columns) = patch.overlap(window)
+            halves = self._on_patch(patch)[y, :, x]
+            linear = row_spectra(free, sites, patch.y[y], patch.x[x])
+            for into, row, (along, across) in zip(
+                range(rows.start, rows.stop), halves, linear, strict=True
+            ):
+                row[as_slice(self.case.lattice.indices)] += along * across
+                out[:, into, columns] = self._series(row, window.time)
 
     def add_as_frames(self, sites: Sites, window: Window, out: Floats) -> None:
         own, lattice = self.waves.amplitude, self.case.lattice
@@ -76,19 +82,19 @@ class BoundWaves:
         return 2 * (self.case.lattice.indices.start + len(self.waves.omega)) - 1
 
     def _on_patch(self, patch: Patch) -> Complexes:
-        """Conjugate half amplitudes, as (lattice index, y, x)."""
+        """Conjugate half amplitudes, as (y, lattice index, x), so that each row is in one piece."""
         waves = self.waves
         shift = np.exp(1j * (waves.kx * patch.centre_x + waves.ky * patch.centre_y))
         own = waves.amplitude * shift * 0.5**0.5
         other = partners(own)
         halves = np.zeros(
-            (self.case.lattice.length // 2 + 1, len(patch.y), len(patch.x)), np.complex64
+            (len(patch.y), self.case.lattice.length // 2 + 1, len(patch.x)), np.complex64
         )
-        halves[0] = self.mean
+        halves[:, 0] = self.mean
         for pairs in pair_batches(waves, self.case.lattice.indices.start):
             modes = pairs.modes(self.case.sea)
             amplitude = pairs.products(self.coefficients(pairs, modes), own, other).conj()
-            groups = halves[as_slice(pairs.indices)]
+            groups = halves[:, as_slice(pairs.indices)].swapaxes(0, 1)
             patch.sum_groups(-modes.kx, -modes.ky, amplitude, pairs.starts, groups)
         return halves
 

@@ -1,16 +1,19 @@
 """Sums of plane waves on a regular patch, by a non-uniform FFT.
 
 Waves are spread onto a finer grid of wavenumbers, transformed, and divided by the transform of the
-spreading kernel. FINUFFT does the same, but reaches this accuracy only in double precision and takes
-one group of waves in a call. That made clips and bound waves about twice as slow.
+spreading kernel. FINUFFT does the same, but reaches this accuracy only in double precision and
+takes one group of waves in a call. That made clips and bound waves about twice as slow.
 """
 
 import math
 from collections.abc import Iterator
 from functools import lru_cache
+from typing import Any
 
 import numba
 import numpy as np
+from llvmlite import ir
+from numba.extending import intrinsic
 from scipy import fft
 
 from wavetasks.arrays import Complexes, Floats, Ints
@@ -68,7 +71,7 @@ class Patch:
     def sum_groups(
         self, kx: Floats, ky: Floats, amplitude: Complexes, starts: Ints, out: Complexes
     ) -> None:
-        """Fills `out` (group, y, x) with each group's sum of amplitude exp(i k · (place - centre))."""
+        """Fills `out` (group, y, x) with each group's sum of amplitude exp(i k · offset)."""
         for groups in spans(range(len(out)), len(self._cells)):
             cells, edges = self._cells[: len(groups)], starts[groups.start : groups.stop + 1]
             _spread(ky, kx, *self._spacing, amplitude, edges, self._table, cells.view(np.float32))
@@ -91,12 +94,29 @@ def _transform(cells: Complexes, axis: int) -> Complexes:
     return np.asarray(fft.ifft(cells, axis=axis, norm="forward", overwrite_x=True, workers=1))
 
 
+@intrinsic
+def _add_scaled(_: Any, target: Any, weight: Any, source: Any) -> Any:
+    """Adds weight times the 2 x _WIDTH float32 at one address to those at another, as one vector.
+    Numba leaves so short a loop scalar, which took a quarter of the time of a second-order sea."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+        vector = ir.VectorType(ir.FloatType(), 2 * _WIDTH)
+        into, other = (builder.inttoptr(arguments[at], vector.as_pointer()) for at in (0, 2))
+        weights = ir.Constant(vector, None)
+        for lane in range(2 * _WIDTH):
+            weights = builder.insert_element(weights, arguments[1], ir.IntType(32)(lane))
+        scaled = builder.fmul(weights, builder.load(other, align=4))
+        builder.store(builder.fadd(builder.load(into, align=4), scaled), into, align=4)
+
+    return numba.void(numba.intp, numba.float32, numba.intp), generate
+
+
 @numba.njit(inline="always")
 def _locate(angle: float, cells: int) -> tuple[int, int, np.float32]:
     """The first cell that a wave touches, and its row in the table with the share of the next."""
     turns = angle * (0.5 / math.pi) - (_WIDTH / 2 - 1) / cells
     place = (turns - math.floor(turns)) * (cells * _STEPS)
-    step = min(int(place), cells * _STEPS - 1)
+    step = max(0, min(int(place), cells * _STEPS - 1))
     return step // _STEPS, step % _STEPS, np.float32(place - step)
 
 
@@ -113,9 +133,10 @@ def _spread(
 ) -> None:
     """`cells` has real and imaginary parts in turn, and a margin in x that is folded back."""
     rows, columns = cells.shape[1], cells.shape[2] // 2 - _WIDTH
-    along = np.empty(2 * table.shape[1], np.float32)
+    along = np.empty(2 * _WIDTH, np.float32)
     cells[:] = 0
-    for group, plane in enumerate(cells):
+    for group in range(len(cells)):
+        plane = cells[group]
         for wave in range(starts[group], starts[group + 1]):
             top, i, down = _locate(ky[wave] * dy, rows)
             left, j, across = _locate(kx[wave] * dx, columns)
@@ -125,12 +146,13 @@ def _spread(
                 along[2 * n], along[2 * n + 1] = weight * signed.real, weight * signed.imag
             for n in range(_WIDTH):
                 weight = table[i, n] + down * (table[i + 1, n] - table[i, n])
-                row, first = np.uint64(top + n - rows * (top + n >= rows)), np.uint64(2 * left)
-                for at in range(np.uint64(len(along))):
-                    plane[row, first + at] += weight * along[at]
-        for row in range(rows):
+                row = top + n - rows * (top + n >= rows)
+                _add_scaled(
+                    plane.ctypes.data + row * plane.strides[0] + 8 * left, weight, along.ctypes.data
+                )
+        for line in plane:
             for at in range(2 * _WIDTH):
-                plane[row, at] += plane[row, 2 * columns + at]
+                line[at] += line[2 * columns + at]
 
 
 def _common(first: range, second: range) -> range:

@@ -1,5 +1,7 @@
 """Long records: the amplitudes at each site become a time series by one inverse FFT."""
 
+from collections.abc import Iterator
+
 import numpy as np
 from scipy import fft
 
@@ -39,16 +41,23 @@ def conjugate_pattern(phase: Floats) -> Complexes:
     return pattern
 
 
+def row_spectra(
+    waves: Waves, sites: Sites, rows: range, columns: range
+) -> Iterator[tuple[Complexes, Complexes]]:
+    """For each row, two factors whose product is what `SeriesMaker.spectra` takes."""
+    halves = (waves.amplitude.conj() / 2).astype(np.complex64)
+    x, y = sites.column_x[as_slice(columns)], sites.column_y[as_slice(columns)]
+    along = conjugate_pattern(np.outer(waves.kx, x) + np.outer(waves.ky, y))
+    for row_y in sites.row_y[as_slice(rows)]:
+        yield along, (halves * conjugate_pattern(row_y * waves.ky))[:, None]
+
+
 def sum_as_series(
     waves: Waves, lattice: Lattice, sites: Sites, window: Window, out: Floats
 ) -> None:
     """Fills `out` (time, y, x). A wave's pattern is the product of a row and a column."""
     maker = SeriesMaker(lattice)
-    halves = (waves.amplitude.conj() / 2).astype(np.complex64)
     for columns in spans(window.x, maker.width):
-        x, y = sites.column_x[as_slice(columns)], sites.column_y[as_slice(columns)]
-        along = conjugate_pattern(np.outer(waves.kx, x) + np.outer(waves.ky, y))
-        for row, row_y in enumerate(sites.row_y[as_slice(window.y)]):
-            across = halves * conjugate_pattern(row_y * waves.ky)
-            np.multiply(along, across[:, None], out=maker.spectra[:, : len(columns)])
+        for row, (along, across) in enumerate(row_spectra(waves, sites, window.y, columns)):
+            np.multiply(along, across, out=maker.spectra[:, : len(columns)])
             maker.write(window.time, out[:, row, as_slice(columns, window.x.start)])

@@ -51,22 +51,28 @@ def sum_field(
 ) -> None:
     """Fills `out` (time, y, x) with one field at the height z, or with one response."""
     linear = linear_part(job, case, waves, name, z, window.x.start)
-    if costs.by_frames(job, case):
-        from wavetasks.synthesis.frames import sum_as_frames  # long records need not wait for Numba
-
-        sum_as_frames(linear, case.lattice.step, job.sites, window, out)
-    elif costs.off_lattice(job):
-        sum_in_time(linear, case.lattice.step, job.recipe.time.samples, job.sites, window, out)
-    else:
-        sum_as_series(linear, case.lattice, job.sites, window, out)
-    if (bound := bound_part(job, case, waves, name, z, window.x.start)) is None:
-        return
-    if costs.bound_by_frames(job, case):
+    bound = bound_part(job, case, waves, name, z, window.x.start)
+    if bound is None:
+        _sum_linear(job, case, linear, window, out)
+    elif costs.bound_by_frames(job, case):
+        _sum_linear(job, case, linear, window, out)
         bound.add_as_frames(job.sites, window, out)
     elif tile := costs.bound_tile(job, case):
-        bound.add_on_patches(job.sites, window, tile, out)
+        bound.sum_on_patches(linear, job.sites, window, tile, out)
     else:
+        _sum_linear(job, case, linear, window, out)
         bound.add_at_sites(job.sites, window, out)
+
+
+def _sum_linear(job: Job, case: Case, waves: Waves, window: Window, out: Floats) -> None:
+    if costs.by_frames(job, case):
+        from wavetasks.synthesis.frames import sum_as_frames  # a long record needs no Numba
+
+        sum_as_frames(waves, case.lattice.step, job.sites, window, out)
+    elif costs.off_lattice(job):
+        sum_in_time(waves, case.lattice.step, job.recipe.time.samples, job.sites, window, out)
+    else:
+        sum_as_series(waves, case.lattice, job.sites, window, out)
 
 
 def sum_layer(

@@ -1,0 +1,95 @@
+"""Ours against baselines written here, in place of tools that cannot be run side by side."""
+
+import tempfile
+from pathlib import Path
+from typing import Any
+
+import numba
+import numpy as np
+
+from benchmarks.setting import SECOND_ORDER, agree, best_seconds, show_ratio, storm
+from wavetasks import components, simulate
+from wavetasks.arrays import Array
+from wavetasks.job import load_job
+from wavetasks.planning.layout import lay_out
+from wavetasks.synthesis.coupling import coupling
+from wavetasks.synthesis.methods import realize_whole
+
+
+@numba.njit(fastmath=True)
+def _pair_loop(own: Array, first: int, plus: Array, minus: Array, spectrum: Array) -> None:
+    for m in range(len(own)):
+        spectrum[first + m] += own[m]
+        spectrum[2 * (first + m)] += plus[m, m] * own[m] * own[m] / 2
+        for n in range(m):
+            spectrum[2 * first + m + n] += plus[m, n] * own[m] * own[n]
+            spectrum[m - n] += minus[m, n] * own[m] * own[n].conjugate()
+
+
+def against_a_pair_loop() -> None:
+    """As OpenFAST does it: every pair at every point, then an FFT. Here the kernel is tabulated
+    beforehand and not timed, which favours the baseline."""
+    recipe = storm(64, 7200, SECOND_ORDER)
+    waves = components(recipe)
+    signed = np.array([waves.omega, waves.kx, waves.ky])
+    plus, minus = (coupling(signed[:, :, None], s * signed[:, None], 30, 9.81)[0] for s in (1, -1))
+    first, at_origin = (
+        round(signed[0, 0] * 1800 / np.pi),
+        waves.amplitude * np.exp(1j * waves.phase),
+    )
+
+    def one_row() -> Any:
+        spectra = np.zeros((64, 3601), complex)
+        for x, spectrum in zip(4 * np.arange(64), spectra, strict=True):
+            _pair_loop(at_origin.values * np.exp(1j * signed[1] * x), first, plus, minus, spectrum)
+        return np.fft.irfft(spectra.conj() / 2, norm="forward").T
+
+    agree(simulate(recipe).elevation.values[0, 0, :, 0], one_row())
+    ours, row = best_seconds(lambda: simulate(recipe), one_row, rounds=3)
+    show_ratio(
+        "second order, 64 x 64 x 7,200", ours, 64 * row, "a compiled baseline, timed on one row"
+    )
+
+
+def _by_svd(csd: Array, samples: int) -> Array:
+    """As UQpy does it: an SVD at each frequency, random phases, and an FFT."""
+    vectors, values, _ = np.linalg.svd(csd)
+    phases = np.exp(2j * np.pi * np.random.default_rng(0).random(values.shape))
+    amplitudes = (vectors @ (np.sqrt(values / 10_800 / 2) * phases)[..., None])[..., 0]
+    return np.fft.irfft(amplitudes.conj(), samples, axis=0, norm="forward")
+
+
+def against_svd(folder: Path) -> None:
+    """The matrix has full rank, which is the dearest case for us."""
+    freq, lags = (
+        np.arange(4321)[:, None, None] / 10_800,
+        np.subtract.outer(*[np.arange(64) * 10] * 2),
+    )
+    csd = np.exp(1j * (2 * np.pi * freq) ** 2 / 9.81 * lags - (0.002 + 0.02 * freq) * np.abs(lags))
+    csd *= np.exp(-(((freq - 0.15) / 0.08) ** 2))
+    np.savez(path := folder / "matrix.npz", freq=freq.ravel(), csd=csd)
+    recipe = {"joint": {"cross_spectrum": path}, "time": {"duration": 10_800, "step": 0.25}}
+    job = load_job(recipe)
+    # The noise differs, so the two agree as far as two samples of one process do.
+    both = simulate(recipe).series.values[0, 0], _by_svd(csd, 43_200)
+    ours, theirs = ((each[:-4, :-1] * each[4:, 1:]).mean() / each.var() for each in both)
+    agree(np.array([ours, both[0].var()]), np.array([theirs, both[1].var()]), 0.05)
+    seconds = best_seconds(
+        lambda: realize_whole(job, lay_out(job)),
+        lambda: _by_svd(csd, 43_200),
+        lambda: simulate(recipe),
+        lambda: _by_svd(np.load(path)["csd"], 43_200),
+        rounds=3,
+    )
+    show_ratio(
+        "64 joint channels, 3 h, factors included", seconds[0], seconds[1], "an SVD baseline"
+    )
+    show_ratio(
+        "the same from its file, which we also check", seconds[2], seconds[3], "that baseline"
+    )
+
+
+if __name__ == "__main__":
+    against_a_pair_loop()
+    with tempfile.TemporaryDirectory() as temporary:
+        against_svd(Path(temporary))
