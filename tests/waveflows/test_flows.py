@@ -13,8 +13,9 @@ import waveflows
 import wavestore
 from tests.servers import wait_for
 from tests.spectrum_formats import wavespectra_netcdf
-from tests.support import file_recipe, files_of, grid, recipe, simulate, write_store
+from tests.support import file_recipe, files_of, grid, joint_recipe, recipe, simulate, write_store
 from tests.waveflows.meddling import SEVERAL_BLOCKS
+from waveflows.cli.main import main
 from wavetasks import InputError
 
 
@@ -48,6 +49,29 @@ def test_produce_publishes_what_simulate_gives(on_dask, api, tmp_path, method):
         return {run["name"].split()[0] for run in runs}
 
     wait_for(lambda: stages() == {"factor", "realize", "survey"}, "a task run of each stage", 60)
+
+
+@pytest.mark.parametrize(
+    "method",
+    ["cholesky", "filter", "regression", "harmonics", "arma", "equal-energy", "equal-frequency"],
+)
+def test_each_method_runs_through_the_flow(on_dask, tmp_path, method):
+    content = joint_recipe(tmp_path, method=method, duration=300)
+    assert on_dask(waveflows.produce)(content, tmp_path / "s")["state"] == "published"
+    xr.testing.assert_equal(wavestore.open(tmp_path / "s"), simulate(content))
+
+
+def test_second_order_cases_go_to_a_bucket_and_their_report_comes_back(on_dask, bucket, tmp_path):
+    output = {"dtype": "int16", "shards": True, "compression": "lz4"}
+    content = recipe(order=2, cases={"sweep": {"hs": [2, 3], "tp": [9, 11]}}, output=output)
+    on_dask(waveflows.produce)(content, bucket)
+    xr.testing.assert_equal(wavestore.open(bucket), simulate(content))
+    assert main(["report", bucket, "--output", str(tmp_path / "r.html")]) == 0
+    assert "4 cases, of which 0 failed" in (tmp_path / "r.html").read_text()
+    assert main(["export", bucket, str(tmp_path / "e.nc")]) == 0
+    np.testing.assert_array_equal(
+        xr.load_dataset(tmp_path / "e.nc").elevation.max(), simulate(content).elevation.max()
+    )
 
 
 def test_a_subflow_uses_its_callers_cluster(on_dask, cluster, tmp_path):

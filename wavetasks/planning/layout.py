@@ -177,5 +177,5 @@ def _band_count(job: Job) -> int:
     count = math.ceil(waves / _BAND_WAVES)
     if job.recipe.method.kind == "cholesky":
         widest = int(likely_ranks(job, case).max()) * job.sites.count * 8
-        count = max(4 * count, math.ceil(waves * widest / _BAND_BYTES))
+        count = max(count * (1 if case.joint else 4), math.ceil(waves * widest / _BAND_BYTES))
     return min(count, *(len(each.lattice.indices) for each in job.extreme_cases))

@@ -94,8 +94,7 @@ def _transform(cells: Complexes, axis: int) -> Complexes:
     return np.asarray(fft.ifft(cells, axis=axis, norm="forward", overwrite_x=True, workers=1))
 
 
-@intrinsic
-def _add_scaled(_: Any, target: Any, weight: Any, source: Any) -> Any:
+def _scaled_addition(_: Any, target: Any, weight: Any, source: Any) -> Any:
     """Adds weight times the 2 x _WIDTH float32 at one address to those at another, as one vector.
     Numba leaves so short a loop scalar, which took a quarter of the time of a second-order sea."""
 
@@ -109,6 +108,9 @@ def _add_scaled(_: Any, target: Any, weight: Any, source: Any) -> Any:
         builder.store(builder.fadd(builder.load(into, align=4), scaled), into, align=4)
 
     return numba.void(numba.intp, numba.float32, numba.intp), generate
+
+
+_add_scaled: Any = intrinsic(_scaled_addition)
 
 
 @numba.njit(inline="always")

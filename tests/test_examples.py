@@ -1,0 +1,15 @@
+"""Every example recipe, made smaller, is made and validated."""
+
+import pytest
+
+from tests.support import ROOT, made
+from wavetasks.recipe.loading import load_recipe
+from wavetasks.validation.in_memory import validate_arrays
+
+RECIPES = [*sorted(ROOT.glob("examples/*.yaml")), ROOT / "examples/pile/sea.yaml"]
+
+
+@pytest.mark.parametrize("path", RECIPES, ids=lambda path: path.stem)
+def test_an_example_passes_validation(path):
+    smaller = ["members=2", *["cases.sample.count=20"] * (path.stem == "bulk")]
+    assert validate_arrays(*made(load_recipe(path, smaller))).failed == []
