@@ -184,7 +184,11 @@ def global_attributes(job: Job) -> dict[str, str]:
         "Conventions": "CF-1.11",
         "title": job.recipe.name,
         "source": f"wavetasks {__version__}",
-        **({} if job.recipe.joint or "depth" in job.case_columns else water),
+        **(
+            {}
+            if job.recipe.joint or any(case.sea.depth != depth for case in job.extreme_cases)
+            else water
+        ),
         "recipe": json.dumps(portable(job.recipe)),
         "recipe_hash": job.fingerprint,
     }

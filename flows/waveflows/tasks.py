@@ -6,6 +6,7 @@ from functools import partial
 from prefect import task
 from prefect.cache_policies import NO_CACHE
 
+from waveflows.allocator import keep_freed_buffers
 from waveflows.credentials import locate_with
 from waveflows.preflight import UNSEEN, version_fault
 from wavestore.blocks import read_block
@@ -27,6 +28,7 @@ class Batch:
 
     def open(self) -> Ensemble:
         """Checks again what the flow asked of its workers, for those that joined later."""
+        keep_freed_buffers()
         worker = f"a worker on {socket.gethostname()}"
         if fault := version_fault(__version__, self.version):
             raise InputError(f"{worker} {fault}")

@@ -22,7 +22,7 @@ def data_files(folder):
 
 
 @pytest.mark.parametrize("output", OPTIONS, ids=str)
-def test_plain_xarray_reads_the_same_sea_and_a_flipped_bit_is_found(output, tmp_path):
+def test_plain_xarray_reads_the_same_sea_and_damage_is_found_and_repaired(output, tmp_path):
     write_store(recipe(output=output, **SEA), tmp_path)
     stored = xr.open_zarr(tmp_path).elevation
     np.testing.assert_array_equal(stored, simulate(recipe(output=output, **SEA)).elevation)
@@ -31,12 +31,12 @@ def test_plain_xarray_reads_the_same_sea_and_a_flipped_bit_is_found(output, tmp_
     before = data_files(tmp_path)
     name, content = min(before.items())
     middle = len(content) // 2
-    (tmp_path / name).write_bytes(
-        content[:middle] + bytes([content[middle] ^ 1]) + content[middle + 1 :]
-    )
-    assert judge_store(tmp_path).damaged_blocks == [0]
-    assert write_store(recipe(output=output, **SEA), tmp_path) == [0]
-    assert data_files(tmp_path) == before
+    flipped = content[:middle] + bytes([content[middle] ^ 1]) + content[middle + 1 :]
+    for damaged in (flipped, content[:middle], content[:3], content[middle:], b""):
+        (tmp_path / name).write_bytes(damaged)
+        assert judge_store(tmp_path).damaged_blocks == [0]
+        assert write_store(recipe(output=output, **SEA), tmp_path) == [0]
+        assert data_files(tmp_path) == before
 
 
 def test_chunks_suit_the_way_of_reading_and_shards_gather_them(tmp_path):

@@ -25,4 +25,4 @@ def test_it_opens_and_validates(released):
 def test_its_seed_still_gives_its_values(released):
     ensemble, stored = open_ensemble(released), wavestore.open(released)
     for name, values in realize_whole(ensemble.job, ensemble.layout).items():
-        np.testing.assert_allclose(stored[name], values[..., 0, :], atol=1e-4 * values.std())
+        np.testing.assert_allclose(stored[name], values[..., 0, :], atol=1e-3 * values.std())

@@ -14,6 +14,7 @@ from tests.support import (
     grid,
     judge_store,
     made,
+    mean_from_direction,
     recipe,
     simulate,
     write_buoy,
@@ -100,6 +101,14 @@ def test_records_are_cases_and_bad_ones_are_skipped_only_on_request(tmp_path):
     write_store(content, tmp_path / "s")
     (tmp_path / "00000w2020.txt").unlink()
     assert judge_store(tmp_path / "s").passed
+
+
+def test_a_sweep_never_passes_over_a_files_own_directions(tmp_path):
+    content = file_recipe(write_buoy(tmp_path), cases={"sweep": {"from_direction": [10, 200]}})
+    with pytest.raises(InputError, match="give the sea a from_direction"):
+        simulate(content)
+    content["sea"]["systems"][0]["from_direction"] = 0
+    assert mean_from_direction(wavetasks.components(content, case=1)) == pytest.approx(200)
 
 
 @pytest.fixture(scope="module")

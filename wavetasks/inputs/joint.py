@@ -18,7 +18,7 @@ from wavetasks.recipe.joint import Joint
 from wavetasks.recipe.section import suggestion
 from wavetasks.spectra.cross import CrossSpectrum
 
-MAX_CHANNELS = 512
+MAX_CHANNELS = 128
 _PARTS = (("csd_real", "csd_imag"), ("csd_re", "csd_im"), ("real", "imag"))
 
 

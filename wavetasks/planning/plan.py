@@ -66,7 +66,9 @@ class Plan:
         if self.job.recipe.by_channel:
             # Validation holds whole records of all channels, and the theory of every pair.
             records = math.prod(self.layout.block[:2]) * Units(self.layout).stretch
-            working += (8 * records + 2**16 * self.job.sites.count) * self.job.sites.count
+            working += 8 * records * self.job.sites.count + min(
+                2**29, 2**17 * self.job.sites.count**2
+            )
         if self.job.recipe.method.kind == "cholesky":
             spectra = 2 * len(lattice.indices) / min(self.layout.block[2], self.layout.shape[2])
             band = min(factor_bytes(self.job), 2**26)

@@ -20,7 +20,9 @@ def parameters_of(sea: SeaState) -> list[Parameter]:
     found = [Parameter(name, (name,)) for name in ("depth", "cutoff")]
     for index, system in enumerate(sea.systems):
         end, start = f"_{index}" * (len(sea.systems) > 1), ("systems", index)
-        found.append(Parameter(f"from_direction{end}", (*start, "from_direction")))
+        # A file's own directions rule, unless the recipe gives others.
+        if isinstance(system.spectrum, Parametric) or system.from_direction is not None:
+            found.append(Parameter(f"from_direction{end}", (*start, "from_direction")))
         if isinstance(system.spectrum, Parametric):
             keys = [key for key in type(system.spectrum).model_fields if key != "kind"]
             found += [Parameter(f"{key}{end}", (*start, "spectrum", key)) for key in keys]
@@ -36,6 +38,8 @@ def find_parameter(sea: SeaState, key: str, place: str) -> Parameter:
     for each in by_name.values():
         if each.path == path or each.name == spelt_as(key, by_name):
             return each
+    if "from_direction" in key and not any("from_direction" in name for name in by_name):
+        raise InputError(f"{place}: to replace a file's directions, give the sea a from_direction.")
     raise InputError(f"{place}: this sea has no number '{key}'. {suggestion(key, by_name)}")
 
 

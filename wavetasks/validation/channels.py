@@ -19,7 +19,10 @@ matrix_theory = lru_cache(maxsize=64)(MatrixTheory)
 
 
 def channel_checks(sample: Sample, rarity: float) -> Iterator[Tally | Outcome]:
-    welch, step = channel_welch(sample.case, sample.nominal), sample.case.lattice.step
+    welch, step = (
+        channel_welch(sample.case, sample.nominal, sample.channels),
+        sample.case.lattice.step,
+    )
     for process in processes_of(sample.job, sample.case, welch):
         series = sample.series[:, process.columns]
         yield from process_checks(sample, process, series, (sample.noise,))
@@ -34,7 +37,10 @@ def process_checks(
     sample: Sample, process: Process, series: Floats, noise: tuple[float, ...]
 ) -> Iterator[Tally]:
     """`series` is (member, channel, time), and `noise` the variance of its rounding."""
-    welch, step = channel_welch(sample.case, sample.nominal), sample.case.lattice.step
+    welch, step = (
+        channel_welch(sample.case, sample.nominal, sample.channels),
+        sample.case.lattice.step,
+    )
     theories = moment_theories(process, sample.nominal, step)
     scales, start = (
         np.sqrt(process.variance),

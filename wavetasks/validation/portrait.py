@@ -108,7 +108,7 @@ def _waves(sample: Sample) -> Curves:
 
 def _channels(sample: Sample, rarity: float) -> Curves:
     """The first channel and the first pair in full, and the spectra of a few more."""
-    if not (welch := channel_welch(sample.case, sample.nominal)):
+    if not (welch := channel_welch(sample.case, sample.nominal, sample.channels)):
         return Curves()
     processes = processes_of(sample.job, sample.case, welch)
     process = next(each for each in processes if each.columns[0] == 0)

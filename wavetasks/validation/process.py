@@ -64,13 +64,13 @@ class Process:
         return np.asarray((self.energy * single).sum(axis=0) / self.variance**2)
 
 
-def channel_welch(case: Case, samples: int) -> Welch | None:
-    """The theory is exact for any window, so a short record takes the shortest."""
-    step = case.lattice.step
-    if welch := welch_for(case.sea.peak, samples, step):
-        return Welch(min(welch.segment, 2**13), step)
-    segment = max(_MIN_SEGMENT, 2 ** max(0, samples.bit_length() - 3))
-    return Welch(min(segment, 2**13), step) if samples >= segment else None
+def channel_welch(case: Case, samples: int, channels: int) -> Welch | None:
+    """The theory is exact for any window, so a short record takes a short one; and so do many
+    channels, whose matrices must fit in memory."""
+    usual = welch_for(case.sea.peak, samples, case.lattice.step)
+    segment = usual.segment if usual else 2 ** max(0, samples.bit_length() - 3)
+    segment = max(_MIN_SEGMENT, min(segment, 2**13, 2 ** (22 - (channels**2 - 1).bit_length())))
+    return Welch(segment, case.lattice.step) if samples >= segment else None
 
 
 @lru_cache(maxsize=1)

@@ -50,5 +50,5 @@ def _theory(
     names = [label] if case.paired else [label, "its elevation"]
     columns = [column] * len(names)
     return process_at(
-        job, case, columns, names, waves, rows[:, : len(names)], channel_welch(case, samples)
+        job, case, columns, names, waves, rows[:, : len(names)], channel_welch(case, samples, 1)
     )

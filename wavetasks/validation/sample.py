@@ -120,6 +120,11 @@ class Sample:
         return max(1, self.case.lattice.length / self.nominal)
 
     @property
+    def channels(self) -> int:
+        """How many are judged as one matrix, at most."""
+        return 1 if self.job.recipe.has_waves else self.job.sites.count
+
+    @property
     def stretches(self) -> int:
         return self.job.recipe.time.samples // self.nominal
 
