@@ -16,7 +16,7 @@ demo: install
 	$(BIN)/wavetasks run examples/storm.yaml out/storm.zarr --overwrite
 
 test: install
-	$(BIN)/python -m pytest
+	$(BIN)/python -m pytest -n 2
 
 lint: install
 	$(BIN)/ruff check .

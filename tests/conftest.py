@@ -21,11 +21,21 @@ os.environ.update(
     AWS_METADATA_ENDPOINT="http://127.0.0.1:1",
     AWS_SHARED_CREDENTIALS_FILE=f"{_HOME}/none",
     AWS_CONFIG_FILE=f"{_HOME}/none",
+    OMP_NUM_THREADS="1",
+    OPENBLAS_NUM_THREADS="1",
     NO_PROXY="127.0.0.1",
     no_proxy="127.0.0.1",
 )
 # Started in the background, a shell ignores Ctrl-C, and so would the commands that tests stop.
 signal.signal(signal.SIGINT, signal.default_int_handler)
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """The flow tests share one stack of servers, so they stay in one process and in order."""
+    for item in items:
+        if item.path.parent.name == "waveflows":
+            item.add_marker(pytest.mark.xdist_group("servers"))
 
 
 def pytest_unconfigure():

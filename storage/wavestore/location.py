@@ -148,6 +148,9 @@ class _ZarrStore(ObjectStore[Any]):
     async def get(
         self, key: str, prototype: BufferPrototype, byte_range: ByteRequest | None = None
     ) -> Buffer | None:
+        if not self.read_only and "/c/" in key:
+            # A writer owns whole objects. Zarr would merge with an old shard, even a damaged one.
+            return None
         with explained(self._url):
             return await super().get(key, prototype, byte_range)
 

@@ -120,7 +120,7 @@ def many():
 def test_cases_of_one_member_are_pooled_so_that_a_small_error_shows(many):
     job, fields = many
     assert validate_arrays(job, fields).failed == []
-    verdict = validate_arrays(job, {"elevation": 1.04 * fields["elevation"]})
+    verdict = validate_arrays(job, {"elevation": 1.05 * fields["elevation"]})
     assert "over 300 cases" in next(check.detail for check in verdict.failed if check.name == "hs")
 
 

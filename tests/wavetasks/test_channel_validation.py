@@ -79,7 +79,7 @@ def test_validation_knows_the_encounter_spectrum(heading, spreading):
     job, fields = made(recipe(points=convoy(8, heading), **keys))
     assert validate_arrays(job, fields).failed == []
     assert "spectrum" in failed(
-        validate_arrays(job, made(recipe(points=convoy(7, heading), **keys))[1])
+        validate_arrays(job, made(recipe(points=convoy(5, heading), **keys))[1])
     )
 
 

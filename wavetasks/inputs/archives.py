@@ -36,7 +36,15 @@ def read_npz(path: Path) -> dict[str, Array]:
                 return {name.removesuffix(".npy"): _read_npy(archive, name) for name in names}
     except InputError:
         raise
-    except (zipfile.BadZipFile, zlib.error, ValueError, EOFError, RuntimeError, SyntaxError):
+    except (
+        zipfile.BadZipFile,
+        zlib.error,
+        ValueError,
+        EOFError,
+        OSError,
+        RuntimeError,
+        SyntaxError,
+    ):
         raise InputError(
             f"{path}: not an npz file, or a damaged one. Write it with numpy.savez."
         ) from None
