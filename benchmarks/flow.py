@@ -69,7 +69,9 @@ def run(label: str, recipe: dict[str, Any], workers: int) -> Run:
     ):
         runner = DaskTaskRunner(address=cluster.scheduler_address)
         produce = waveflows.produce.with_options(task_runner=runner)
-        produce(storm(32, 2400, {"members": 16, **SECOND_ORDER}), f"{folder}/warm-up")
+        brief = {"members": 4, "time": recipe["time"] | {"duration": 600}}
+        small = {"grid": recipe["grid"] and recipe["grid"] | {"nx": 16, "ny": 16}}
+        produce(recipe | brief | small, f"{folder}/warm-up")
         progress.listener.set(lambda stage, *_: moments.setdefault(stage, []).append(time.time()))
         started = time.time()
         produce(recipe, f"{folder}/timed")
@@ -122,6 +124,9 @@ def filtered(days: int) -> dict[str, Any]:
 
 
 PARTS: dict[str, Callable[[], None]] = {
+    "little output": lambda: scaling(
+        "order 2, 500 x 16 x 16", storm(16, 7200, {"members": 500, **SECOND_ORDER})
+    ),
     "second order": lambda: scaling(
         "order 2, 100 x 64 x 64", storm(64, 7200, {"members": 100, **SECOND_ORDER})
     ),

@@ -77,7 +77,7 @@ def _bound_seconds(job: Job, case: Case) -> tuple[float, float, float]:
     sides = zip(job.sites.shape, _square_tile(job, case), strict=True)
     patches = math.prod(math.ceil(side / tile) for side, tile in sides)
     outputs = 2 * (case.lattice.indices.start + case.paired)
-    on_patches = patches * (pairs * 100e-9 + outputs * 30e-6) + outputs * sites * 15e-9 + series
+    on_patches = patches * (pairs * 60e-9 + outputs * 3e-6) + outputs * sites * 15e-9 + series
     return direct, on_patches, frames_seconds(job, pairs)
 
 
