@@ -61,15 +61,16 @@ class Case:
 
 def _measures(case: Case) -> list[float]:
     sea, lattice, k = case.sea, case.lattice, case.sea.peak_wavenumber
-    held = sea.energy(np.array(lattice.band)).sum() / sea.variance if sea.variance else 1.0
+    held = float(sea.energy(np.array(lattice.band)).sum()) / sea.variance if sea.variance else 1.0
     return [
-        case.paired**2 + len(lattice.indices) + lattice.length / 2,
+        case.paired**2 + len(lattice.indices) + lattice.length / 2,  # cost
         len(lattice.indices),
-        (lattice.indices.start + case.paired) / lattice.length if case.paired else 0,
-        lattice.band[1] ** 2 + lattice.band[1] / sea.depth**0.5,
-        *(sea.hs * k**power for power in (0, 0.5, 1)),
+        (lattice.indices.start + case.paired) / lattice.length if case.paired else 0,  # aliasing
+        lattice.band[1] ** 2 + lattice.band[1] / sea.depth**0.5,  # the highest wavenumber
+        *(sea.hs * k**power for power in (0, 0.5, 1)),  # elevation, velocity and slope
+        sea.depth,
         sea.hs / sea.depth,
-        sea.hs / (k**2 * sea.depth**3),
+        sea.hs / (k**2 * sea.depth**3),  # the Ursell number
         held,
     ]
 

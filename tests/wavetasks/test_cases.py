@@ -153,6 +153,7 @@ def test_a_hundred_terabytes_can_be_planned():
     plan = make_plan(load_job(recipe(members=36_000, grid=grid(256, 256), duration=5400)))
     assert plan.data_bytes > 1e14
     assert plan.task_memory < 1.5e9
+    assert "output.shards" in plan.warnings[0]
 
 
 @pytest.mark.parametrize(

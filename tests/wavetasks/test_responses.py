@@ -227,6 +227,7 @@ def test_a_store_of_responses_is_published_without_its_tables(change, tmp_path):
         ("a,b\n1,2\n3,4", {}, "not a known table"),
         ("f,amplitude,phase\n0.1,1,0\n0.2,1,0", {"name": "time"}, "own use"),
         ("f,amplitude,phase\n0.1,1,0\n0.2,1,0", {"name": "../a"}, "cannot name"),
+        ("f1,f2,sum_re,difference\n0,0,1,1", {"kind": "qtf"}, "both sum_re and sum_im"),
         ("f1,f2,sum\n0,0,1\n0,1,1\n1,1,1", {"kind": "qtf"}, "would alias"),
     ],
 )

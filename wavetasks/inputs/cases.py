@@ -19,6 +19,7 @@ from wavetasks.synthesis.streams import NO_CASE, Stream
 # Columns of a table that become coordinates, and change nothing.
 CARRIED = ("probability", "weight", "count", "occurrences", "hours", "label")
 _LABELS = ("label", "name", "id", "case")
+_IGNORED = ("remark", "remarks", "comment", "comments", "note", "notes")
 _UNITS = {"hs": "m", "depth": "m", "tp": "s", "tz": "s", "te": "s", "t1": "s"}
 _UNITS |= {"from_direction": "deg", "cutoff": "hz"}
 _SYNONYMS = {"hm0": "hs", "direction": "from_direction", "tm02": "tz", "tm01": "t1"}
@@ -64,7 +65,7 @@ def _from_table(table: Table, sea: SeaState) -> dict[str, Array]:
             carried["label"] = np.array(table.text(column), str)
         elif bare(name) in CARRIED:
             carried[bare(name)] = table.numbers(table.column(name))
-        else:
+        elif bare(name) not in _IGNORED:
             key = _SYNONYMS.get(bare(name), name)
             unit = _UNITS.get(str(find_parameter(sea, key, str(table.path)).path[-1]))
             keys[key] = table.numbers(table.column(name), unit)

@@ -44,7 +44,8 @@ def describe_fault(csd: Complexes, row: int, names: Sequence[str]) -> str:
 
     def worst(values: Floats) -> tuple[float, str]:
         i, j = sorted(divmod(int(values.argmax()), len(values)))
-        return values.max(), f"channel {names[i]}" if i == j else f"{names[i]} and {names[j]}"
+        where = f"channel {names[i]}" if i == j else f"{names[i]} and {names[j]}"
+        return float(values.max()), where
 
     gap, where = worst(np.abs(matrix - matrix.conj().T))
     if gap > _ROUNDING:

@@ -55,6 +55,8 @@ def _complex(table: Table, prefix: str) -> Complexes | None:
         angle = np.radians(table.numbers(phase, "deg"))
         return np.asarray(table.numbers(size) * np.exp(1j * angle))
     real, imaginary = find("re", "real"), find("im", "imag", "imaginary")
+    if (real is None) != (imaginary is None):
+        raise InputError(f"{table.path}: give both {prefix}re and {prefix}im, or neither.")
     if real is not None and imaginary is not None:
         return np.asarray(table.numbers(real) + 1j * table.numbers(imaginary))
     whole = table.find(prefix or "rao")
@@ -141,9 +143,9 @@ def _gridded(
 
 def _pairs(table: Table) -> dict[str, Array]:
     """Either triangle will do: sums are symmetric, and differences Hermitian."""
-    parts = {"sum": _complex(table, "sum"), "difference": _complex(table, "difference")}
+    parts = {"sum": _complex(table, "sum_"), "difference": _complex(table, "difference_")}
     parts["difference"] = (
-        _complex(table, "diff") if parts["difference"] is None else parts["difference"]
+        _complex(table, "diff_") if parts["difference"] is None else parts["difference"]
     )
     columns = [
         table.frequency(column, unit)

@@ -19,11 +19,12 @@ from wavetasks.validation.sample import Units
 MAX_BYTES = 10**15
 MAX_BLOCKS = 10**7
 MAX_CHUNKS_IN_BLOCK = 2**16
-MAX_TASK_BYTES = 12 * 4 * MAX_BLOCK
+MAX_TASK_BYTES = 16 * 4 * MAX_BLOCK
 
 # A Prefect task costs about a third of a second, so each should carry several.
 _TASK_SECONDS = 4.0
 _MAX_TASKS = 256
+_MANY_OBJECTS = 10**6
 _WRITE_SECONDS_PER_BYTE = 1.5e-9
 _SECONDS_PER_CHUNK = 1e-3
 
@@ -83,8 +84,8 @@ class Plan:
             )
         if self.job.layers[1:]:
             working += (7 if self.job.recipe.stretched else 2) * self.block_bytes
-        # A block is held twice: as an array and as encoded chunks.
-        return working + 2 * self.block_bytes
+        # A block is held as an array and as encoded chunks, and the allocator keeps some more.
+        return working + 7 * self.block_bytes // 2
 
     @property
     def band_seconds(self) -> float:
@@ -137,6 +138,11 @@ class Plan:
             found.append(
                 f"These chunks are so wide that each series is made {self._repeats} times. "
                 "Chunks of fewer points are faster."
+            )
+        if self.chunks > _MANY_OBJECTS and not self.job.recipe.output.shards:
+            found.append(
+                f"{self.chunks:,} chunks are as many files or requests. With output.shards: true "
+                f"they would be {self.layout.blocks * len(self.job.layers):,}."
             )
         return found
 

@@ -70,13 +70,14 @@ def exceedance(curves: Arrays) -> Iterator[Panel]:
 
 
 def _exceedance(axes: Any, counts: Floats, rayleigh: Floats, target: Floats | None) -> None:
-    above = counts[::-1].cumsum()[::-1] / max(1, counts.sum())
+    total = max(1, int(counts.sum()))
+    above = counts[::-1].cumsum()[::-1] / total
     seen = above > 0
     axes.semilogy(LEVELS[seen], above[seen], ".", color=MEASURED, markersize=4)
     axes.semilogy(LEVELS, rayleigh, "--", color=OTHER)
     if target is not None and np.isfinite(target).all():
         axes.semilogy(LEVELS, target, color=TARGET)
-    axes.set(xlim=(0, 1.1 * LEVELS[seen].max(initial=0.5)), ylim=(0.3 / max(1, counts.sum()), 1.3))
+    axes.set(xlim=(0, 1.1 * LEVELS[seen].max(initial=0.5)), ylim=(0.3 / total, 1.3))
 
 
 def crossing_statistics(curves: Arrays) -> Iterator[Panel]:

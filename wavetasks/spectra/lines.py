@@ -71,5 +71,6 @@ def crowding(freq: Floats, duration: float, step: float) -> Floats:
         total[offset:] += far
         total[:-offset] += far
     # Beyond the 64th neighbour the terms fall as one over the square, or stay at 1.
-    rest = min(len(freq), 128 * far.max() / max(1e-9, 1 - far.max())) if len(freq) > 65 else 0
+    last = float(far.max())
+    rest = min(len(freq), 128 * last / max(1e-9, 1 - last)) if len(freq) > 65 else 0
     return np.asarray(total + rest)

@@ -101,7 +101,7 @@ def _noise(job: Job, stream: Stream, indices: range, ranks: Ints) -> Complexes:
     """One number for each row of the factor, scaled to give half a wave's amplitude."""
     lanes = np.arange(ranks.max())
     uniforms = np.empty((len(indices), len(lanes), 4))
-    for lane in lanes:
+    for lane in lanes.tolist():
         uniforms[:, lane] = stream.uniforms(indices, lane)
     return np.asarray(
         unit_noise(uniforms[lanes < ranks[:, None]], job.recipe.amplitudes) * 0.5**0.5

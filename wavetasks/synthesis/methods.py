@@ -19,7 +19,7 @@ from wavetasks.planning.layout import Layout, lay_out
 from wavetasks.spectra.lattice import Lattice
 from wavetasks.synthesis.waves import Factor
 
-# Imported on use: Numba and FINUFFT take a second to load, and `plan` needs neither.
+# Imported on use: Numba and FINUFFT take a second to load, and most plans need neither.
 _MODULES = {
     "cholesky": "cholesky",
     **dict.fromkeys(["harmonics", "equal-energy", "equal-frequency"], "harmonics"),

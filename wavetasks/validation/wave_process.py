@@ -28,7 +28,7 @@ def encounter_processes(job: Job, case: Case, welch: Welch | None) -> Iterator[P
             rows = waves.amplitude[:, None] * np.exp(
                 1j * (np.outer(waves.kx, x) + np.outer(waves.ky, y))
             )
-            names = [job.site_name(0, column) for column in columns]
+            names = [job.site_name(0, column) for column in columns.tolist()]
             yield process_at(job, case, columns.tolist(), names, waves, rows, welch)
 
 
