@@ -33,10 +33,8 @@ def against_a_pair_loop() -> None:
     waves = components(recipe)
     signed = np.array([waves.omega, waves.kx, waves.ky])
     plus, minus = (coupling(signed[:, :, None], s * signed[:, None], 30, 9.81)[0] for s in (1, -1))
-    first, at_origin = (
-        round(signed[0, 0] * 1800 / np.pi),
-        waves.amplitude * np.exp(1j * waves.phase),
-    )
+    first = round(signed[0, 0] * 1800 / np.pi)
+    at_origin = waves.amplitude * np.exp(1j * waves.phase)
 
     def one_row() -> Any:
         spectra = np.zeros((64, 3601), complex)
@@ -61,10 +59,8 @@ def _by_svd(csd: Array, samples: int) -> Array:
 
 def against_svd(folder: Path) -> None:
     """The matrix has full rank, which is the dearest case for us."""
-    freq, lags = (
-        np.arange(4321)[:, None, None] / 10_800,
-        np.subtract.outer(*[np.arange(64) * 10] * 2),
-    )
+    freq = np.arange(4321)[:, None, None] / 10_800
+    lags = np.subtract.outer(*[np.arange(64) * 10] * 2)
     csd = np.exp(1j * (2 * np.pi * freq) ** 2 / 9.81 * lags - (0.002 + 0.02 * freq) * np.abs(lags))
     csd *= np.exp(-(((freq - 0.15) / 0.08) ** 2))
     np.savez(path := folder / "matrix.npz", freq=freq.ravel(), csd=csd)

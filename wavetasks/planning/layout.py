@@ -72,49 +72,44 @@ class Layout:
 
 
 def lay_out(job: Job) -> Layout:
-    shape = job.whole.shape
-    frames = made_in_frames(job, job.extreme_cases[0])
+    shape, case = job.whole.shape, job.extreme_cases[0]
+    frames = made_in_frames(job, case)
     chunk = _chunk(job, frames)
     if math.prod(chunk) > MAX_BLOCK:
         raise InputError(
             f"output.chunks: one chunk would hold {byte_size(4 * math.prod(chunk))}, more than "
             f"the limit of {byte_size(4 * MAX_BLOCK)}. Choose smaller chunks."
         )
+    least = chunk
     if job.recipe.by_channel:
         # Channels are made together and judged together.
-        chunk_row = (*chunk[:_X], chunk[_X] * math.ceil(shape[_X] / chunk[_X]))
+        least = (*chunk[:_X], chunk[_X] * math.ceil(shape[_X] / chunk[_X]))
+    if streamed := job.recipe.streamed:
+        limit = max(_CHUNK, _STREAMED_SAMPLES * math.prod(least) // chunk[_TIME])
+        block, bands = _grown(least, shape, (_TIME, _MEMBER), limit), 1
     else:
-        chunk_row = chunk
-    if job.recipe.streamed:
-        limit = max(_CHUNK, _STREAMED_SAMPLES * math.prod(chunk_row) // chunk[_TIME])
-        return Layout(
-            shape,
-            chunk,
-            _grown(chunk_row, shape, (_TIME, _MEMBER), limit),
-            1,
-            True,
-            packing_steps(job),
-        )
+        block, bands = _block(job, case, least, frames), _band_count(job)
+    return Layout(shape, chunk, block, bands, streamed, packing_steps(job))
+
+
+def _block(job: Job, case: Case, least: Shape, frames: bool) -> Shape:
+    shape = job.whole.shape
     # First take in what the kernel makes in one go, so that none of its work is thrown away.
     reach = (*shape[:_Y], *(min(side, FRAME_PATCH) for side in shape[_Y:]))
-    block = _grown(chunk_row, reach, (_X, _Y) if frames else (_TIME,), MAX_BLOCK)
-    if (
-        job.extreme_cases[0].paired
-        and not frames
-        and (tile := bound_tile(job, job.extreme_cases[0]))
-    ):
+    block = _grown(least, reach, (_X, _Y) if frames else (_TIME,), MAX_BLOCK)
+    if case.paired and not frames and (tile := bound_tile(job, case)):
         block = _grown(block, (*shape[:_Y], *tile), (_X, _Y), MAX_BLOCK)
     block = _grown(block, shape, (_TIME, _X, _Y), _SMALL_BLOCK)
     # Members that are dear to make or have many layers stay apart, so that workers can share them.
-    seconds = member_seconds(job, job.extreme_cases[0]) * len(job.layers)
+    seconds = member_seconds(job, case) * len(job.layers)
     worth = int(math.prod(shape[_TIME:]) * _BLOCK_SECONDS / seconds)
     block = _grown(block, shape, (_MEMBER, _CASE), min(_SMALL_BLOCK, worth))
     if job.recipe.method.kind == "cholesky":
         # Every block reads all factors, so few large blocks are cheapest. Its spectra, over the
         # whole repeat period, may be larger than its samples.
-        spare = max(1, 2 * len(job.extreme_cases[0].lattice.indices) / block[_TIME])
+        spare = max(1, 2 * len(case.lattice.indices) / block[_TIME])
         block = _grown(block, shape, (_X, _Y, _MEMBER), int(_cholesky_block(job) / spare))
-    return Layout(shape, chunk, block, _band_count(job), False, packing_steps(job))
+    return block
 
 
 def _cholesky_block(job: Job) -> int:

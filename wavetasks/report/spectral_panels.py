@@ -58,10 +58,8 @@ def channels(curves: Arrays) -> Iterator[Panel]:
         unit, colour = np.trapezoid(target, freq), f"C{place}"
         axes.semilogy(freq, target / unit, color=colour, linewidth=1, label=str(place + 1))
         axes.semilogy(freq, sums / curves["segments"] / unit, ".", color=colour, markersize=3)
-    shown, top = (
-        _shown_bins((targets / targets.max(axis=1, keepdims=True)).max(axis=0)),
-        axes.get_ylim()[1],
-    )
+    shown = _shown_bins((targets / targets.max(axis=1, keepdims=True)).max(axis=0))
+    top = axes.get_ylim()[1]
     axes.set(xlabel="frequency (Hz)", ylabel="density over variance (1/Hz)")
     axes.set(xlim=(0, freq[shown][-1]), ylim=(1e-6 * top, top))
     axes.legend(ncols=4)

@@ -53,10 +53,8 @@ def kac_siegert(response: Response, waves: Waves, energy: Floats) -> KacSiegert:
         return KacSiegert(np.zeros(1), np.zeros(1), float(linear.sum()))
     count, stride = response.paired, math.ceil(response.paired / _MOST_WAVES)
     starts = np.arange(0, count, stride)
-    size, picked = (
-        np.sqrt(np.add.reduceat(energy[:count], starts)),
-        np.minimum(starts + stride // 2, count - 1),
-    )
+    size = np.sqrt(np.add.reduceat(energy[:count], starts))
+    picked = np.minimum(starts + stride // 2, count - 1)
     kernel, (m, n) = response.kernel(waves), np.meshgrid(picked, picked, indexing="ij")
     plus, minus = (
         kernel(m, n, np.full_like(m, sign)) * np.outer(size, size) / 2 for sign in (1, -1)

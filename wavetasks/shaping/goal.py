@@ -52,10 +52,8 @@ def goals(case: Case, sites: Sites) -> Iterator[Goal]:
 
 
 def _goal(case: Case, sites: Sites, length: int) -> Goal:
-    cells, scale = (
-        lattice_of(case.lattice.band, case.lattice.step, length),
-        site_variances(case, sites) ** 0.5,
-    )
+    cells = lattice_of(case.lattice.band, case.lattice.step, length)
+    scale = site_variances(case, sites) ** 0.5
     unit = np.divide(1, scale, out=np.zeros_like(scale), where=scale > 0)
     found = cell_matrices(case, sites, cells).conj() * np.outer(unit, unit) * (length / 2)
     matrices = np.zeros((length // 2 + 1, *found.shape[1:]), complex)

@@ -97,11 +97,9 @@ def _fill_modes(
 ) -> None:
     at = 0
     for first, second, length in runs:
-        a, b, here = (
-            slice(first, first + length),
-            slice(second, second + length),
-            slice(at, at + length),
-        )
+        a = slice(first, first + length)
+        b = slice(second, second + length)
+        here = slice(at, at + length)
         for row in range(3):
             mine, theirs, total = own[row, a], other[row, b], out[row, here]
             for i in range(length):

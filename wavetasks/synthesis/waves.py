@@ -98,10 +98,8 @@ def typical_waves(case: Case, most: int = 2**18) -> tuple[Waves, int]:
     draws = min(4096, max(16, most // count))
     cells = np.repeat(np.arange(count), draws)
     levels = (np.tile(np.arange(draws), count) + (cells + 0.5) * GOLDEN % 1) / draws
-    heading, k = (
-        headings(factor_band(case.sea, case.lattice), cells, levels),
-        case.wavenumber[cells],
-    )
+    heading = headings(factor_band(case.sea, case.lattice), cells, levels)
+    k = case.wavenumber[cells]
     amplitude = np.sqrt(2 * case.energy[cells] / draws).astype(complex)
     omega = 2 * np.pi * case.lattice.freq[cells]
     return Waves(omega, k * np.cos(heading), k * np.sin(heading), amplitude), draws

@@ -19,10 +19,8 @@ matrix_theory = lru_cache(maxsize=64)(MatrixTheory)
 
 
 def channel_checks(sample: Sample, rarity: float) -> Iterator[Tally | Outcome]:
-    welch, step = (
-        channel_welch(sample.case, sample.nominal, sample.channels),
-        sample.case.lattice.step,
-    )
+    welch = channel_welch(sample.case, sample.nominal, sample.channels)
+    step = sample.case.lattice.step
     for process in processes_of(sample.job, sample.case, welch):
         series = sample.series[:, process.columns]
         yield from process_checks(sample, process, series, (sample.noise,))
@@ -37,15 +35,11 @@ def process_checks(
     sample: Sample, process: Process, series: Floats, noise: tuple[float, ...]
 ) -> Iterator[Tally]:
     """`series` is (member, channel, time), and `noise` the variance of its rounding."""
-    welch, step = (
-        channel_welch(sample.case, sample.nominal, sample.channels),
-        sample.case.lattice.step,
-    )
+    welch = channel_welch(sample.case, sample.nominal, sample.channels)
+    step = sample.case.lattice.step
     theories = moment_theories(process, sample.nominal, step)
-    scales, start = (
-        np.sqrt(process.variance),
-        math.log(sample.job.recipe.members * sample.stretches),
-    )
+    scales = np.sqrt(process.variance)
+    start = math.log(sample.job.recipe.members * sample.stretches)
     means = np.stack([hermite_means(series[:, i], s) for i, s in enumerate(scales)], axis=-1)
     for theory, observed in zip(theories, means, strict=True):
         head_start = theory.head_start + start * (theory.degree > 2)
@@ -101,25 +95,17 @@ def _every_record(
 
 def _covariances(series: Floats, process: Process, variance: Theory, step: float) -> Tally:
     """Between all channels, at no lag and at one step."""
-    scale, size = np.sqrt(process.variance), len(process.names)
-    unit, lags = series / scale[:, None], range(min(2, series.shape[2]))
+    scale, names, samples = np.sqrt(process.variance), process.names, series.shape[2]
+    unit, lags = series / scale[:, None], range(min(2, samples))
     found, expected = [], []
     for lag in lags:
-        found.append(
-            unit[..., : unit.shape[2] - lag]
-            @ unit[..., lag:].swapaxes(1, 2)
-            / (unit.shape[2] - lag)
-        )
+        found.append(unit[..., : samples - lag] @ unit[..., lag:].swapaxes(1, 2) / (samples - lag))
         turns = np.exp(2j * np.pi * process.freq * lag * step)
         expected.append(sum(np.tensordot(turns[at], m, 1).real for at, m in process.pieces()))
     mean = (np.array(expected) / np.outer(scale, scale)).ravel()
-    names = process.names
     labels = [f"{a} and {b}, lag {lag}" for lag in lags for a in names for b in names]
-    widest = (
-        np.full(len(lags) * size**2, 2 * each.max())
-        for each in (variance.scatter.variance, variance.scatter.scale, variance.slack)
-    )
-    theory = Theory(
-        "covariance", labels, "", mean, Scatter(next(widest), next(widest)), next(widest)
-    )
+    # Each strays at most twice as far as the least steady variance.
+    own = variance.scatter.variance, variance.scatter.scale, variance.slack
+    spread, jump, slack = (np.full(len(mean), 2 * each.max()) for each in own)
+    theory = Theory("covariance", labels, "", mean, Scatter(spread, jump), slack)
     return Tally.of(theory, np.stack(found, axis=1).reshape(len(series), -1))

@@ -112,10 +112,8 @@ def _channels(sample: Sample, rarity: float) -> Curves:
         return Curves()
     processes = processes_of(sample.job, sample.case, welch)
     process = next(each for each in processes if each.columns[0] == 0)
-    theory, first = (
-        matrix_theory(process, welch, sample.nominal, (sample.noise,)),
-        sample.series[:, 0],
-    )
+    theory = matrix_theory(process, welch, sample.nominal, (sample.noise,))
+    first = sample.series[:, 0]
     records, width = sample.job.recipe.members * sample.stretches, welch.bin_width
     level = theory.level[:, :_SHOWN_CHANNELS] / width
     low, high = (
