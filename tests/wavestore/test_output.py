@@ -7,6 +7,8 @@ import xarray as xr
 import wavestore
 from tests.support import begin_store, files_of, grid, judge_store, recipe, simulate, write_store
 from wavetasks import InputError
+from wavetasks.job import load_job
+from wavetasks.planning.plan import make_plan
 
 SEA = {"members": 3, "grid": grid(24, 20), "duration": 900}
 OPTIONS = [
@@ -64,3 +66,14 @@ def test_packed_kinematics_of_unlike_cases_pass(change, tmp_path):
     )
     write_store(content, tmp_path)
     assert judge_store(tmp_path).failed == []
+
+
+@pytest.mark.parametrize(
+    "spreading", [{"kind": "cos2s", "s": 10}, {"kind": "mitsuyasu", "s_max": 25}], ids=str
+)
+def test_the_plan_bounds_the_disk_of_many_cases_closely(spreading, tmp_path):
+    cases = {"sweep": {"hs": [1, 2, 3], "tp": [7, 9, 11, 13]}}
+    content = recipe(cases=cases, spreading=spreading, members=8)
+    write_store(content, tmp_path)
+    used = sum(map(len, files_of(tmp_path).values()))
+    assert used < make_plan(load_job(content)).stored_bytes < 2 * used

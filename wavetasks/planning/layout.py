@@ -13,6 +13,7 @@ from wavetasks.geometry import Region, even_part
 from wavetasks.job import Case, Job
 from wavetasks.packing import packing_steps
 from wavetasks.spectra.lattice import Lattice
+from wavetasks.spectra.spreading import LEVELS
 from wavetasks.synthesis.costs import (
     FRAME_PATCH,
     MAX_BLOCK,
@@ -163,7 +164,15 @@ def factor_bytes(job: Job) -> int:
         return int(likely_ranks(job, case).sum()) * job.sites.count * 8
     if not job.recipe.has_waves:
         return 8 * len(case.lattice.indices) * job.sites.count**2
-    return len(case.sea.systems) * (len(case.lattice.indices) * 24 + 2**21)
+    # The other cases may have longer tables of directions, and each band repeats a row.
+    systems = len(case.sea.systems)
+    rows = 2 * max(map(_direction_rows, job.extreme_cases)) + systems * _band_count(job)
+    return 24 * systems * len(case.lattice.indices) + rows * LEVELS.nbytes
+
+
+def _direction_rows(case: Case) -> int:
+    freq = case.lattice.freq[:: math.ceil(len(case.lattice.indices) / _BAND_WAVES)]
+    return sum(len(system.spreading.quantiles(freq)[0]) for system in case.sea.systems)
 
 
 def _band_count(job: Job) -> int:

@@ -21,6 +21,10 @@ MAX_BLOCKS = 10**7
 MAX_CHUNKS_IN_BLOCK = 2**16
 MAX_TASK_BYTES = 16 * 4 * MAX_BLOCK
 
+_PAGE = 4096
+_TARGET_BYTES = 2**14  # of each case, with its coordinates and its folder
+_REPORT_BYTES = 2**21  # with the store's metadata
+
 # A Prefect task costs about a third of a second, so each should carry several.
 _TASK_SECONDS = 4.0
 _MAX_TASKS = 256
@@ -53,9 +57,10 @@ class Plan:
 
     @property
     def stored_bytes(self) -> int:
-        """An upper estimate: whole chunks, a disk page for each, and the factors."""
-        chunks = self.chunks * (self.value_bytes * math.prod(self.layout.chunk) + 4096)
-        return chunks + len(self.job.cases) * factor_bytes(self.job)
+        """An upper estimate: chunks, factors and targets, with pages for files and folders."""
+        chunks = self.chunks * (self.value_bytes * math.prod(self.layout.chunk) + 2 * _PAGE)
+        case = factor_bytes(self.job) + self.layout.bands * _PAGE + _TARGET_BYTES
+        return chunks + len(self.job.cases) * case + self.layout.blocks * _PAGE + _REPORT_BYTES
 
     @property
     def task_memory(self) -> int:
