@@ -4,6 +4,7 @@ python examples/pile/morison.py STORE    for one store
 python examples/pile/morison.py          for each ensemble named "pile" that is published
 """
 
+import logging
 import sys
 
 import numpy as np
@@ -21,8 +22,16 @@ from prefect.settings import PREFECT_API_URL, temporary_settings
 from prefect_dask import DaskTaskRunner
 from scipy import stats
 
+logging.getLogger("distributed").setLevel(logging.WARNING)  # or its chatter buries the result
+
 DENSITY = 1025.0
-LOOPBACK = {"host": "127.0.0.1", "dashboard_address": None, "n_workers": 2, "threads_per_worker": 1}
+LOOPBACK = {
+    "n_workers": 2,
+    "threads_per_worker": 1,
+    "host": "127.0.0.1",
+    "dashboard_address": "127.0.0.1:0",  # given None, Dask serves HTTP on every interface
+    "silence_logs": logging.WARNING,
+}
 
 
 def base_shear(sea: xr.Dataset, diameter: float, drag: float, inertia: float) -> np.ndarray:
