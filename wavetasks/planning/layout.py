@@ -167,7 +167,7 @@ def factor_bytes(job: Job) -> int:
     # The other cases may have longer tables of directions, and each band repeats a row.
     systems = len(case.sea.systems)
     rows = 2 * max(map(_direction_rows, job.extreme_cases)) + systems * _band_count(job)
-    return 24 * systems * len(case.lattice.indices) + rows * LEVELS.nbytes
+    return 24 * systems * len(case.lattice.indices) + 8 * rows * len(LEVELS)
 
 
 def _direction_rows(case: Case) -> int:
