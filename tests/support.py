@@ -115,15 +115,19 @@ def judge_store(folder, report=False):
     return verdict
 
 
-def write_store(content, folder, overwrite=False):
+def write_store(content, folder, overwrite=False, report=False):
     """The steps of `produce` in one process. Returns the blocks that it had to write."""
     ensemble = begin_store(content, folder, overwrite)
     total = ensemble.layout.blocks
     blocks = sorted(set(range(total)) - ledger.finished_blocks(ensemble.location, total))
     for block in blocks:
         write_block(ensemble, block)
-    judge_store(folder)
+    judge_store(folder, report)
     return blocks
+
+
+def write_reported_store(content, folder):
+    write_store(content, folder, report=True)
 
 
 def failed(verdict):

@@ -1,0 +1,36 @@
+"""What the release with store format 1 made. `record.py` says what the archive holds."""
+
+import json
+import shutil
+import tarfile
+from pathlib import Path
+
+import pytest
+
+ARCHIVE = Path(__file__).with_name("format-1.tar.xz")
+
+with tarfile.open(ARCHIVE) as _tar:
+    _PINS = json.load(_tar.extractfile("pins.json"))
+    _STORES = [Path(name).stem for name in _tar.getnames() if name.endswith(".zarr")]
+
+
+def pytest_generate_tests(metafunc):
+    """A test with the argument `stored` runs for each kept store, and `name` for each recipe."""
+    if "stored" in metafunc.fixturenames:
+        metafunc.parametrize("stored", _STORES)
+    if "name" in metafunc.fixturenames:
+        marks = {name: () if name in _STORES else pytest.mark.slow for name in _PINS}
+        metafunc.parametrize("name", [pytest.param(name, marks=marks[name]) for name in _PINS])
+
+
+@pytest.fixture(scope="session")
+def pins():
+    return _PINS
+
+
+@pytest.fixture(scope="session")
+def released(tmp_path_factory):
+    """The unpacked archive. Tests copy a store before they change it."""
+    folder = tmp_path_factory.mktemp("released")
+    shutil.unpack_archive(ARCHIVE, folder, filter="data")
+    return folder

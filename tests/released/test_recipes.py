@@ -1,0 +1,32 @@
+"""A released recipe gives the same hash, layout, values and verdict in every later release."""
+
+import numpy as np
+import pytest
+
+from tests.released.record import pins_of
+from tests.support import write_reported_store
+
+# Their inputs pass through an FFT or an eigensolver, whose last bits differ between processors.
+ESTIMATED = {"joint-records", "joint-repaired", "spectrum-of-series", "example-joint"}
+
+
+def test_a_recipe_gives_what_the_release_gave(name, released, pins, tmp_path):
+    write_reported_store(released / f"recipes/{name}.yaml", tmp_path / "store")
+    found, pinned = pins_of(tmp_path / "store"), pins[name]
+
+    if name not in ESTIMATED:
+        assert found["recipe_hash"] == pinned["recipe_hash"]
+    assert found["layout"] == pinned["layout"]
+    assert found["curves"] == pinned["curves"]
+
+    assert found["variables"].keys() == pinned["variables"].keys()
+    for variable, old in pinned["variables"].items():
+        new, step = found["variables"][variable], pinned["layout"]["steps"].get(variable, 0)
+        assert new["std"] == pytest.approx(old["std"], rel=1e-4)
+        np.testing.assert_allclose(new["values"], old["values"], 0, 1e-4 * old["std"] + step)
+
+    checks = {check["name"]: check for check in found["checks"]}
+    for old in pinned["checks"]:
+        new = checks[old["name"]]
+        assert new["status"] == old["status"], old["name"]
+        assert new["strain"] == pytest.approx(old["strain"], abs=0.02), old["name"]
