@@ -10,10 +10,10 @@ import numpy as np
 from benchmarks.setting import SECOND_ORDER, agree, best_seconds, show_ratio, storm
 from wavetasks import components, simulate
 from wavetasks.arrays import Array
-from wavetasks.job import load_job
+from wavetasks.ensemble.model import load_ensemble
+from wavetasks.methods.registry import realize_whole
 from wavetasks.planning.layout import lay_out
-from wavetasks.synthesis.coupling import coupling
-from wavetasks.synthesis.methods import realize_whole
+from wavetasks.waves.interaction import coupling
 
 
 @numba.njit(fastmath=True)
@@ -65,13 +65,13 @@ def against_svd(folder: Path) -> None:
     csd *= np.exp(-(((freq - 0.15) / 0.08) ** 2))
     np.savez(path := folder / "matrix.npz", freq=freq.ravel(), csd=csd)
     recipe = {"joint": {"cross_spectrum": path}, "time": {"duration": 10_800, "step": 0.25}}
-    job = load_job(recipe)
+    ensemble = load_ensemble(recipe)
     # The noise differs, so the two agree as far as two samples of one process do.
     both = simulate(recipe).series.values[0, 0], _by_svd(csd, 43_200)
     ours, theirs = ((each[:-4, :-1] * each[4:, 1:]).mean() / each.var() for each in both)
     agree(np.array([ours, both[0].var()]), np.array([theirs, both[1].var()]), 0.05)
     seconds = best_seconds(
-        lambda: realize_whole(job, lay_out(job)),
+        lambda: realize_whole(ensemble, lay_out(ensemble)),
         lambda: _by_svd(csd, 43_200),
         lambda: simulate(recipe),
         lambda: _by_svd(np.load(path)["csd"], 43_200),

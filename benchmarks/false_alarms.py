@@ -8,10 +8,10 @@ from collections import Counter
 from pathlib import Path
 
 from benchmarks.setting import storm
-from wavetasks.job import load_job
+from wavetasks.ensemble.model import load_ensemble
+from wavetasks.methods.registry import realize_whole
 from wavetasks.planning.layout import lay_out
-from wavetasks.recipe.loading import load_recipe
-from wavetasks.synthesis.methods import realize_whole
+from wavetasks.recipe.checking import load_recipe
 from wavetasks.validation.in_memory import validate_arrays
 
 _POINTS = {"grid": None, "points": [{"name": str(x), "x": x, "y": 0} for x in (0, 10, 40)]}
@@ -39,8 +39,8 @@ def main(seeds: str = "300", word: str = "") -> None:
         alarms: Counter[str] = Counter()
         closest = 0.0
         for seed in range(int(seeds)):
-            job = load_job(recipe | {"seed": seed})
-            verdict = validate_arrays(job, realize_whole(job, lay_out(job)))
+            ensemble = load_ensemble(recipe | {"seed": seed})
+            verdict = validate_arrays(ensemble, realize_whole(ensemble, lay_out(ensemble)))
             alarms.update(check.name for check in verdict.failed[:1])
             closest = max(closest, *(check.strain for check in verdict.checks))
         print(

@@ -30,7 +30,7 @@ from wavestore.location import locate
 from wavestore.report import write_report
 from wavestore.skeleton import skeleton_faults
 from wavestore.work import write_missing_blocks
-from wavetasks.job import load_job
+from wavetasks.ensemble.model import load_ensemble
 from wavetasks.planning.plan import make_plan
 from wavetasks.validation.sample import Units
 from wavetasks.validation.survey import survey
@@ -59,7 +59,7 @@ def run(label: str, recipe: dict[str, Any], workers: int) -> Run:
     from distributed import Client, LocalCluster
     from prefect_dask.task_runners import DaskTaskRunner
 
-    from waveflows.cluster import local_cluster_options
+    from waveflows.cluster.local import local_cluster_options
 
     moments: dict[str, list[float]] = {}
     with (
@@ -89,13 +89,13 @@ def bare_seconds(recipe: dict[str, Any]) -> float:
     """The same steps in this process, with no Prefect and no Dask."""
     with tempfile.TemporaryDirectory() as folder, threadpool_limits(1):
         started = time.time()
-        ensemble = lifecycle.begin(locate(folder), make_plan(load_job(recipe)), overwrite=False)
-        job, layout = ensemble.job, ensemble.layout
-        for band in missing_bands(ensemble):
-            write_band(ensemble, band)
-        write_missing_blocks(ensemble, range(layout.blocks))
-        findings = survey(job, layout, range(len(Units(layout))), partial(read_block, ensemble))
-        write_report(ensemble, judge(job, layout, [findings], skeleton_faults(ensemble)))
+        opened = lifecycle.begin(locate(folder), make_plan(load_ensemble(recipe)), overwrite=False)
+        ensemble, layout = opened.ensemble, opened.layout
+        for band in missing_bands(opened):
+            write_band(opened, band)
+        write_missing_blocks(opened, range(layout.blocks))
+        findings = survey(ensemble, layout, range(len(Units(layout))), partial(read_block, opened))
+        write_report(opened, judge(ensemble, layout, [findings], skeleton_faults(opened)))
         return time.time() - started
 
 

@@ -9,7 +9,7 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from wavetasks.arrays import Array
-from wavetasks.recipe.loading import key_path, with_value
+from wavetasks.recipe.checking import key_path, with_value
 
 SECOND_ORDER = {"sea.order": 2, "sea.cutoff": 0.38}
 

@@ -11,16 +11,16 @@ import yaml
 import wavetasks
 from wavestore import ledger, lifecycle
 from wavestore.blocks import read_block, write_block
-from wavestore.ensemble import open_ensemble
 from wavestore.factors import missing_bands, write_band
 from wavestore.location import locate
 from wavestore.report import write_report
 from wavestore.skeleton import skeleton_faults
-from wavetasks.job import load_job
+from wavestore.store import open_store
+from wavetasks.ensemble.model import load_ensemble
+from wavetasks.methods.registry import realize_whole
 from wavetasks.planning.layout import lay_out
 from wavetasks.planning.plan import make_plan
-from wavetasks.recipe.loading import key_path, with_value
-from wavetasks.synthesis.methods import realize_whole
+from wavetasks.recipe.checking import key_path, with_value
 from wavetasks.validation.sample import Units
 from wavetasks.validation.survey import survey
 from wavetasks.validation.verdict import judge
@@ -86,8 +86,8 @@ def simulate(content):
 
 def made(content):
     """The job, and its fields as (case, member, time, y, x)."""
-    job = load_job(content)
-    return job, realize_whole(job, lay_out(job))
+    ensemble = load_ensemble(content)
+    return ensemble, realize_whole(ensemble, lay_out(ensemble))
 
 
 def direct_sum(waves, time, x, y):
@@ -98,30 +98,30 @@ def direct_sum(waves, time, x, y):
 
 
 def begin_store(content, folder, overwrite=False):
-    ensemble = lifecycle.begin(locate(folder), make_plan(load_job(content)), overwrite=overwrite)
-    for band in missing_bands(ensemble):
-        write_band(ensemble, band)
-    return ensemble
+    opened = lifecycle.begin(locate(folder), make_plan(load_ensemble(content)), overwrite=overwrite)
+    for band in missing_bands(opened):
+        write_band(opened, band)
+    return opened
 
 
 def judge_store(folder, report=False):
-    ensemble = open_ensemble(folder)
-    job, layout = ensemble.job, ensemble.layout
-    findings = survey(job, layout, range(len(Units(layout))), partial(read_block, ensemble))
-    verdict = judge(job, layout, [findings], skeleton_faults(ensemble))
+    opened = open_store(folder)
+    ensemble, layout = opened.ensemble, opened.layout
+    findings = survey(ensemble, layout, range(len(Units(layout))), partial(read_block, opened))
+    verdict = judge(ensemble, layout, [findings], skeleton_faults(opened))
     if report:
-        write_report(ensemble, verdict)
-    lifecycle.conclude(ensemble, verdict)
+        write_report(opened, verdict)
+    lifecycle.conclude(opened, verdict)
     return verdict
 
 
 def write_store(content, folder, overwrite=False, report=False):
     """The steps of `produce` in one process. Returns the blocks that it had to write."""
-    ensemble = begin_store(content, folder, overwrite)
-    total = ensemble.layout.blocks
-    blocks = sorted(set(range(total)) - ledger.finished_blocks(ensemble.location, total))
+    opened = begin_store(content, folder, overwrite)
+    total = opened.layout.blocks
+    blocks = sorted(set(range(total)) - ledger.finished_blocks(opened.location, total))
     for block in blocks:
-        write_block(ensemble, block)
+        write_block(opened, block)
     judge_store(folder, report)
     return blocks
 

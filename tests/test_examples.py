@@ -3,7 +3,7 @@
 import pytest
 
 from tests.support import ROOT, made
-from wavetasks.recipe.loading import load_recipe
+from wavetasks.recipe.checking import load_recipe
 from wavetasks.validation.in_memory import validate_arrays
 
 RECIPES = [*sorted(ROOT.glob("examples/*.yaml")), ROOT / "examples/pile/sea.yaml"]

@@ -4,13 +4,14 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from wavetasks.errors import InputError
+from wavetasks.version import __version__ as __version__
 
 if TYPE_CHECKING:
     from wavetasks.api import components, simulate
     from wavetasks.recipe.model import Recipe
 
 __all__ = ["InputError", "Recipe", "components", "simulate"]
-__version__ = "0.1.0"
+
 
 # Loaded on first use, so that `wavetasks --help` does not wait for SciPy and xarray.
 _HOMES = {"Recipe": "recipe.model", "components": "api", "simulate": "api"}

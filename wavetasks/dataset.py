@@ -9,14 +9,14 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from wavetasks import __version__
 from wavetasks.arrays import Array
-from wavetasks.fields import has_levels, variable_names
-from wavetasks.job import Case, Job
+from wavetasks.ensemble.model import Case, Ensemble
+from wavetasks.ensemble.variables.model import has_levels, variable_names
 from wavetasks.recipe.identity import portable
 from wavetasks.spectra.lattice import direction_moments, mean_from_direction
 from wavetasks.spectra.lines import equal_frequency
 from wavetasks.spectra.matrices import site_variances
+from wavetasks.version import __version__
 
 
 def _described(long_name: str, units: str = "", standard_name: str = "") -> dict[str, str]:
@@ -86,34 +86,43 @@ def labelled(name: str, dims: str | tuple[str, ...], values: Array) -> xr.Variab
     return xr.Variable(dims, values.astype(object) if text else values, attributes)
 
 
-def variable_attributes(job: Job, name: str) -> dict[str, str]:
-    if keys := job.recipe.responses_by_name.get(name):
-        own = job.tables_of(f"responses/{name}").get("units", [""])
+def variable_attributes(ensemble: Ensemble, name: str) -> dict[str, str]:
+    if keys := ensemble.recipe.responses_by_name.get(name):
+        own = ensemble.tables_of(f"responses/{name}").get("units", [""])
         return _described(f"response {name} ({keys.kind})", keys.units or str(own[0]))
-    units = set(job.tables["joint/units"].tolist()) if job.recipe.joint else set()
+    units = set(ensemble.tables["joint/units"].tolist()) if ensemble.recipe.joint else set()
     return ATTRIBUTES[name] | ({"units": units.pop()} if len(units) == 1 and all(units) else {})
 
 
-def dimensions(job: Job) -> dict[str, tuple[str, ...]]:
+def dimensions(ensemble: Ensemble) -> dict[str, tuple[str, ...]]:
     """Of each variable."""
     return {
-        name: ("case", "member", "time", *["z"] * has_levels(job.recipe, name), *job.recipe.space)
-        for name in variable_names(job.recipe)
+        name: (
+            "case",
+            "member",
+            "time",
+            *["z"] * has_levels(ensemble.recipe, name),
+            *ensemble.recipe.space,
+        )
+        for name in variable_names(ensemble.recipe)
     }
 
 
-def coordinates(job: Job, time: range | None = None) -> dict[str, xr.Variable]:
+def coordinates(ensemble: Ensemble, time: range | None = None) -> dict[str, xr.Variable]:
     """`time` picks a part of a long record."""
-    recipe, sites = job.recipe, job.sites
-    time = job.whole.time if time is None else time
+    recipe, sites = ensemble.recipe, ensemble.sites
+    time = ensemble.whole.time if time is None else time
     along: dict[str, tuple[str, Array]] = {
-        "case": ("case", np.arange(len(job.cases))),
+        "case": ("case", np.arange(len(ensemble.cases))),
         "member": ("member", np.arange(recipe.members)),
         "time": ("time", np.arange(time.start, time.stop) * recipe.time.step),
     }
-    along |= {name: ("case", each) for name, each in (_of_cases(job)[0] | job.case_columns).items()}
-    if joint := job.cases[0].joint:
-        std = site_variances(job.cases[0], sites) ** 0.5
+    along |= {
+        name: ("case", each)
+        for name, each in (_of_cases(ensemble)[0] | ensemble.case_columns).items()
+    }
+    if joint := ensemble.cases[0].joint:
+        std = site_variances(ensemble.cases[0], sites) ** 0.5
         columns = {"channel": joint.names, "channel_units": joint.units, "std": std}
         along |= {name: ("channel", np.array(each)) for name, each in columns.items()}
     elif points := recipe.points:
@@ -131,43 +140,47 @@ def coordinates(job: Job, time: range | None = None) -> dict[str, xr.Variable]:
     return {name: labelled(name, dim, values) for name, (dim, values) in along.items()}
 
 
-def target_spectra(job: Job) -> dict[str, xr.Variable]:
+def target_spectra(ensemble: Ensemble) -> dict[str, xr.Variable]:
     """The spectrum of each case, with directions as buoys give them; or that of each channel."""
-    if joint := job.cases[0].joint:
+    if joint := ensemble.cases[0].joint:
         return {
             "freq": labelled("freq", "cell", joint.freq),
             "channel_density": xr.Variable(("cell", "channel"), joint.density),
         }
     return {
-        name: labelled(name, ("case", "cell"), each) for name, each in _of_cases(job)[1].items()
+        name: labelled(name, ("case", "cell"), each)
+        for name, each in _of_cases(ensemble)[1].items()
     }
 
 
 @lru_cache(maxsize=1)
-def _of_cases(job: Job) -> tuple[dict[str, Array], ...]:
+def _of_cases(ensemble: Ensemble) -> tuple[dict[str, Array], ...]:
     """Coordinates and target spectra, in one pass because cases are dear to build."""
-    rows = [(_numbers(job, case), {} if case.joint else _target(job, case)) for case in job.cases]
+    rows = [
+        (_numbers(ensemble, case), {} if case.joint else _target(ensemble, case))
+        for case in ensemble.cases
+    ]
     return tuple(
         {name: np.array([row[name] for row in part]) for name in part[0]}
         for part in zip(*rows, strict=True)
     )
 
 
-def _numbers(job: Job, case: Case) -> dict[str, Any]:
+def _numbers(ensemble: Ensemble, case: Case) -> dict[str, Any]:
     numbers: dict[str, Any] = {}
     if not case.joint:
         direction = mean_from_direction(case.sea, case.lattice)
         numbers = {"hs": case.sea.hs, "tp": 1 / case.sea.peak, "from_direction": direction}
-    if job.recipe.streamed and len(job.cases) == 1:
-        from wavetasks.shaping.design import design
+    if ensemble.recipe.streamed and len(ensemble.cases) == 1:
+        from wavetasks.methods.filters.design import design
 
-        numbers["fit_error"] = design(job, case)["error"].round(5)
+        numbers["fit_error"] = design(ensemble, case)["error"].round(5)
     return numbers
 
 
-def _target(job: Job, case: Case) -> dict[str, Any]:
+def _target(ensemble: Ensemble, case: Case) -> dict[str, Any]:
     cells = case.lattice
-    if len(job.cases) > 1:
+    if len(ensemble.cases) > 1:
         cells = equal_frequency(cells.band, _TARGET_CELLS, cells.step)
     # from_direction = 270° - heading, so moment n is conjugated and turned by n x 270°.
     first, second = (direction_moments(case.sea, cells, 2)[:, 1:].conj() * [-1j, -1]).T
@@ -176,30 +189,31 @@ def _target(job: Job, case: Case) -> dict[str, Any]:
     return {"freq": cells.freq, "density": density, **directions}
 
 
-def global_attributes(job: Job) -> dict[str, str]:
+def global_attributes(ensemble: Ensemble) -> dict[str, str]:
     """All are text, so that a dataset can be saved as netCDF as it is."""
-    depth = job.cases[0].sea.depth
+    depth = ensemble.cases[0].sea.depth
     water = {"water_depth": "deep" if math.isinf(depth) else f"{depth:g} m"}
     return {
         "Conventions": "CF-1.11",
-        "title": job.recipe.name,
+        "title": ensemble.recipe.name,
         "source": f"wavetasks {__version__}",
         **(
             {}
-            if job.recipe.joint or any(case.sea.depth != depth for case in job.extreme_cases)
+            if ensemble.recipe.joint
+            or any(case.sea.depth != depth for case in ensemble.extreme_cases)
             else water
         ),
-        "recipe": json.dumps(portable(job.recipe)),
-        "recipe_hash": job.fingerprint,
+        "recipe": json.dumps(portable(ensemble.recipe)),
+        "recipe_hash": ensemble.fingerprint,
     }
 
 
-def as_dataset(job: Job, fields: Mapping[str, Array]) -> xr.Dataset:
+def as_dataset(ensemble: Ensemble, fields: Mapping[str, Array]) -> xr.Dataset:
     """From whole layers of (case, member, time, y, x), by key."""
     variables = {}
-    for name, dims in dimensions(job).items():
-        layers = [fields[layer.key] for layer in job.layers if layer.name == name]
+    for name, dims in dimensions(ensemble).items():
+        layers = [fields[layer.key] for layer in ensemble.layers if layer.name == name]
         values = np.stack(layers, axis=3) if "z" in dims else layers[0]
-        values = values if job.recipe.grid else values[..., 0, :]
-        variables[name] = xr.Variable(dims, values, variable_attributes(job, name))
-    return xr.Dataset(variables, coordinates(job), global_attributes(job))
+        values = values if ensemble.recipe.grid else values[..., 0, :]
+        variables[name] = xr.Variable(dims, values, variable_attributes(ensemble, name))
+    return xr.Dataset(variables, coordinates(ensemble), global_attributes(ensemble))

@@ -11,8 +11,8 @@ from prefect.artifacts import (
 )
 
 from waveflows import progress
-from wavestore.ensemble import Ensemble
-from wavetasks.planning.summary import job_facts, job_summary, size_summary
+from wavestore.store import Store
+from wavetasks.planning.summary import ensemble_facts, ensemble_summary, size_summary
 from wavetasks.validation.verdict import Verdict, figures
 
 KEY = "wavetasks-validation"
@@ -41,18 +41,22 @@ def escaped(text: str) -> str:
     return re.sub(r"[\\`*_~\[\]<>&|#$@:]|(?<=www)\.", r"\\\g<0>", " ".join(text.split()))
 
 
-def verdict_markdown(ensemble: Ensemble, verdict: Verdict) -> str:
+def verdict_markdown(opened: Store, verdict: Verdict) -> str:
     rows = (
         (check.name, check.status, *figures(check), escaped(check.detail))
         for check in verdict.checks
     )
-    job = ensemble.job
-    facts = [("sea", job_summary(job)), ("size", size_summary(job)), *job_facts(job)]
+    ensemble = opened.ensemble
+    facts = [
+        ("sea", ensemble_summary(ensemble)),
+        ("size", size_summary(ensemble)),
+        *ensemble_facts(ensemble),
+    ]
     return "\n".join(
         [
-            f"# {escaped(ensemble.recipe.name)}: {ensemble.state}",
+            f"# {escaped(opened.recipe.name)}: {opened.state}",
             "",
-            escaped(ensemble.location.url),
+            escaped(opened.location.url),
             "",
             *(f"- **{name}**: {escaped(text)}" for name, text in facts),
             "",
@@ -63,6 +67,6 @@ def verdict_markdown(ensemble: Ensemble, verdict: Verdict) -> str:
     )
 
 
-def publish_verdict(ensemble: Ensemble, verdict: Verdict) -> None:
-    description = f"Validation of {escaped(ensemble.recipe.name)}"
-    create_markdown_artifact(verdict_markdown(ensemble, verdict), KEY, description)
+def publish_verdict(opened: Store, verdict: Verdict) -> None:
+    description = f"Validation of {escaped(opened.recipe.name)}"
+    create_markdown_artifact(verdict_markdown(opened, verdict), KEY, description)

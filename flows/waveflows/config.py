@@ -3,9 +3,9 @@
 from pathlib import Path
 
 from wavetasks.errors import InputError
-from wavetasks.inputs.files import decode, read_bytes
+from wavetasks.readers.files import decode, read_bytes
+from wavetasks.recipe.checking import Model, checked
 from wavetasks.recipe.document import parse_document
-from wavetasks.recipe.loading import Model, checked
 
 _MAX_BYTES = 2**20
 

@@ -14,9 +14,9 @@ from prefect.settings import PREFECT_API_URL
 
 from waveflows.errors import ValidationFailed
 from wavestore import outbox
-from wavestore.ensemble import Ensemble, find_ensemble
 from wavestore.lifecycle import read_verdict
 from wavestore.location import Location
+from wavestore.store import Store, find_store
 from wavetasks.planning.plan import Plan
 
 PUBLISHED = "wavetasks.ensemble.published"
@@ -49,24 +49,24 @@ def on_published(
 
 def announce(location: Location) -> None:
     """Sends the event of a published store, unless that is known to have been done."""
-    ensemble = find_ensemble(location)
-    if ensemble is None or ensemble.state != "published" or outbox.is_delivered(location):
+    opened = find_store(location)
+    if opened is None or opened.state != "published" or outbox.is_delivered(location):
         return
     identity = outbox.publication_id(location)
-    _send(PUBLISHED, identity, location, ensemble.recipe.name, {"summary": _summary(ensemble)})
+    _send(PUBLISHED, identity, location, opened.recipe.name, {"summary": _summary(opened)})
     if PREFECT_API_URL.value() and not server_is_temporary.get():
         outbox.mark_delivered(location, identity)
 
 
-def _summary(ensemble: Ensemble) -> dict[str, Any]:
-    recipe, verdict = ensemble.recipe, read_verdict(ensemble)
+def _summary(opened: Store) -> dict[str, Any]:
+    recipe, verdict = opened.recipe, read_verdict(opened)
     return {
-        "recipe_hash": ensemble.attributes["recipe_hash"],
+        "recipe_hash": opened.attributes["recipe_hash"],
         "seed": str(recipe.seed),  # JSON readers round large numbers
-        "cases": ensemble.layout.shape[0],
-        "members": ensemble.layout.shape[1],
-        "samples": ensemble.layout.shape[2],
-        "bytes": Plan(ensemble.job, ensemble.layout).data_bytes,
+        "cases": opened.layout.shape[0],
+        "members": opened.layout.shape[1],
+        "samples": opened.layout.shape[2],
+        "bytes": Plan(opened.ensemble, opened.layout).data_bytes,
         "checks": {check.name: check.status for check in verdict.checks} if verdict else {},
     }
 

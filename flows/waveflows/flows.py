@@ -10,18 +10,18 @@ from prefect.runtime import flow_run
 
 from waveflows import events
 from waveflows.artifacts import publish_verdict
+from waveflows.cluster.runner import CallersRunner, WorkerPool
 from waveflows.credentials import locate_with
 from waveflows.errors import ValidationFailed
-from waveflows.runner import CallersRunner, Crew
 from waveflows.tasks import factor_bands, realize_blocks, survey_units
 from wavestore import ledger, lifecycle, status
-from wavestore.ensemble import Ensemble, open_ensemble
 from wavestore.factors import missing_bands
 from wavestore.location import locate
 from wavestore.report import write_report
 from wavestore.skeleton import skeleton_faults
+from wavestore.store import Store, open_store
+from wavetasks.ensemble.model import Ensemble, load_ensemble
 from wavetasks.errors import InputError
-from wavetasks.job import Job, load_job
 from wavetasks.planning.plan import Plan, make_plan
 from wavetasks.recipe.model import Recipe
 from wavetasks.validation.sample import Units
@@ -59,28 +59,30 @@ def produce(
     """
     _check_types(store=store, overwrite=overwrite, overrides=overrides, credentials=credentials)
     with events.reporting_failure(locate(store)) as known:
-        plan = make_plan(load_job(recipe, overrides))
-        known["name"] = _name_the_run(plan.job.recipe.name)
+        plan = make_plan(load_ensemble(recipe, overrides))
+        known["name"] = _name_the_run(plan.ensemble.recipe.name)
         for warning in plan.warnings:
             get_run_logger().warning("%s", warning)
         location = locate_with(store, credentials)
         resumed = lifecycle.check_target(location, plan, overwrite=overwrite)
         if resumed is None or resumed.needs_work:
-            crew = Crew(credentials)
-            crew.check(location)
-            _fill_and_publish(crew, lifecycle.begin(location, plan, overwrite=overwrite), plan.job)
+            pool = WorkerPool(credentials)
+            pool.check(location)
+            _fill_and_publish(
+                pool, lifecycle.begin(location, plan, overwrite=overwrite), plan.ensemble
+            )
     events.announce(location)
     return status(location)
 
 
-def _fill_and_publish(crew: Crew, ensemble: Ensemble, job: Job) -> None:
-    plan = Plan(job, ensemble.layout)
-    finished = ledger.finished_blocks(ensemble.location, plan.layout.blocks)
+def _fill_and_publish(pool: WorkerPool, opened: Store, ensemble: Ensemble) -> None:
+    plan = Plan(ensemble, opened.layout)
+    finished = ledger.finished_blocks(opened.location, plan.layout.blocks)
     get_run_logger().info("%d of %d blocks are done.", len(finished), plan.layout.blocks)
     if blocks := [block for block in range(plan.layout.blocks) if block not in finished]:
-        crew.fan_out("factor", factor_bands, ensemble, missing_bands(ensemble), plan.band_seconds)
-        crew.fan_out("realize", realize_blocks, ensemble, blocks, plan.block_seconds)
-    _validate_and_publish(crew, ensemble)
+        pool.fan_out("factor", factor_bands, opened, missing_bands(opened), plan.band_seconds)
+        pool.fan_out("realize", realize_blocks, opened, blocks, plan.block_seconds)
+    _validate_and_publish(pool, opened)
 
 
 @flow(name="wavetasks-validate", task_runner=CallersRunner(), validate_parameters=False)
@@ -96,28 +98,28 @@ def validate(store: str | Path, *, credentials: str | None = None) -> dict[str, 
     """
     _check_types(store=store, credentials=credentials)
     with events.reporting_failure(locate(store)) as known:
-        ensemble = open_ensemble(locate_with(store, credentials))
-        known["name"] = _name_the_run(ensemble.recipe.name)
-        lifecycle.check_finished(ensemble)
-        crew = Crew(credentials)
-        crew.check(ensemble.location)
-        _validate_and_publish(crew, ensemble)
-    events.announce(ensemble.location)
-    return status(ensemble.location)
+        opened = open_store(locate_with(store, credentials))
+        known["name"] = _name_the_run(opened.recipe.name)
+        lifecycle.check_finished(opened)
+        pool = WorkerPool(credentials)
+        pool.check(opened.location)
+        _validate_and_publish(pool, opened)
+    events.announce(opened.location)
+    return status(opened.location)
 
 
-def _validate_and_publish(crew: Crew, ensemble: Ensemble) -> None:
-    job, layout = ensemble.job, ensemble.layout
+def _validate_and_publish(pool: WorkerPool, opened: Store) -> None:
+    ensemble, layout = opened.ensemble, opened.layout
     units = range(len(Units(layout)))
-    seconds = Plan(job, layout).survey_seconds / len(units)
-    findings = crew.fan_out("validate", survey_units, ensemble, list(units), seconds)
-    verdict = judge(job, layout, findings, skeleton_faults(ensemble))
-    write_report(ensemble, verdict)
-    ensemble = lifecycle.conclude(ensemble, verdict)
-    publish_verdict(ensemble, verdict)
+    seconds = Plan(ensemble, layout).survey_seconds / len(units)
+    findings = pool.fan_out("validate", survey_units, opened, list(units), seconds)
+    verdict = judge(ensemble, layout, findings, skeleton_faults(opened))
+    write_report(opened, verdict)
+    opened = lifecycle.conclude(opened, verdict)
+    publish_verdict(opened, verdict)
     if not verdict.passed:
         causes = "; ".join(f"{check.name}: {check.detail}" for check in verdict.failed)
-        raise ValidationFailed(f"{ensemble.location.url} failed validation ({causes})")
+        raise ValidationFailed(f"{opened.location.url} failed validation ({causes})")
 
 
 def _check_types(**parameters: object) -> None:

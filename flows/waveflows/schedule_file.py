@@ -9,8 +9,8 @@ from zoneinfo import ZoneInfo
 from cronsim import CronSim, CronSimError
 from pydantic import AfterValidator, Field, model_validator
 
-from waveflows.cluster_file import read_cluster_file
-from waveflows.compute import Compute
+from waveflows.cluster.choice import Compute
+from waveflows.cluster.file import read_cluster_file
 from waveflows.config import read_config
 from wavestore.location import locate
 from wavetasks.errors import InputError

@@ -19,12 +19,12 @@ from waveflows.credentials import locate_with
 from waveflows.flows import produce
 from waveflows.schedule_file import Deployment, read_schedule_file
 from wavestore import status
-from wavestore.ensemble import Ensemble, find_ensemble
 from wavestore.location import locate
+from wavestore.store import Store, find_store
+from wavetasks.ensemble.model import Ensemble, load_ensemble
 from wavetasks.errors import InputError
-from wavetasks.job import Job, load_job
 from wavetasks.planning.plan import make_plan
-from wavetasks.recipe.loading import load_recipe
+from wavetasks.recipe.checking import load_recipe
 from wavetasks.recipe.sea import SpectrumFile
 
 # Intervals count from here, so that a restart of `serve` does not move them.
@@ -48,12 +48,12 @@ def scheduled(config: str, name: str) -> dict[str, Any]:
             location = locate_with(keys.store_at(time), keys.credentials)
             location.reach()
             _announce_for_broken_runs(keys)
-            found = find_ensemble(location)
+            found = find_store(location)
             if found and not found.needs_work:
                 events.announce(location)
                 return status(location)
             overrides = _overrides(keys, time, found)
-            plan = make_plan(load_job(keys.recipe, overrides))
+            plan = make_plan(load_ensemble(keys.recipe, overrides))
             runner = stack.enter_context(keys.compute().task_runner(plan))
         retrying = produce.with_options(
             task_runner=runner, retries=keys.retries, retry_delay_seconds=keys.retry_delay
@@ -69,7 +69,7 @@ def _run_name() -> str:
 
 
 def _overrides(
-    keys: Deployment, time: datetime, begun: Ensemble | None, *, check_age: bool = True
+    keys: Deployment, time: datetime, begun: Store | None, *, check_age: bool = True
 ) -> list[str]:
     """The seed, and each file's record by its time. A store that was begun keeps its records,
     though the file may have newer ones by now."""
@@ -83,8 +83,12 @@ def _overrides(
         if isinstance(spectrum := system.spectrum, SpectrumFile)
         and ("record" not in spectrum.model_fields_set or spectrum.record == "latest")
     }
-    job = _stored_job(begun) or load_job(keys.recipe, [f"{key}=latest" for key in places.values()])
-    times = {key: job.measured[at].time for at, key in places.items() if at in job.measured}
+    ensemble = _stored_job(begun) or load_ensemble(
+        keys.recipe, [f"{key}=latest" for key in places.values()]
+    )
+    times = {
+        key: ensemble.measured[at].time for at, key in places.items() if at in ensemble.measured
+    }
     if keys.max_age and not (times and all(times.values())):
         raise InputError(
             f"max_age: {keys.recipe} takes no latest record of a file with times. Remove max_age."
@@ -95,9 +99,9 @@ def _overrides(
     return [f"seed={keys.seed_at(time, recipe.seed)}", *records]
 
 
-def _stored_job(ensemble: Ensemble | None) -> Job | None:
+def _stored_job(opened: Store | None) -> Ensemble | None:
     with suppress(InputError):
-        return ensemble.job if ensemble else None
+        return opened.ensemble if opened else None
     return None
 
 
@@ -128,7 +132,7 @@ def check_deployment(keys: Deployment) -> None:
     location = locate_with(keys.store_at(now), keys.credentials)
     location.reach()
     location.free_bytes()
-    make_plan(load_job(keys.recipe, overrides))
+    make_plan(load_ensemble(keys.recipe, overrides))
     keys.compute()
 
 

@@ -12,50 +12,50 @@ import numpy as np
 import xxhash
 
 from wavestore import ledger
-from wavestore.ensemble import Ensemble
 from wavestore.factors import read_bands
 from wavestore.skeleton import stored_shape
+from wavestore.store import Store
 from wavetasks.arrays import Array
 from wavetasks.dataset import dimensions
-from wavetasks.fields import Layer
-from wavetasks.geometry import Region, as_slice
-from wavetasks.packing import pack, unpack
-from wavetasks.synthesis.methods import realize
+from wavetasks.ensemble.variables.model import Layer
+from wavetasks.methods.registry import realize
+from wavetasks.numerics.indexing import Region, as_slice
+from wavetasks.planning.packing import pack, unpack
 from wavetasks.validation.limits import DamagedBlock
 
 
-def write_block(ensemble: Ensemble, block: int) -> None:
+def write_block(store: Store, block: int) -> None:
     """Data first, then the ledger entry. Repeating this writes the same bytes."""
-    region, digest = ensemble.layout.region(block), xxhash.xxh3_64()
-    for layer, values in realize(ensemble.job, region, partial(read_bands, ensemble)):
-        index = _index(ensemble, region, layer)
+    region, digest = store.layout.region(block), xxhash.xxh3_64()
+    for layer, values in realize(store.ensemble, region, partial(read_bands, store)):
+        index = _index(store, region, layer)
         shape = [part.stop - part.start for part in index]
-        if step := ensemble.layout.steps.get(layer.name):
+        if step := store.layout.steps.get(layer.name):
             values = pack(values, step, layer.name)
-        ensemble.array(layer.name, writable=True)[index] = values.reshape(shape)
+        store.array(layer.name, writable=True)[index] = values.reshape(shape)
         digest.update(values.data)
-    ledger.record(ensemble.location, block, digest.hexdigest())
+    ledger.record(store.location, block, digest.hexdigest())
 
 
-def read_block(ensemble: Ensemble, block: int) -> Iterator[tuple[Layer, Array]]:
+def read_block(store: Store, block: int) -> Iterator[tuple[Layer, Array]]:
     """Each layer as (case, member, time, y, x). Damage raises `DamagedBlock` when it shows."""
-    region, digest = ensemble.layout.region(block), xxhash.xxh3_64()
-    for layer in ensemble.job.layers:
+    region, digest = store.layout.region(block), xxhash.xxh3_64()
+    for layer in store.ensemble.layers:
         try:
-            stored = ensemble.array(layer.name)[_index(ensemble, region, layer)]
+            stored = store.array(layer.name)[_index(store, region, layer)]
         except ValueError:
             raise DamagedBlock(
                 f"has a chunk of {layer.name} that is truncated or corrupt"
             ) from None
         values = np.ascontiguousarray(stored).reshape(region.shape)
         digest.update(values.data)
-        step = ensemble.layout.steps.get(layer.name)
+        step = store.layout.steps.get(layer.name)
         yield layer, unpack(values, step) if step else values
-    recorded = ledger.recorded_checksum(ensemble.location, block)
+    recorded = ledger.recorded_checksum(store.location, block)
     if recorded != digest.hexdigest():
         raise DamagedBlock("changed after it was written" if recorded else "has no ledger entry")
 
 
-def _index(ensemble: Ensemble, region: Region, layer: Layer) -> tuple[Any, ...]:
+def _index(store: Store, region: Region, layer: Layer) -> tuple[Any, ...]:
     level = slice(layer.level, (layer.level or 0) + 1)
-    return stored_shape(tuple(map(as_slice, region)), dimensions(ensemble.job)[layer.name], level)
+    return stored_shape(tuple(map(as_slice, region)), dimensions(store.ensemble)[layer.name], level)

@@ -6,9 +6,9 @@ from typing import Any
 import xarray as xr
 
 from wavestore import ledger
-from wavestore.ensemble import Ensemble, open_ensemble
 from wavestore.lifecycle import read_verdict
 from wavestore.location import StoreUrl, locate
+from wavestore.store import Store, open_store
 from wavetasks.errors import InputError
 
 
@@ -24,22 +24,22 @@ def open(
     not been written then reads as NaN. `storage_options` are obstore's settings for a bucket,
     beyond those in the environment.
     """
-    ensemble = open_ensemble(locate(url, storage_options))
-    published = ensemble.state == "published"
+    store = open_store(locate(url, storage_options))
+    published = store.state == "published"
     if not published and not allow_unpublished:
         raise InputError(
-            f"{ensemble.location.url} {_why_unpublished(ensemble)} "
+            f"{store.location.url} {_why_unpublished(store)} "
             "To look at it anyway, pass allow_unpublished=True."
         )
-    store = ensemble.location.zarr_store(read_only=True)
-    dataset: xr.Dataset = xr.open_zarr(store, consolidated=published, zarr_format=3)
+    arrays = store.location.zarr_store(read_only=True)
+    dataset: xr.Dataset = xr.open_zarr(arrays, consolidated=published, zarr_format=3)
     return dataset
 
 
-def _why_unpublished(ensemble: Ensemble) -> str:
-    if ensemble.state == "incomplete":
+def _why_unpublished(store: Store) -> str:
+    if store.state == "incomplete":
         return "is incomplete. Run the same `wavetasks run` command again to finish it."
-    verdict = read_verdict(ensemble)
+    verdict = read_verdict(store)
     names = ", ".join(check.name for check in verdict.failed) if verdict else ""
     return f"failed validation ({names}). See `wavetasks status`."
 
@@ -50,13 +50,13 @@ def status(url: StoreUrl, *, storage_options: Mapping[str, str] | None = None) -
     The keys are `store`, `name`, `state` ("incomplete", "failed" or "published"), `blocks_done`,
     `blocks_total`, and `validation`, which is None until there are results.
     """
-    ensemble = open_ensemble(locate(url, storage_options))
-    total, verdict = ensemble.layout.blocks, read_verdict(ensemble)
-    done = ledger.finished_blocks(ensemble.location, total)
+    store = open_store(locate(url, storage_options))
+    total, verdict = store.layout.blocks, read_verdict(store)
+    done = ledger.finished_blocks(store.location, total)
     return {
-        "store": ensemble.location.url,
-        "name": ensemble.attributes["title"],
-        "state": ensemble.state,
+        "store": store.location.url,
+        "name": store.attributes["title"],
+        "state": store.state,
         "blocks_done": len(done.difference(verdict.damaged_blocks if verdict else ())),
         "blocks_total": total,
         "validation": verdict.as_json() if verdict else None,

@@ -3,9 +3,9 @@
 from dataclasses import replace
 from pathlib import Path
 
-from wavestore.archives import decode_arrays, encode_arrays
-from wavestore.ensemble import Ensemble
 from wavestore.lifecycle import CURVES, REPORT, read_verdict
+from wavestore.npz import decode_arrays, encode_arrays
+from wavestore.store import Store
 from wavetasks.errors import InputError
 from wavetasks.report.ensemble import ensemble_page
 from wavetasks.validation.verdict import Verdict
@@ -13,29 +13,29 @@ from wavetasks.validation.verdict import Verdict
 _SIGNATURE = b"<footer>wavetasks "
 
 
-def write_report(ensemble: Ensemble, verdict: Verdict) -> None:
-    ensemble.location.put(CURVES, encode_arrays(verdict.curves))
-    ensemble.location.put(REPORT, ensemble_page(ensemble.job, verdict).encode())
+def write_report(store: Store, verdict: Verdict) -> None:
+    store.location.put(CURVES, encode_arrays(verdict.curves))
+    store.location.put(REPORT, ensemble_page(store.ensemble, verdict).encode())
 
 
-def redrawn_report(ensemble: Ensemble) -> str:
+def redrawn_report(store: Store) -> str:
     """From the stored results. No block is read."""
-    verdict = read_verdict(ensemble)
+    verdict = read_verdict(store)
     try:
-        curves = decode_arrays(ensemble.location.get(CURVES) or b"")
+        curves = decode_arrays(store.location.get(CURVES) or b"")
     except ValueError:
         verdict = None
     if verdict is None:
         remedy = "Finish it with `wavetasks run`"
-        if ensemble.state != "incomplete":
+        if store.state != "incomplete":
             remedy = "Run `wavetasks validate` on it"
-        raise InputError(f"{ensemble.location.url} has no validation results to show. {remedy}.")
-    return ensemble_page(ensemble.job, replace(verdict, curves=curves))
+        raise InputError(f"{store.location.url} has no validation results to show. {remedy}.")
+    return ensemble_page(store.ensemble, replace(verdict, curves=curves))
 
 
-def save_report(page: str, ensemble: Ensemble, path: Path | None) -> Path:
+def save_report(page: str, store: Store, path: Path | None) -> Path:
     """By default beside a store on disk, and in the working folder for any other."""
-    url = ensemble.location.url
+    url = store.location.url
     return save_page(
         page, path or Path(url.rstrip("/").rpartition("/")[2] if "://" in url else url)
     )

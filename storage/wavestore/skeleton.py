@@ -11,14 +11,14 @@ import zarr
 from zarr.codecs import BloscCodec, Crc32cCodec
 from zarr.storage import MemoryStore
 
-from wavestore.archives import encode_arrays
-from wavestore.ensemble import MEASURED, ROOT, TABLES, Ensemble
-from wavestore.measured import encode_measured
+from wavestore.inputs import encode_measured
+from wavestore.npz import encode_arrays
+from wavestore.store import MEASURED, ROOT, TABLES, Store
 from wavetasks.dataset import coordinates, dimensions, target_spectra, variable_attributes
-from wavetasks.geometry import as_slice, spans
-from wavetasks.job import Job
-from wavetasks.packing import HOLE
+from wavetasks.ensemble.model import Ensemble
+from wavetasks.numerics.indexing import as_slice, spans
 from wavetasks.planning.layout import Layout
+from wavetasks.planning.packing import HOLE
 
 # Their objects are not arrays. As groups they draw no warning from readers that list the root.
 FOLDERS = ("ledger", "validation", "factors")
@@ -32,17 +32,17 @@ _COMPRESSORS = {
 }
 
 
-def array_names(job: Job) -> list[str]:
-    return [*dimensions(job), *coordinates(job, range(0))]
+def array_names(ensemble: Ensemble) -> list[str]:
+    return [*dimensions(ensemble), *coordinates(ensemble, range(0))]
 
 
-def skeleton(job: Job, layout: Layout) -> Iterator[tuple[str, bytes]]:
+def skeleton(ensemble: Ensemble, layout: Layout) -> Iterator[tuple[str, bytes]]:
     """Each key and its content, without the root document."""
     objects: dict[str, Any] = {}
-    root = _nodes(job, layout, objects)
-    yield MEASURED, encode_measured(job.measured)
-    yield TABLES, encode_arrays(job.tables)
-    for path, part, variable in _small_arrays(job):
+    root = _nodes(ensemble, layout, objects)
+    yield MEASURED, encode_measured(ensemble.measured)
+    yield TABLES, encode_arrays(ensemble.tables)
+    for path, part, variable in _small_arrays(ensemble):
         array = root[path]
         if isinstance(array, zarr.Array):
             array.with_config({"write_empty_chunks": True})[part] = variable.values
@@ -51,22 +51,22 @@ def skeleton(job: Job, layout: Layout) -> Iterator[tuple[str, bytes]]:
     yield from ((key, content.to_bytes()) for key, content in objects.items() if key != ROOT)
 
 
-def _small_arrays(job: Job) -> Iterator[tuple[str, slice, xr.Variable]]:
+def _small_arrays(ensemble: Ensemble) -> Iterator[tuple[str, slice, xr.Variable]]:
     """Coordinates and targets by path, each with the part of its array that it fills."""
-    targets = {f"target/{name}": each for name, each in target_spectra(job).items()}
-    for path, variable in (coordinates(job, range(0)) | targets).items():
+    targets = {f"target/{name}": each for name, each in target_spectra(ensemble).items()}
+    for path, variable in (coordinates(ensemble, range(0)) | targets).items():
         if path != "time":
             yield path, slice(None), variable
-    for part in spans(job.whole.time, _TIME_CHUNK):
-        yield "time", as_slice(part), coordinates(job, part)["time"]
+    for part in spans(ensemble.whole.time, _TIME_CHUNK):
+        yield "time", as_slice(part), coordinates(ensemble, part)["time"]
 
 
-def _nodes(job: Job, layout: Layout, objects: dict[str, Any]) -> zarr.Group:
+def _nodes(ensemble: Ensemble, layout: Layout, objects: dict[str, Any]) -> zarr.Group:
     """Every group and array, empty."""
     root = zarr.create_group(MemoryStore(objects), zarr_format=3)
     for name in (*FOLDERS, "target"):
         root.create_group(name)
-    small = {path: variable for path, part, variable in _small_arrays(job) if not part.start}
+    small = {path: variable for path, part, variable in _small_arrays(ensemble) if not part.start}
     for path, variable in small.items():
         kind = variable.dtype.kind
         root.create_array(
@@ -79,8 +79,8 @@ def _nodes(job: Job, layout: Layout, objects: dict[str, Any]) -> zarr.Group:
             dimension_names=[str(dim) for dim in variable.dims],
             attributes=variable.attrs,
         )
-    output = job.recipe.output
-    for name, dims in dimensions(job).items():
+    output = ensemble.recipe.output
+    for name, dims in dimensions(ensemble).items():
         others = " ".join(
             key
             for key, each in small.items()
@@ -89,14 +89,14 @@ def _nodes(job: Job, layout: Layout, objects: dict[str, Any]) -> zarr.Group:
         packing = {"scale_factor": layout.steps[name], "_FillValue": HOLE} if layout.steps else {}
         root.create_array(
             name,
-            shape=stored_shape(layout.shape, dims, len(job.recipe.heights)),
+            shape=stored_shape(layout.shape, dims, len(ensemble.recipe.heights)),
             chunks=stored_shape(layout.chunk, dims, 1),
             shards=stored_shape(layout.block, dims, 1) if output.shards else None,
             dtype=output.dtype,
             fill_value=HOLE if packing else math.nan,
             compressors=[*_COMPRESSORS[output.compression], Crc32cCodec()],
             dimension_names=dims,
-            attributes={**variable_attributes(job, name), "coordinates": others, **packing},
+            attributes={**variable_attributes(ensemble, name), "coordinates": others, **packing},
         )
     return root
 
@@ -108,24 +108,24 @@ def stored_shape(shape: tuple[Any, ...], dims: tuple[str, ...], level: Any) -> t
     return (*shape[:3], level, *shape[3:]) if "z" in dims else shape
 
 
-def node_metadata(ensemble: Ensemble) -> dict[str, Any]:
+def node_metadata(store: Store) -> dict[str, Any]:
     """The stored metadata of every array and group, by path."""
-    job = ensemble.job
-    targets = (f"target/{name}" for name in target_spectra(job))
-    paths = [*array_names(job), *FOLDERS, "target", *targets]
-    return {path: json.loads(ensemble.location.get(f"{path}/{ROOT}") or b"") for path in paths}
+    ensemble = store.ensemble
+    targets = (f"target/{name}" for name in target_spectra(ensemble))
+    paths = [*array_names(ensemble), *FOLDERS, "target", *targets]
+    return {path: json.loads(store.location.get(f"{path}/{ROOT}") or b"") for path in paths}
 
 
-def skeleton_faults(ensemble: Ensemble) -> list[str]:
+def skeleton_faults(store: Store) -> list[str]:
     """Data under wrong coordinates or units is as wrong as wrong data."""
-    job, faults = ensemble.job, []
+    ensemble, faults = store.ensemble, []
     objects: dict[str, Any] = {}
-    _nodes(job, ensemble.layout, objects)
+    _nodes(ensemble, store.layout, objects)
     for key, content in objects.items():
-        if key != ROOT and _meaning(ensemble.location.get(key)) != _meaning(content.to_bytes()):
+        if key != ROOT and _meaning(store.location.get(key)) != _meaning(content.to_bytes()):
             faults.append(f"the metadata of {key.removesuffix(f'/{ROOT}')} is missing or changed")
-    for path, part, variable in _small_arrays(job) if not faults else ():
-        if not _holds(ensemble, path, part, variable):
+    for path, part, variable in _small_arrays(ensemble) if not faults else ():
+        if not _holds(store, path, part, variable):
             faults.append(f"the values of {path} are missing or changed")
     return faults
 
@@ -142,9 +142,9 @@ def _meaning(metadata: bytes | None) -> Any:
     return [node.get(key) for key in keys], [attributes.get(key) for key in decoding]
 
 
-def _holds(ensemble: Ensemble, name: str, part: slice, variable: xr.Variable) -> bool:
+def _holds(store: Store, name: str, part: slice, variable: xr.Variable) -> bool:
     try:
-        stored = np.asarray(ensemble.array(name)[part])
+        stored = np.asarray(store.array(name)[part])
     except ValueError:
         return False
     if variable.dtype.kind != "f":

@@ -4,24 +4,24 @@ from collections.abc import Iterable
 
 from wavestore import ledger, lifecycle
 from wavestore.blocks import write_block
-from wavestore.ensemble import Ensemble, find_ensemble
+from wavestore.store import Store, find_store
 
 
-def write_missing_blocks(ensemble: Ensemble, blocks: Iterable[int]) -> None:
+def write_missing_blocks(store: Store, blocks: Iterable[int]) -> None:
     """Passes over what another run, or an earlier try of this task, has finished meanwhile."""
     for block in blocks:
-        if ledger.recorded_checksum(ensemble.location, block) is None:
+        if ledger.recorded_checksum(store.location, block) is None:
             try:
-                write_block(ensemble, block)
+                write_block(store, block)
             finally:
-                _disown_if_replaced(ensemble, block)
+                _disown_if_replaced(store, block)
 
 
-def _disown_if_replaced(ensemble: Ensemble, block: int) -> None:
+def _disown_if_replaced(store: Store, block: int) -> None:
     """After an overwrite, our block and its checksum would pass for those of the new recipe."""
-    now = find_ensemble(ensemble.location)
-    if now is None or not now.same_recipe(ensemble):
-        ensemble.location.delete(ledger.entry_key(block))
+    now = find_store(store.location)
+    if now is None or not now.same_recipe(store):
+        store.location.delete(ledger.entry_key(block))
         if now and now.state == "published":
             lifecycle.withdraw(now)
-        raise lifecycle.replaced(ensemble.location)
+        raise lifecycle.replaced(store.location)

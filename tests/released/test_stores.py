@@ -11,8 +11,8 @@ import wavestore
 from tests.released.record import sample_values
 from tests.support import judge_store
 from wavestore.blocks import write_block
-from wavestore.ensemble import open_ensemble
 from wavestore.report import redrawn_report
+from wavestore.store import open_store
 
 
 @pytest.fixture
@@ -38,7 +38,7 @@ def test_a_lost_block_is_made_again_from_its_stored_inputs_and_factors(copy):
         shutil.rmtree(copy / variable / "c")
     assert all(np.isnan(values).all() for values in wavestore.open(copy).values())
 
-    store = open_ensemble(copy)
+    store = open_store(copy)
     for block in range(store.layout.blocks):
         write_block(store, block)
     for variable, values in wavestore.open(copy).items():
@@ -53,4 +53,4 @@ def test_the_basic_stores_open_without_holes_and_gain_a_report(kind, tmp_path):
     store = tmp_path / f"{kind}.zarr"
     assert np.isfinite(wavestore.open(store).to_dataarray().values).all()
     assert judge_store(store, report=True).failed == []
-    assert "Passed" in redrawn_report(open_ensemble(store))
+    assert "Passed" in redrawn_report(open_store(store))

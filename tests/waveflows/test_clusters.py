@@ -11,7 +11,7 @@ import wavestore
 from tests.servers import BIN, cli, running, wait_for
 from tests.support import begin_store, files_of, recipe, saved, simulate, write_store
 from waveflows.cli.main import main
-from waveflows.cluster_file import read_cluster_file
+from waveflows.cluster.file import read_cluster_file
 from waveflows.tasks import Batch
 from wavestore.location import locate
 from wavetasks import InputError
@@ -141,11 +141,11 @@ def test_a_task_refuses_a_store_that_it_cannot_see_or_a_flow_of_another_version(
 
 def test_tasks_share_a_job_only_while_the_root_document_stands(tmp_path):
     batch = Batch(begin_store(recipe(), tmp_path), [0], None)
-    job = batch.open().job
-    assert batch.open().job is job
+    ensemble = batch.open().ensemble
+    assert batch.open().ensemble is ensemble
     begin_store(recipe(validation={"false_alarm_rate": 1e-4}), tmp_path)
-    assert batch.open().job.recipe.validation.false_alarm_rate == 1e-4
+    assert batch.open().ensemble.recipe.validation.false_alarm_rate == 1e-4
     replacement = begin_store(recipe(seed=2), tmp_path, overwrite=True)
-    assert Batch(replacement, [0], None).open().job.recipe.seed == 2
+    assert Batch(replacement, [0], None).open().ensemble.recipe.seed == 2
     with pytest.raises(RuntimeError, match="overwritten"):
         batch.open()

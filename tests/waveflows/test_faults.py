@@ -93,13 +93,13 @@ def test_a_longer_outage_is_an_error_and_never_taken_for_damage(stack, bucket, m
     monkeypatch.setenv("WAVETASKS_RETRY_SECONDS", "1")
     with closing(Relay(stack.settings["AWS_ENDPOINT_URL"])) as relay:
         location = locate(bucket, {"endpoint": relay.url})
-        ensemble = begin_store(recipe(), location)
+        opened = begin_store(recipe(), location)
         relay.cut()
-        for step in (lambda: write_block(ensemble, 0), lambda: wavestore.status(location)):
+        for step in (lambda: write_block(opened, 0), lambda: wavestore.status(location)):
             with pytest.raises(StoreError, match="does not answer"):
                 step()
         relay.up = True
-        elevation = ensemble.array("elevation")
+        elevation = opened.array("elevation")
         relay.cut()
         with pytest.raises(StoreError, match="does not answer"):
             elevation[...]

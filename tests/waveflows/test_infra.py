@@ -12,7 +12,7 @@ from tests.servers import BIN
 from tests.support import ROOT
 from waveflows.schedule_file import read_schedule_file
 from wavetasks import __version__
-from wavetasks.job import load_job
+from wavetasks.ensemble.model import load_ensemble
 from wavetasks.planning.plan import make_plan
 
 INFRA = ROOT / "infra"
@@ -40,7 +40,7 @@ def test_the_config_in_the_manifests_is_one_that_serve_takes(tmp_path):
     for name, text in config["data"].items():
         (tmp_path / name).write_text(text)
     (keys,) = read_schedule_file(tmp_path / "serve.yaml").deployments
-    assert make_plan(load_job(keys.recipe)).layout.blocks
+    assert make_plan(load_ensemble(keys.recipe)).layout.blocks
 
 
 def test_prefect_deploys_the_project_file(server):

@@ -16,7 +16,7 @@ import wavestore
 from tests.support import begin_store, direct_sum, grid, recipe, write_store
 from waveflows.cli.main import main
 from wavestore.export import animation, selection
-from wavetasks.inputs.records import read_records
+from wavetasks.readers.series.records import read_records
 
 NAMES = ["=1+1", "a;@b", "-bøje/2", "plain"]
 POINTS = [{"name": name, "x": 10 * at + 5, "y": -3 * at, "z": -2} for at, name in enumerate(NAMES)]

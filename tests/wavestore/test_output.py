@@ -7,7 +7,7 @@ import xarray as xr
 import wavestore
 from tests.support import begin_store, files_of, grid, judge_store, recipe, simulate, write_store
 from wavetasks import InputError
-from wavetasks.job import load_job
+from wavetasks.ensemble.model import load_ensemble
 from wavetasks.planning.plan import make_plan
 
 SEA = {"members": 3, "grid": grid(24, 20), "duration": 900}
@@ -76,4 +76,4 @@ def test_the_plan_bounds_the_disk_of_many_cases_closely(spreading, tmp_path):
     content = recipe(cases=cases, spreading=spreading, members=8)
     write_store(content, tmp_path)
     used = sum(map(len, files_of(tmp_path).values()))
-    assert used < make_plan(load_job(content)).stored_bytes < 2 * used
+    assert used < make_plan(load_ensemble(content)).stored_bytes < 2 * used

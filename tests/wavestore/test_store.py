@@ -73,9 +73,9 @@ def test_plain_xarray_opens_it_without_a_warning_or_this_package(published):
 
 
 def test_a_half_written_store_answers_refuses_and_resumes(tmp_path, published):
-    ensemble = begin_store(SEVERAL_BLOCKS, tmp_path)
+    opened = begin_store(SEVERAL_BLOCKS, tmp_path)
     for block in (0, 4):
-        write_block(ensemble, block)
+        write_block(opened, block)
     state = wavestore.status(tmp_path)
     assert (state["state"], state["blocks_done"], state["blocks_total"]) == ("incomplete", 2, 6)
     with pytest.raises(InputError, match="is incomplete"):
@@ -135,10 +135,10 @@ def test_changed_coordinates_or_units_fail_and_are_restored(store):
 
 
 def test_a_damaged_factor_is_made_again(tmp_path):
-    ensemble = begin_store(recipe(), tmp_path)
+    opened = begin_store(recipe(), tmp_path)
     factor = tmp_path / "factors/0/0.npz"
     factor.write_bytes(factor.read_bytes()[:500] + b"x" + factor.read_bytes()[501:])
-    write_block(ensemble, 0)
+    write_block(opened, 0)
     stored = wavestore.open(tmp_path, allow_unpublished=True)
     np.testing.assert_array_equal(stored.elevation, simulate(recipe()).elevation)
 

@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 
 from tests.support import failed, grid, made, recipe
-from wavetasks.validation.bispectrum import Bispectrum, bicoherence
-from wavetasks.validation.crossings import group_lengths, single_waves
-from wavetasks.validation.curves import bispectrum_curves
+from wavetasks.estimators.bispectrum import Bispectrum, bicoherence
+from wavetasks.estimators.crossings import group_lengths, single_waves
+from wavetasks.estimators.curves import bispectrum_curves
+from wavetasks.estimators.welch import Welch, hann
 from wavetasks.validation.in_memory import validate_arrays
-from wavetasks.validation.welch import Welch, hann
 
 HOUR = {"members": 32, "duration": 3600, "points": [(0, 0), (15, 8)]}
 
@@ -41,27 +41,27 @@ def test_a_triad_in_noise_is_found_only_if_its_phases_are_coupled(coupled):
 @pytest.fixture(scope="module", params=["short crests", "long crests"])
 def hour(request):
     keys = HOUR | ({"spreading": None} if request.param == "long crests" else {})
-    job, fields = made(recipe(order=2, **keys))
+    ensemble, fields = made(recipe(order=2, **keys))
     linear_job, linear = made(recipe(**keys))
-    return job, linear_job, linear["elevation"], fields["elevation"] - linear["elevation"]
+    return ensemble, linear_job, linear["elevation"], fields["elevation"] - linear["elevation"]
 
 
 @pytest.mark.parametrize("strength", [1, 0, 0.5, 2])
 def test_only_bound_waves_of_the_right_strength_pass(hour, strength):
-    job, _, linear, bound = hour
-    verdict = validate_arrays(job, {"elevation": linear + strength * bound})
+    ensemble, _, linear, bound = hour
+    verdict = validate_arrays(ensemble, {"elevation": linear + strength * bound})
     assert verdict.passed if strength == 1 else "bispectrum" in failed(verdict)
 
 
 def test_an_upside_down_sea_fails(hour):
-    job, _, linear, bound = hour
-    assert failed(validate_arrays(job, {"elevation": -linear - bound})) >= {"bispectrum"}
+    ensemble, _, linear, bound = hour
+    assert failed(validate_arrays(ensemble, {"elevation": -linear - bound})) >= {"bispectrum"}
 
 
 def test_waves_that_lean_forward_fail(hour):
-    job, _, linear, bound = hour
+    ensemble, _, linear, bound = hour
     turned = np.fft.irfft(np.exp(0.5j) * np.fft.rfft(bound, axis=2), axis=2).astype(np.float32)
-    assert "asymmetry" in failed(validate_arrays(job, {"elevation": linear + turned}))
+    assert "asymmetry" in failed(validate_arrays(ensemble, {"elevation": linear + turned}))
 
 
 def test_bound_waves_in_a_linear_store_fail(hour):

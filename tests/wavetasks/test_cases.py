@@ -21,7 +21,7 @@ from tests.support import (
     write_store,
 )
 from wavetasks import InputError
-from wavetasks.job import load_job
+from wavetasks.ensemble.model import load_ensemble
 from wavetasks.planning.plan import make_plan, task_count
 from wavetasks.report.ensemble import ensemble_page
 from wavetasks.validation.in_memory import validate_arrays
@@ -68,12 +68,14 @@ def test_a_scatter_diagram(text, tmp_path):
 
 def drawn(count, seed=1, **keys):
     content = recipe(seed=seed, cases={"sample": {"count": count, "ranges": RANGES, **keys}})
-    return load_job(content)
+    return load_ensemble(content)
 
 
 def test_a_sample_is_even_seeded_and_never_too_steep():
-    def unit(job):
-        return np.transpose([(job.case_columns[n] - a) / (b - a) for n, (a, b) in RANGES.items()])
+    def unit(ensemble):
+        return np.transpose(
+            [(ensemble.case_columns[n] - a) / (b - a) for n, (a, b) in RANGES.items()]
+        )
 
     free = unit(drawn(256, max_steepness=1))
     assert qmc.discrepancy(free) < qmc.discrepancy(np.random.default_rng(0).random((256, 3))) / 4
@@ -118,27 +120,27 @@ def many():
 
 
 def test_cases_of_one_member_are_pooled_so_that_a_small_error_shows(many):
-    job, fields = many
-    assert validate_arrays(job, fields).failed == []
-    verdict = validate_arrays(job, {"elevation": 1.05 * fields["elevation"]})
+    ensemble, fields = many
+    assert validate_arrays(ensemble, fields).failed == []
+    verdict = validate_arrays(ensemble, {"elevation": 1.05 * fields["elevation"]})
     assert "over 300 cases" in next(check.detail for check in verdict.failed if check.name == "hs")
 
 
 def test_one_wrong_case_is_named_and_the_report_stays_short(many):
-    job, fields = many
+    ensemble, fields = many
     elevation = fields["elevation"].copy()
     elevation[123] *= 3
-    verdict = validate_arrays(job, {"elevation": elevation})
+    verdict = validate_arrays(ensemble, {"elevation": elevation})
     assert "every record" in failed(verdict)
     assert all(check.detail.startswith("case 123") for check in verdict.failed[:2])
-    page = ensemble_page(job, verdict)
+    page = ensemble_page(ensemble, verdict)
     assert "of which 1 failed" in page
     assert page.count("<img") <= 22
 
 
 def test_ten_thousand_cases_share_chunks_and_tasks():
     sweep = {"hs": np.linspace(1, 5, 100).tolist(), "tp": np.linspace(8, 15, 100).tolist()}
-    plan = make_plan(load_job(recipe(cases={"sweep": sweep}, members=1, grid=grid(2, 2))))
+    plan = make_plan(load_ensemble(recipe(cases={"sweep": sweep}, members=1, grid=grid(2, 2))))
     units = len(Units(plan.layout))
     stages = (
         (10_000 * plan.layout.bands, plan.band_seconds),
@@ -150,7 +152,7 @@ def test_ten_thousand_cases_share_chunks_and_tasks():
 
 
 def test_a_hundred_terabytes_can_be_planned():
-    plan = make_plan(load_job(recipe(members=36_000, grid=grid(256, 256), duration=5400)))
+    plan = make_plan(load_ensemble(recipe(members=36_000, grid=grid(256, 256), duration=5400)))
     assert plan.data_bytes > 1e14
     assert plan.task_memory < 1.5e9
     assert "output.shards" in plan.warnings[0]
@@ -171,4 +173,4 @@ def test_a_hundred_terabytes_can_be_planned():
 )
 def test_bad_cases_are_refused_by_the_plan(cases, message):
     with pytest.raises(InputError, match=message):
-        make_plan(load_job(recipe(cases=cases)))
+        make_plan(load_ensemble(recipe(cases=cases)))

@@ -15,7 +15,7 @@ from tests.support import (
     simulate,
     write_store,
 )
-from wavestore.ensemble import open_ensemble
+from wavestore.store import open_store
 from wavetasks.validation.in_memory import validate_arrays
 from wavetasks.validation.sample import Units
 
@@ -25,13 +25,17 @@ METHODS = ["cholesky", "filter", "regression", "harmonics", "arma"]
 @pytest.fixture(scope="module", params=METHODS)
 def hour(request, tmp_path_factory):
     folder, csd = tmp_path_factory.mktemp("joint"), known_matrix((1, 1e6, 1))
-    job, fields = made(joint_recipe(folder, csd, method=request.param, members=32, duration=3600))
-    return job, fields["series"]
+    ensemble, fields = made(
+        joint_recipe(folder, csd, method=request.param, members=32, duration=3600)
+    )
+    return ensemble, fields["series"]
 
 
 def test_correct_channels_pass_every_check(hour):
-    job, series = hour
-    assert {check.status for check in validate_arrays(job, {"series": series}).checks} == {"passed"}
+    ensemble, series = hour
+    assert {check.status for check in validate_arrays(ensemble, {"series": series}).checks} == {
+        "passed"
+    }
 
 
 def last(change):
@@ -52,19 +56,19 @@ FAULTS = {
 
 @pytest.mark.parametrize("fault", FAULTS)
 def test_a_fault_fails_the_check_that_is_meant_for_it(hour, fault):
-    (job, series), (spoil, check) = hour, FAULTS[fault]
+    (ensemble, series), (spoil, check) = hour, FAULTS[fault]
     spoilt = np.ascontiguousarray(spoil(series), np.float32)
-    assert check in failed(validate_arrays(job, {"series": spoilt}))
+    assert check in failed(validate_arrays(ensemble, {"series": spoilt}))
 
 
 @pytest.mark.parametrize("kind", ["equal-energy", "equal-frequency"])
 def test_fifty_waves_are_judged_as_lines(kind):
     keys = {"members": 32, "duration": 3600, "grid": grid(4, 4)}
-    job, fields = made(recipe(method={"kind": kind, "components": 50}, **keys))
+    ensemble, fields = made(recipe(method={"kind": kind, "components": 50}, **keys))
     continuous_job, continuous = made(recipe(**keys))
-    assert validate_arrays(job, fields).passed
-    assert "hs" in failed(validate_arrays(job, {"elevation": 1.02 * fields["elevation"]}))
-    assert "spectrum" in failed(validate_arrays(job, continuous))
+    assert validate_arrays(ensemble, fields).passed
+    assert "hs" in failed(validate_arrays(ensemble, {"elevation": 1.02 * fields["elevation"]}))
+    assert "spectrum" in failed(validate_arrays(ensemble, continuous))
     assert "spectrum" in failed(validate_arrays(continuous_job, fields))
 
 
@@ -76,25 +80,27 @@ def convoy(speed, heading):
 @pytest.mark.parametrize("spreading", [None, {"kind": "cos2s", "s": 10}], ids=["long", "short"])
 def test_validation_knows_the_encounter_spectrum(heading, spreading):
     keys = {"members": 32, "duration": 1800, "step": 0.25, "spreading": spreading}
-    job, fields = made(recipe(points=convoy(8, heading), **keys))
-    assert validate_arrays(job, fields).failed == []
+    ensemble, fields = made(recipe(points=convoy(8, heading), **keys))
+    assert validate_arrays(ensemble, fields).failed == []
     assert "spectrum" in failed(
-        validate_arrays(job, made(recipe(points=convoy(5, heading), **keys))[1])
+        validate_arrays(ensemble, made(recipe(points=convoy(5, heading), **keys))[1])
     )
 
 
 def test_a_long_filtered_record_is_judged_in_stretches(tmp_path):
     content = joint_recipe(tmp_path, method="filter", members=1, duration=700_003)
     write_store(content, tmp_path / "s")
-    assert len(Units(open_ensemble(tmp_path / "s").layout)) > 2
+    assert len(Units(open_store(tmp_path / "s").layout)) > 2
     assert judge_store(tmp_path / "s", report=True).passed
     assert wavestore.open(tmp_path / "s").load().equals(simulate(content))
 
 
 def test_a_few_samples_are_judged_by_covariance(tmp_path):
-    job, fields = made(joint_recipe(tmp_path, members=2000, duration=4))
-    assert validate_arrays(job, fields).passed
-    assert "covariance" in failed(validate_arrays(job, {"series": fields["series"][:, :, ::-1]}))
+    ensemble, fields = made(joint_recipe(tmp_path, members=2000, duration=4))
+    assert validate_arrays(ensemble, fields).passed
+    assert "covariance" in failed(
+        validate_arrays(ensemble, {"series": fields["series"][:, :, ::-1]})
+    )
 
 
 def random_recipe(rng, folder):

@@ -6,8 +6,8 @@ import pytest
 import wavetasks
 from tests.support import direct_sum, failed, grid, made, recipe, simulate
 from wavetasks import InputError
-from wavetasks.job import load_job
-from wavetasks.synthesis.conditioning import Gauges
+from wavetasks.ensemble.model import load_ensemble
+from wavetasks.methods.conditioning import Gauges
 from wavetasks.validation.in_memory import validate_arrays
 
 CREST = {"crest": {"height": 5, "x": 12, "y": 7, "time": 40}}
@@ -16,7 +16,7 @@ FEW_WAVES = {"kind": "plane-waves", "min_waves": 300}
 
 def test_the_mean_is_newwave_and_the_variance_that_of_gaussian_regression():
     content = recipe(condition=CREST, members=1500, duration=80, points=[(12, 7)], method=FEW_WAVES)
-    sea, case = simulate(content).elevation.squeeze(), load_job(content).cases[0]
+    sea, case = simulate(content).elevation.squeeze(), load_ensemble(content).cases[0]
     omega = 2 * np.pi * case.lattice.freq
     angle = np.outer(sea.time - 40, omega)
     level, rate = np.cos(angle) @ case.energy, np.sin(angle) @ (omega * case.energy)
@@ -39,11 +39,11 @@ def test_the_total_crest_is_met_and_is_a_maximum(order):
 @pytest.mark.parametrize("change", [{"duration": 900}, {"duration": 42}, {"order": 2}], ids=str)
 def test_validation_allows_for_the_crest_and_misses_it_when_absent(change):
     keys = {"members": 8, "method": FEW_WAVES, **change}
-    job, fields = made(recipe(condition=CREST, **keys))
-    verdict = validate_arrays(job, fields)
+    ensemble, fields = made(recipe(condition=CREST, **keys))
+    verdict = validate_arrays(ensemble, fields)
     assert verdict.failed == []
     assert next(c for c in verdict.checks if c.name == "condition").status == "passed"
-    assert {"condition", "fields"} <= failed(validate_arrays(job, made(recipe(**keys))[1]))
+    assert {"condition", "fields"} <= failed(validate_arrays(ensemble, made(recipe(**keys))[1]))
 
 
 GAUGES = [
@@ -72,8 +72,8 @@ def test_members_agree_at_gauges_and_spread_away_from_them_as_far_as_they_err(me
     spread = np.sqrt(sea.var("member", ddof=1).mean("time")).values
     real = np.transpose([direct_sum(truth, sea.time, *place) for place in places])
     error = np.sqrt(((sea.mean("member") - real) ** 2).mean("time")).values
-    job = load_job(content)
-    noise = Gauges(job.recipe.condition.measured, job, job.cases[0]).noise
+    ensemble = load_ensemble(content)
+    noise = Gauges(ensemble.recipe.condition.measured, ensemble, ensemble.cases[0]).noise
     assert spread[:2].max() < noise < 0.05 < spread[2] < spread[3] < spread[4]
     assert spread[4] > 0.85
     np.testing.assert_allclose(error[2:] / spread[2:], 1, atol=0.35)
@@ -81,9 +81,11 @@ def test_members_agree_at_gauges_and_spread_away_from_them_as_far_as_they_err(me
 
 def test_validation_reads_the_gauges_from_the_store(measured):
     content = recipe(condition={"measured": measured[1]}, grid=grid(2, 2, 20, 20), members=4)
-    job, fields = made(content)
-    assert validate_arrays(job, fields).failed == []
-    assert "condition" in failed(validate_arrays(job, {"elevation": 1.2 * fields["elevation"]}))
+    ensemble, fields = made(content)
+    assert validate_arrays(ensemble, fields).failed == []
+    assert "condition" in failed(
+        validate_arrays(ensemble, {"elevation": 1.2 * fields["elevation"]})
+    )
 
 
 def test_records_that_cannot_belong_to_the_sea_are_refused(measured):

@@ -120,9 +120,9 @@ def test_a_store_holds_every_field_and_validation_checks_each(change, tmp_path):
     stored = wavestore.open(tmp_path / "s")
     assert stored.u.dims == ("case", "member", "time", "z", "y", "x")
     assert stored.load().equals(simulate(content))
-    job, fields = made(content)
+    ensemble, fields = made(content)
     for key in ("v[1]", "pressure[0]", "slope_x", "wet[0]"):
-        assert failed(validate_arrays(job, fields | {key: 1.01 * fields[key]})) == {"fields"}
+        assert failed(validate_arrays(ensemble, fields | {key: 1.01 * fields[key]})) == {"fields"}
 
 
 @pytest.mark.parametrize(

@@ -7,12 +7,12 @@ from scipy import integrate, signal
 import wavetasks
 from tests.support import direct_sum, grid, joint_recipe, known_matrix, made, recipe, simulate
 from wavetasks import InputError
-from wavetasks.dispersion import wavenumber
-from wavetasks.job import load_job
-from wavetasks.shaping.design import design
-from wavetasks.shaping.taps import regression_of
-from wavetasks.synthesis.batched import ordered_factors
-from wavetasks.synthesis.streams import Stream
+from wavetasks.ensemble.model import load_ensemble
+from wavetasks.methods.filters.design import design
+from wavetasks.methods.filters.taps import regression_of
+from wavetasks.numerics.cholesky import ordered_factors
+from wavetasks.numerics.random import RandomStream
+from wavetasks.spectra.water import wavenumber
 
 A, B = 173 * 1.5**2 / 2**4, 691 / 2**4  # the ITTC spectrum of Xu, Bian and Fu (2010)
 
@@ -46,7 +46,7 @@ def test_tables_1_and_2_of_xu_bian_and_fu():
     2.460 2.493 2.527 2.562 2.596 2.632 2.668 2.704 2.742 2.781 2.821 2.862 2.904 2.949 2.995
     3.043 3.094 3.148 3.204 3.265 3.329 3.398 3.473 3.555 3.644 3.744 3.856 3.983 4.131 4.307
     4.522 4.799 5.178 5.768 7.056"""
-    lines = load_job(xu_case(50)).cases[0].lattice
+    lines = load_ensemble(xu_case(50)).cases[0].lattice
     for ours, published in ((lines.edges[1:], upper_edges), (lines.freq, centroids)):
         np.testing.assert_allclose(2 * np.pi * ours, np.array(published.split(), float), 0.0075)
 
@@ -105,12 +105,14 @@ def test_yu_for_more_channels_by_determinants(size):
 
 
 def noise_of(times, channels=3):
-    return np.transpose([Stream(1, 0, 0).white_noise(times, lane) for lane in range(channels)])
+    return np.transpose(
+        [RandomStream(1, 0, 0).white_noise(times, substream) for substream in range(channels)]
+    )
 
 
 def coefficients_and_series(content):
-    job, fields = made(content)
-    return design(job, job.cases[0]), fields["series"][0, 0, :, 0]
+    ensemble, fields = made(content)
+    return design(ensemble, ensemble.cases[0]), fields["series"][0, 0, :, 0]
 
 
 @pytest.mark.parametrize("kind", ["filter", "regression"])

@@ -13,7 +13,7 @@ from tests.support import (
     write_buoy,
 )
 from wavetasks import InputError
-from wavetasks.job import load_job
+from wavetasks.ensemble.model import load_ensemble
 
 
 def waves_of(path, **changes):
@@ -69,17 +69,19 @@ def test_realtime_files_give_the_same_sea_as_historical_ones(tmp_path):
 
 def test_two_digit_years_without_minutes(tmp_path):
     (tmp_path / "old.txt").write_text("YY MM DD hh .10 .11 .12\n96 01 02 03 1 2 1\n")
-    assert load_job(file_recipe(tmp_path / "old.txt")).measured[0].time == "1996-01-02T03:00:00"
+    assert (
+        load_ensemble(file_recipe(tmp_path / "old.txt")).measured[0].time == "1996-01-02T03:00:00"
+    )
 
 
 def test_a_path_is_relative_to_its_recipe_and_the_hash_follows_the_numbers(tmp_path):
     write_buoy(tmp_path)
     path = saved(file_recipe("00000w2020.txt"), tmp_path)
-    before = load_job(path).fingerprint
+    before = load_ensemble(path).fingerprint
     write_buoy(tmp_path, [buoy_density(), buoy_density(3)])
-    assert load_job(path).fingerprint == before
+    assert load_ensemble(path).fingerprint == before
     write_buoy(tmp_path, [buoy_density(3)])
-    assert load_job(path).fingerprint != before
+    assert load_ensemble(path).fingerprint != before
 
 
 def _edit(old, new):
@@ -107,7 +109,7 @@ def test_a_bad_file_is_refused_with_its_cause(tmp_path, spoil, message):
     path = write_buoy(tmp_path, [buoy_density(1), buoy_density(2)])
     spoil(path)
     with pytest.raises(InputError, match=message):
-        load_job(file_recipe(path))
+        load_ensemble(file_recipe(path))
 
 
 @pytest.mark.parametrize(

@@ -6,10 +6,10 @@ import pytest
 
 from tests.support import grid, recipe, saved
 from wavetasks import InputError, Recipe
-from wavetasks.job import load_job
+from wavetasks.ensemble.model import load_ensemble
 from wavetasks.planning.plan import make_plan, task_count
+from wavetasks.recipe.checking import load_recipe
 from wavetasks.recipe.identity import portable
-from wavetasks.recipe.loading import load_recipe
 
 TEXT = """\
 name: storm
@@ -85,13 +85,15 @@ def test_a_path_a_mapping_a_model_and_the_stored_form_are_one_job(tmp_path, dept
     content = recipe(depth=depth)
     model = Recipe.model_validate(content)
     sources = content, saved(content, tmp_path), model, portable(model)
-    assert len({load_job(source).fingerprint for source in sources}) == 1
+    assert len({load_ensemble(source).fingerprint for source in sources}) == 1
 
 
 def test_the_hash_ignores_defaults_and_validation_and_is_pinned():
-    plain = load_job(recipe()).fingerprint
+    plain = load_ensemble(recipe()).fingerprint
     spelt_out = recipe(amplitudes="random", validation={"false_alarm_rate": 1e-6})
-    assert load_job(spelt_out).fingerprint == plain != load_job(recipe(seed=2)).fingerprint
+    assert (
+        load_ensemble(spelt_out).fingerprint == plain != load_ensemble(recipe(seed=2)).fingerprint
+    )
     assert plain[:16] == "92668b7279d711cf"
 
 
@@ -112,7 +114,7 @@ def test_the_hash_ignores_defaults_and_validation_and_is_pinned():
 )
 def test_a_plan_refuses_what_cannot_be_made(changes, message):
     with pytest.raises(InputError, match=message):
-        make_plan(load_job(recipe(**changes)))
+        make_plan(load_ensemble(recipe(**changes)))
 
 
 @pytest.mark.parametrize(
@@ -126,13 +128,13 @@ def test_a_plan_refuses_what_cannot_be_made(changes, message):
     ids=str,
 )
 def test_a_plan_warns_with_the_value(changes, message):
-    assert make_plan(load_job(recipe())).warnings == []
-    assert re.search(message, " ".join(make_plan(load_job(recipe(**changes))).warnings))
+    assert make_plan(load_ensemble(recipe())).warnings == []
+    assert re.search(message, " ".join(make_plan(load_ensemble(recipe(**changes))).warnings))
 
 
 def test_tasks_stay_few_and_small_however_large_the_ensemble():
     small, large = (
-        make_plan(load_job(recipe(members=members, grid=grid(256, 256), duration=5400)))
+        make_plan(load_ensemble(recipe(members=members, grid=grid(256, 256), duration=5400)))
         for members in (1, 1000)
     )
     assert small.task_memory == large.task_memory < 10**9

@@ -8,7 +8,7 @@ import xarray as xr
 
 from tests.saving import damaged_at_random, save_at_random
 from wavetasks import InputError
-from wavetasks.inputs.records import read_records
+from wavetasks.readers.series.records import read_records
 
 START = datetime(2021, 2, 1, 23, 59, 50)  # the date changes, and day and month could be swapped
 

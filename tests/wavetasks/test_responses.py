@@ -8,13 +8,13 @@ import wavestore
 import wavetasks
 from tests.support import direct_sum, failed, made, recipe, simulate, write_store
 from wavetasks import InputError
-from wavetasks.job import load_job
-from wavetasks.planning.cautions import cautions
+from wavetasks.ensemble.model import load_ensemble
+from wavetasks.methods.plane_waves import member_waves
+from wavetasks.planning.warnings import cautions
 from wavetasks.responses.kac_siegert import kac_siegert
-from wavetasks.responses.model import response_of
-from wavetasks.synthesis.coupling import coupling
-from wavetasks.synthesis.plane_waves import member_waves
+from wavetasks.responses.volterra import response_of
 from wavetasks.validation.in_memory import validate_arrays
+from wavetasks.waves.interaction import coupling
 
 FREQ = np.arange(0.02, 0.5, 0.02)
 SPRING = {"name": "motion", "kind": "oscillator", "mass": 2.0, "damping": 0.4, "stiffness": 1.0}
@@ -93,10 +93,13 @@ def test_real_vessels_ride_a_long_swell(name, real_data):
 def test_what_a_table_does_not_cover_is_reported(tmp_path):
     header = "frequency_hz,heading_deg,amplitude,phase_deg"
     path = table(tmp_path, header, np.array([[0.01], [0.2]]), np.array([30, 90]), 1, 0)
-    job = load_job(with_responses({"name": "a", "kind": "rao", "path": path}))
-    above = job.cases[0].energy[job.cases[0].lattice.freq > 0.2].sum() / job.cases[0].variance
-    assert f"{above:.1%} of the wave energy lies outside" in cautions(job)[0]
-    assert "headings outside" in cautions(job)[1]
+    ensemble = load_ensemble(with_responses({"name": "a", "kind": "rao", "path": path}))
+    above = (
+        ensemble.cases[0].energy[ensemble.cases[0].lattice.freq > 0.2].sum()
+        / ensemble.cases[0].variance
+    )
+    assert f"{above:.1%} of the wave energy lies outside" in cautions(ensemble)[0]
+    assert "headings outside" in cautions(ensemble)[1]
 
 
 def drift(folder):
@@ -151,9 +154,11 @@ def test_a_complex_qtf_has_the_stated_phase(tmp_path):
 def test_kac_siegert_gives_the_chi_square_of_a_squared_sea(tmp_path):
     f1, f2 = np.meshgrid([0, 0.5], [0, 0.5])
     path = table(tmp_path, "f1,f2,sum,difference", f1, f2, 0.5, 0.5)
-    job = load_job(with_responses({"name": "square", "kind": "qtf", "path": path}))
-    case = job.cases[0]
-    law = kac_siegert(response_of(job, case, "square", 0), member_waves(job, case, 0), case.energy)
+    ensemble = load_ensemble(with_responses({"name": "square", "kind": "qtf", "path": path}))
+    case = ensemble.cases[0]
+    law = kac_siegert(
+        response_of(ensemble, case, "square", 0), member_waves(ensemble, case, 0), case.energy
+    )
     found = [law.cumulant(order) / case.variance**order for order in range(1, 5)]
     np.testing.assert_allclose(found, [1, 2, 8, 48])
     truth = stats.norm.expect(lambda z: np.cos(0.3 * case.variance * (z * z - 1)))
@@ -189,8 +194,8 @@ def gaussian_twin(values):
     ],
 )
 def test_a_wrong_response_fails_its_theory(moored, name, spoil):
-    job, fields = moored
-    assert "responses" in failed(validate_arrays(job, fields | {name: spoil(fields[name])}))
+    ensemble, fields = moored
+    assert "responses" in failed(validate_arrays(ensemble, fields | {name: spoil(fields[name])}))
 
 
 def test_correct_responses_pass(moored):

@@ -9,14 +9,14 @@ from linearwavetheory.stokes_theory import _second_order_coeficients as smit
 import wavetasks
 from tests.support import grid, made, recipe, simulate
 from wavetasks import InputError
-from wavetasks.dispersion import wavenumber
-from wavetasks.geometry import as_slice
-from wavetasks.job import load_job
-from wavetasks.planning.cautions import cautions
-from wavetasks.synthesis import costs
-from wavetasks.synthesis.coupling import coupling
-from wavetasks.synthesis.methods import factors_on_demand, realize
-from wavetasks.validation.target import target_of
+from wavetasks.ensemble.model import load_ensemble
+from wavetasks.kernels import choice as costs
+from wavetasks.methods.registry import factors_on_demand, realize
+from wavetasks.numerics.indexing import as_slice
+from wavetasks.planning.warnings import cautions
+from wavetasks.spectra.water import wavenumber
+from wavetasks.validation.theory.elevation import target_of
+from wavetasks.waves.interaction import coupling
 
 G = 9.81
 
@@ -102,14 +102,14 @@ def test_every_kernel_matches_the_double_sum(shape, spreading):
     method = {"kind": "plane-waves", "min_waves": 300}
     keys = {"members": 1, "spreading": spreading, "cutoff": 0.3, "method": method, **SHAPES[shape]}
     content = recipe(order=2, fields=["elevation_linear"], **keys)
-    job, fields = made(content)
-    case = job.cases[0]
-    used = "on patches" if costs.bound_tile(job, case) else "at sites"
-    assert shape == ("as frames" if costs.bound_by_frames(job, case) else used)
+    ensemble, fields = made(content)
+    case = ensemble.cases[0]
+    used = "on patches" if costs.bound_tile(ensemble, case) else "at sites"
+    assert shape == ("as frames" if costs.bound_by_frames(ensemble, case) else used)
     np.testing.assert_array_equal(fields["elevation_linear"], made(recipe(**keys))[1]["elevation"])
     bound = (fields["elevation"] - fields["elevation_linear"])[0, 0]
     for row, column in ((0, 0), (-1, -1), (bound.shape[1] // 2, 1)):
-        x, y = job.sites.position(row, column)
+        x, y = ensemble.sites.position(row, column)
         truth = double_sum(content, np.arange(len(bound)) * 0.5, x, y)
         assert np.abs(bound[:, row, column] - truth).max() < 1e-4 * case.variance**0.5
 
@@ -117,18 +117,18 @@ def test_every_kernel_matches_the_double_sum(shape, spreading):
 @pytest.mark.parametrize("shape", SHAPES)
 def test_chunks_do_not_change_a_bit(shape):
     method = {"kind": "plane-waves", "min_waves": 100}
-    job, fields = made(recipe(order=2, method=method, **SHAPES[shape]))
-    part = type(job.whole)(*(each[len(each) // 2 :] for each in job.whole))
-    ((_, values),) = realize(job, part, factors_on_demand(job))
+    ensemble, fields = made(recipe(order=2, method=method, **SHAPES[shape]))
+    part = type(ensemble.whole)(*(each[len(each) // 2 :] for each in ensemble.whole))
+    ((_, values),) = realize(ensemble, part, factors_on_demand(ensemble))
     np.testing.assert_array_equal(values, fields["elevation"][tuple(map(as_slice, part))])
 
 
 def test_the_moments_of_a_known_sea():
     """Long-crested JONSWAP with Tp 10 s in 30 m, and with Hs 4 m between 0.05 and 0.3 Hz."""
     keys = {"order": 2, "spreading": None, "band": [0.05, 0.3], "points": [(0, 0)]}
-    hs = 4 / load_job(recipe(**keys)).cases[0].variance ** 0.5
-    job = load_job(recipe(spectrum={"kind": "jonswap", "hs": hs, "tp": 10}, **keys))
-    theory = target_of(job, job.cases[0]).theory
+    hs = 4 / load_ensemble(recipe(**keys)).cases[0].variance ** 0.5
+    ensemble = load_ensemble(recipe(spectrum={"kind": "jonswap", "hs": hs, "tp": 10}, **keys))
+    theory = target_of(ensemble, ensemble.cases[0]).theory
     assert theory.spectra.sum(axis=1).mean() == pytest.approx(0.0112, abs=1e-4)
     assert theory.third + theory.doubt[0] == pytest.approx(0.129, abs=1e-3)
     assert theory.third == pytest.approx(0.126, abs=1e-3)
@@ -152,5 +152,5 @@ def test_bound_waves_that_would_alias_are_refused_with_a_step_that_works():
     [({"depth": 8}, "Ursell"), ({"spectrum": {"kind": "ittc", "hs": 6, "tp": 8}}, "steepness")],
 )
 def test_a_sea_beyond_the_theory_draws_a_warning(change, word):
-    assert word in " ".join(cautions(load_job(recipe(order=2, **change))))
-    assert word not in " ".join(cautions(load_job(recipe(order=2))))
+    assert word in " ".join(cautions(load_ensemble(recipe(order=2, **change))))
+    assert word not in " ".join(cautions(load_ensemble(recipe(order=2))))

@@ -8,12 +8,12 @@ from wavespectra.construct import frequency
 
 import wavetasks
 from tests.support import buoy_density, mean_from_direction, recipe
-from wavetasks.dispersion import wavenumber
-from wavetasks.job import load_job
+from wavetasks.ensemble.model import load_ensemble
 from wavetasks.spectra.coherence import coherence
 from wavetasks.spectra.max_entropy import MaxEntropy
-from wavetasks.spectra.spreading import LEVELS
-from wavetasks.spectra.table import from_bins
+from wavetasks.spectra.spectrum import from_bins
+from wavetasks.spectra.spreading import QUANTILE_LEVELS
+from wavetasks.spectra.water import wavenumber
 
 FREQ = np.linspace(0.04, 0.5, 461)
 FAMILIES = [
@@ -29,7 +29,7 @@ FAMILIES = [
 
 
 def sea_of(**changes):
-    return load_job(recipe(**changes)).cases[0].sea
+    return load_ensemble(recipe(**changes)).cases[0].sea
 
 
 def density(spectrum, freq=FREQ, **changes):
@@ -167,7 +167,7 @@ def test_moments_and_quantiles_match_quadrature(keys, shape):
         truth = integrate.simpson(turns * shape(angle, f)) / integrate.simpson(shape(angle, f))
         # Mitsuyasu's s comes in steps of 1%.
         np.testing.assert_allclose(moments, truth, atol=3e-3 if "s_max" in keys else 1e-7)
-        drawn = np.interp((np.arange(10**5) + 0.5) / 10**5, LEVELS, quantiles)
+        drawn = np.interp((np.arange(10**5) + 0.5) / 10**5, QUANTILE_LEVELS, quantiles)
         np.testing.assert_allclose(np.exp(1j * orders * drawn).mean(axis=1), moments, atol=5e-4)
 
 
@@ -178,13 +178,13 @@ def test_maximum_entropy_keeps_a_buoys_moments():
     freq = np.linspace(0.05, 0.3, 40)
     table, rows = MaxEntropy.fit(freq, first, second).quantiles(freq)
     levels = (np.arange(10**5) + 0.5) / 10**5
-    drawn = np.array([np.interp(levels, LEVELS, each) for each in table[rows]])
+    drawn = np.array([np.interp(levels, QUANTILE_LEVELS, each) for each in table[rows]])
     np.testing.assert_allclose(np.exp(1j * drawn).mean(axis=1), first, atol=1e-3)
     np.testing.assert_allclose(np.exp(2j * drawn).mean(axis=1), second, atol=2e-3)
 
 
 def test_coherence_of_an_isotropic_sea_is_a_bessel_function():
-    case = load_job(recipe(spreading={"kind": "cos2s", "s": 0})).cases[0]
+    case = load_ensemble(recipe(spreading={"kind": "cos2s", "s": 0})).cases[0]
     ours = coherence(case.sea, case.lattice, 30, -40)
     np.testing.assert_allclose(ours, special.j0(50 * case.wavenumber), atol=1e-10)
 

@@ -18,11 +18,11 @@ from tests import spectrum_formats as formats
 from tests.saving import damaged_at_random, save_at_random
 from tests.spectrum_formats import DENSITY, FREQ, FROM, R1, R2, WRITERS, per_degree, text, write
 from tests.support import buoy_density, mean_from_direction, recipe, simulate, write_store
-from wavestore.ensemble import open_ensemble
+from wavestore.store import open_store
 from wavetasks import InputError
-from wavetasks.inputs.spectra import read_spectra
-from wavetasks.job import load_job
-from wavetasks.planning.cautions import cautions
+from wavetasks.ensemble.model import load_ensemble
+from wavetasks.planning.warnings import cautions
+from wavetasks.readers.spectra.detection import read_spectra
 from wavetasks.recipe.sea import SpectrumFile
 from wavetasks.spectra.lattice import direction_moments
 
@@ -35,7 +35,7 @@ def from_file(path, changes=(), **keys):
 
 def sea_of(content):
     """Hs, the mean from_direction and the size of two moments, of what members are drawn from."""
-    case = load_job(content).cases[0]
+    case = load_ensemble(content).cases[0]
     _, first, second = case.energy @ direction_moments(case.sea, case.lattice, 2) / case.variance
     return case.sea.hs, (270 - np.degrees(np.angle(first))) % 360, abs(first), abs(second)
 
@@ -47,10 +47,10 @@ def test_each_format_gives_the_sea_that_was_written(tmp_path, name):
     assert hs == pytest.approx(2, rel=0.003)
     assert direction == pytest.approx(60, abs=0.1)
     assert (first, second) == pytest.approx((R1, R2), abs=0.01)
-    job = load_job(content)
-    assert 1 / job.cases[0].sea.peak == pytest.approx(10, rel=0.015)
+    ensemble = load_ensemble(content)
+    assert 1 / ensemble.cases[0].sea.peak == pytest.approx(10, rel=0.015)
     timeless = name.startswith(("table", "matrix", "funwave", "datawell", "swan_netcdf_stat"))
-    assert job.measured[0].time == ("" if timeless else "2020-01-02T03:00:00")
+    assert ensemble.measured[0].time == ("" if timeless else "2020-01-02T03:00:00")
 
 
 def test_xwaves(tmp_path):
@@ -62,13 +62,13 @@ def test_xwaves(tmp_path):
 @pytest.mark.parametrize("name", [n for n, make in WRITERS.items() if isinstance(make(), str)])
 def test_text_formats_saved_on_windows_or_damaged(tmp_path, name):
     path, rng = write(WRITERS[name](), tmp_path / "a"), np.random.default_rng(0)
-    content, clean = path.read_bytes(), load_job(from_file(path)).fingerprint
+    content, clean = path.read_bytes(), load_ensemble(from_file(path)).fingerprint
     path.write_bytes(gzip.compress(content.decode().replace("\n", "\r\n").encode("utf-16")))
-    assert load_job(from_file(path)).fingerprint == clean
+    assert load_ensemble(from_file(path)).fingerprint == clean
     for _ in range(12):
         path.write_bytes(damaged_at_random(content, rng))
         try:
-            record = load_job(from_file(path)).measured[0]
+            record = load_ensemble(from_file(path)).measured[0]
             assert (record.density >= 0).all()
         except InputError as error:
             assert str(path) in str(error)
@@ -82,7 +82,7 @@ def test_any_way_of_saving_a_table_gives_the_same_spectrum(tmp_path):
         axis, unit = list(axes)[rng.integers(3)], list(sizes)[rng.integers(4)]
         columns = {axis: axes[axis], ("density", unit): DENSITY * sizes[unit]}
         how = save_at_random(tmp_path / "t", columns, rng)
-        record = load_job(from_file(tmp_path / "t")).measured[0]
+        record = load_ensemble(from_file(tmp_path / "t")).measured[0]
         assert record.freq == pytest.approx(FREQ, rel=1e-14), how
         assert record.density == pytest.approx(DENSITY, rel=1e-14), how
         assert not record.notes, how
@@ -119,7 +119,7 @@ def test_what_is_assumed_is_said(tmp_path, content, note):
 )
 def test_a_site_brings_its_spectrum_and_depth(tmp_path, keys, hs, depth):
     path = write(formats.ww3_netcdf(), tmp_path / "a.nc")
-    sea = load_job(from_file(path, **keys)).cases[0].sea
+    sea = load_ensemble(from_file(path, **keys)).cases[0].sea
     assert (sea.hs, sea.depth) == pytest.approx((hs, depth), rel=0.003)
 
 
@@ -131,9 +131,9 @@ def test_the_files_depth_shapes_the_waves_unless_the_recipe_has_one(tmp_path):
         np.testing.assert_allclose(waves.omega**2, 9.81 * k * np.tanh(k * depth), rtol=1e-9)
     with pytest.raises(InputError, match="below the bed at -25 m"):
         simulate(from_file(path, {"points": [(0, 0, -30)], "fields": ["velocity"]}))
-    before = load_job(from_file(path)).fingerprint
+    before = load_ensemble(from_file(path)).fingerprint
     write(formats.cdip().assign(metaWaterDepth=26.0), path)
-    assert load_job(from_file(path)).fingerprint != before
+    assert load_ensemble(from_file(path)).fingerprint != before
 
 
 def _over_time(*factors):
@@ -195,7 +195,7 @@ TABLE = "f (Hz),density (m2/Hz)\n0.1,1\n"
 )
 def test_a_bad_file_is_refused_with_its_cause(tmp_path, content, keys, message):
     with pytest.raises(InputError, match=message):
-        load_job(from_file(write(content, tmp_path / "a"), **keys))
+        load_ensemble(from_file(write(content, tmp_path / "a"), **keys))
 
 
 def _as_dataset(directions, spectra):
@@ -224,7 +224,7 @@ def test_three_lobes_are_drawn_as_the_file_has_them_and_validate(tmp_path):
     assert counts / counts.sum() == pytest.approx(shares, abs=0.02)
     write_store(content, tmp_path / "s")
     assert wavestore.open(tmp_path / "s").elevation.equals(simulate(content).elevation)
-    assert open_ensemble(tmp_path / "s").job.cases[0].sea.depth == 40
+    assert open_store(tmp_path / "s").ensemble.cases[0].sea.depth == 40
 
 
 def test_a_dataset_is_the_same_sea_as_its_file_and_is_left_alone(tmp_path):
@@ -251,13 +251,13 @@ def test_negative_lobes_of_a_fourier_series_give_way_to_its_moments():
 def test_a_series_built_from_unscaled_moments_is_refused():
     series = (0.5 + 80 * np.cos(np.radians(FROM - 60))) / 180
     with pytest.raises(InputError, match="lacks directions for 100%"):
-        load_job(from_file(_as_dataset(FROM, np.outer(DENSITY, series))))
+        load_ensemble(from_file(_as_dataset(FROM, np.outer(DENSITY, series))))
 
 
 def test_a_lone_direction_of_zero_is_no_direction():
     content = from_file(_as_dataset([0], DENSITY[:, None]))
     assert sea_of(content)[:2] == pytest.approx((2, 270), rel=0.003)
-    assert "no directions" in " ".join(cautions(load_job(content)))
+    assert "no directions" in " ".join(cautions(load_ensemble(content)))
 
 
 def test_reading_leaves_logging_as_it_was(tmp_path):
@@ -278,12 +278,12 @@ def test_a_record_with_tide_and_gaps_serves_as_a_spectrum(tmp_path):
     values = 100 * (sea + 5 + 0.5 * np.sin(2 * np.pi * time / 44_700))
     values[3000:3200] = -9999
     path = write(text("time other eta", *np.column_stack([time, 0 * time, values])), tmp_path / "a")
-    job = load_job(from_file(path, channel="eta", unit="cm"))
-    assert job.cases[0].sea.hs == pytest.approx(
+    ensemble = load_ensemble(from_file(path, channel="eta", unit="cm"))
+    assert ensemble.cases[0].sea.hs == pytest.approx(
         4 * np.delete(sea, range(3000, 3200)).std(), rel=0.01
     )
-    assert 1 / job.cases[0].sea.peak == pytest.approx(10, rel=0.06)
-    assert re.search("200 missing samples.*tide or drift", " ".join(cautions(job)))
+    assert 1 / ensemble.cases[0].sea.peak == pytest.approx(10, rel=0.06)
+    assert re.search("200 missing samples.*tide or drift", " ".join(cautions(ensemble)))
 
 
 def test_real_files_give_their_expected_height_and_direction(real_data):
@@ -309,4 +309,4 @@ def test_real_swan_files_in_one_and_two_dimensions_agree(real_data):
 @pytest.mark.parametrize("name", ["41010.spec", "46097_stdmet_not_a_spectrum.txt"])
 def test_real_files_of_the_wrong_kind(real_data, name):
     with pytest.raises(InputError, match="not those of a spectrum"):
-        load_job(from_file(real_data / "spectra/ndbc" / name))
+        load_ensemble(from_file(real_data / "spectra/ndbc" / name))

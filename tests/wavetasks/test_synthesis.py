@@ -6,12 +6,12 @@ from scipy import signal
 
 import wavetasks
 from tests.support import direct_sum, file_recipe, grid, recipe, simulate, write_buoy
-from wavetasks.geometry import Region, as_slice
-from wavetasks.job import load_job
+from wavetasks.ensemble.model import load_ensemble
+from wavetasks.kernels.choice import by_frames
+from wavetasks.methods.registry import method_of, realize
+from wavetasks.numerics.cholesky import pivoted_cholesky
+from wavetasks.numerics.indexing import Region, as_slice
 from wavetasks.planning.layout import lay_out
-from wavetasks.synthesis.costs import by_frames
-from wavetasks.synthesis.methods import method_of, realize
-from wavetasks.synthesis.pivoted import pivoted_cholesky
 
 RECORD = recipe(members=1, grid=grid(64, 64), duration=3600)
 CLIP = recipe(grid=grid(300, 130, 3, 5), duration=33.5)
@@ -20,8 +20,8 @@ CHOLESKY = recipe(method="cholesky")
 
 @pytest.mark.parametrize("content", [RECORD, CLIP], ids=["record", "clip"])
 def test_grid_matches_a_direct_sum_of_cosines(content):
-    job = load_job(content)
-    assert by_frames(job, job.cases[0]) == (content is CLIP)
+    ensemble = load_ensemble(content)
+    assert by_frames(ensemble, ensemble.cases[0]) == (content is CLIP)
     member = content["members"] - 1
     field = simulate(content).elevation[0, member]
     rng = np.random.default_rng(0)
@@ -73,14 +73,17 @@ def test_more_members_leave_the_earlier_ones_unchanged(method):
 
 @pytest.mark.parametrize("content", [recipe(), CLIP, CHOLESKY], ids=["record", "clip", "cholesky"])
 def test_any_region_has_the_bits_of_the_whole(content):
-    job, whole = load_job(content), simulate(content).elevation.values
-    layout, rng = lay_out(job), np.random.default_rng(0)
-    case = job.cases[0]
-    factors = [method_of(job).factor(job, case, layout.band(case, n)) for n in range(layout.bands)]
+    ensemble, whole = load_ensemble(content), simulate(content).elevation.values
+    layout, rng = lay_out(ensemble), np.random.default_rng(0)
+    case = ensemble.cases[0]
+    factors = [
+        method_of(ensemble).factor(ensemble, case, layout.band(case, n))
+        for n in range(layout.bands)
+    ]
     for _ in range(6):
         ends = (sorted(rng.choice(size + 1, 2, replace=False)) for size in whole.shape)
         region = Region(*(range(*each) for each in ends))
-        [(_, part)] = realize(job, region, lambda case: factors)
+        [(_, part)] = realize(ensemble, region, lambda case: factors)
         np.testing.assert_array_equal(part, whole[tuple(map(as_slice, region))])
 
 
@@ -141,10 +144,10 @@ def test_pivoted_cholesky_rebuilds_a_singular_matrix_from_few_columns():
 
 @pytest.mark.parametrize("where", [{}, {"points": [(0, 0), (0, 0), (31, -7), (-50, 12)]}])
 def test_cholesky_factor_matches_the_matrix_by_quadrature(where):
-    job = load_job(recipe(method="cholesky", **where))
-    case = job.cases[0]
-    factor = method_of(job).factor(job, case, case.lattice)
-    x, y = (each.ravel() for each in job.sites.position(*np.indices(job.sites.shape)))
+    ensemble = load_ensemble(recipe(method="cholesky", **where))
+    case = ensemble.cases[0]
+    factor = method_of(ensemble).factor(ensemble, case, case.lattice)
+    x, y = (each.ravel() for each in ensemble.sites.position(*np.indices(ensemble.sites.shape)))
     angle = np.linspace(-np.pi, np.pi, 720, endpoint=False)
     weight, heading = np.cos(angle / 2) ** 20, angle + np.radians(30)
     by_cell = np.split(factor["rows"], factor["rank"].cumsum()[:-1])

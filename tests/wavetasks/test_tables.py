@@ -14,11 +14,11 @@ import yaml
 from tests.saving import ENCODINGS, damaged_at_random, save_at_random
 from tests.support import recipe, saved
 from wavetasks import InputError
-from wavetasks.inputs.archives import read_netcdf, read_npz
-from wavetasks.inputs.files import MAX_FILE_BYTES
-from wavetasks.inputs.tables import read_table
-from wavetasks.job import load_job
-from wavetasks.recipe.loading import load_recipe
+from wavetasks.ensemble.model import load_ensemble
+from wavetasks.readers.array_files import read_netcdf, read_npz
+from wavetasks.readers.files import MAX_FILE_BYTES
+from wavetasks.readers.tables.table import read_table
+from wavetasks.recipe.checking import load_recipe
 
 
 @pytest.fixture
@@ -144,7 +144,7 @@ def test_points_from_a_table_are_those_of_a_list(tmp_path):
     listed = recipe(points=[(1.5, 2, -3), (40, -5, 0)])
     (tmp_path / "p.csv").write_text("Layout\nName;Y (cm);X [m];z\np0;200;1,5;-3\np1;-500;40;0\n")
     from_table = saved({**listed, "points": "p.csv"}, tmp_path)
-    assert load_job(from_table).fingerprint == load_job(listed).fingerprint
+    assert load_ensemble(from_table).fingerprint == load_ensemble(listed).fingerprint
 
 
 @pytest.mark.parametrize(
@@ -166,7 +166,10 @@ def test_a_recipe_in_any_encoding_and_spelling(tmp_path, encoding):
     text = "# from 240°\n" + yaml.safe_dump(recipe(duration=1000))
     text = text.replace("1000", "1e3").replace("jonswap", "JONSWAP").replace("\n", "\r\n")
     (tmp_path / "r.yaml").write_bytes(text.encode(encoding))
-    assert load_job(tmp_path / "r.yaml").fingerprint == load_job(recipe(duration=1000)).fingerprint
+    assert (
+        load_ensemble(tmp_path / "r.yaml").fingerprint
+        == load_ensemble(recipe(duration=1000)).fingerprint
+    )
 
 
 def test_a_name_in_a_legacy_recipe_is_not_guessed_silently(tmp_path):

@@ -5,20 +5,20 @@ import pytest
 from scipy import signal
 
 from tests.support import failed, file_recipe, grid, made, recipe, write_buoy
+from wavetasks.estimators.welch import Welch
 from wavetasks.validation.in_memory import validate_arrays
-from wavetasks.validation.welch import Welch
 
 HOUR = {"members": 32, "duration": 3600, "grid": grid(8, 8), "chunks": {"time": 600}}
 
 
-def verdict_on(job, elevation):
-    return validate_arrays(job, {"elevation": np.ascontiguousarray(elevation, np.float32)})
+def verdict_on(ensemble, elevation):
+    return validate_arrays(ensemble, {"elevation": np.ascontiguousarray(elevation, np.float32)})
 
 
 @pytest.fixture(scope="module", params=["plane-waves", "cholesky"])
 def hour(request):
-    job, fields = made(recipe(method=request.param, **HOUR))
-    return job, fields["elevation"]
+    ensemble, fields = made(recipe(method=request.param, **HOUR))
+    return ensemble, fields["elevation"]
 
 
 def test_correct_data_passes_every_check(hour):
@@ -55,9 +55,9 @@ FAULTS = {
 
 @pytest.mark.parametrize("fault", FAULTS)
 def test_a_fault_fails_the_check_that_is_meant_for_it(hour, fault):
-    job, elevation = hour
+    ensemble, elevation = hour
     spoil, check = FAULTS[fault]
-    assert check in failed(verdict_on(job, spoil(elevation)))
+    assert check in failed(verdict_on(ensemble, spoil(elevation)))
 
 
 @pytest.mark.parametrize(
@@ -73,15 +73,15 @@ def test_a_fault_fails_the_check_that_is_meant_for_it(hour, fault):
 )
 def test_the_sea_of_another_recipe_fails(change, check):
     base = {**HOUR, "from_direction": 270}
-    job, _ = made(recipe(**base))
+    ensemble, _ = made(recipe(**base))
     _, other = made(recipe(**base | change))
-    assert check in failed(validate_arrays(job, other))
+    assert check in failed(validate_arrays(ensemble, other))
 
 
 def test_a_clip_is_judged_by_covariance_and_says_what_it_skipped():
-    job, fields = made(recipe(members=16, grid=grid(128, 128, 8, 8), duration=8))
+    ensemble, fields = made(recipe(members=16, grid=grid(128, 128, 8, 8), duration=8))
     field = fields["elevation"]
-    verdict = verdict_on(job, field)
+    verdict = verdict_on(ensemble, field)
     skipped = {check.name: check.detail for check in verdict.checks if check.status == "skipped"}
     assert verdict.passed
     assert set(skipped) == {
@@ -93,17 +93,17 @@ def test_a_clip_is_judged_by_covariance_and_says_what_it_skipped():
         "asymmetry",
     }
     assert "too short" in skipped["spectrum"]
-    assert "covariance" in failed(verdict_on(job, field[:, :, ::-1]))
-    assert "covariance" in failed(verdict_on(job, field[..., ::-1]))
-    assert "hs" in failed(verdict_on(job, 1.2 * field))
+    assert "covariance" in failed(verdict_on(ensemble, field[:, :, ::-1]))
+    assert "covariance" in failed(verdict_on(ensemble, field[..., ::-1]))
+    assert "hs" in failed(verdict_on(ensemble, 1.2 * field))
 
 
 def test_flat_water_passes_and_says_so_but_a_ripple_fails():
-    job, fields = made(recipe(spectrum={"kind": "jonswap", "hs": 0, "tp": 10}))
-    verdict = validate_arrays(job, fields)
+    ensemble, fields = made(recipe(spectrum={"kind": "jonswap", "hs": 0, "tp": 10}))
+    verdict = validate_arrays(ensemble, fields)
     assert verdict.passed
     assert "the water is flat" in {check.detail for check in verdict.checks}
-    assert "hs" in failed(verdict_on(job, fields["elevation"] + 1e-3))
+    assert "hs" in failed(verdict_on(ensemble, fields["elevation"] + 1e-3))
 
 
 def test_false_alarms_are_rare_in_a_sample_of_seeds():

@@ -6,13 +6,18 @@ from functools import cached_property
 import numpy as np
 from scipy.signal import hilbert
 
-from wavetasks.analysis.spectrum import RecordSpectrum, record_spectrum, stretches, usual_stretch
 from wavetasks.arrays import Floats
-from wavetasks.spectra.table import PERIOD_MOMENTS
-from wavetasks.validation.bispectrum import Bispectrum
-from wavetasks.validation.crossings import SingleWaves, single_waves
-from wavetasks.validation.curves import Curves, bispectrum_curves
-from wavetasks.validation.welch import triad_welch
+from wavetasks.estimators.bispectrum import Bispectrum
+from wavetasks.estimators.crossings import SingleWaves, single_waves
+from wavetasks.estimators.curves import Curves, bispectrum_curves
+from wavetasks.estimators.record_spectrum import (
+    RecordSpectrum,
+    record_spectrum,
+    stretches,
+    usual_stretch,
+)
+from wavetasks.estimators.welch import triad_welch
+from wavetasks.spectra.spectrum import PERIOD_MOMENTS
 
 Figures = dict[str, float | None]
 
@@ -33,7 +38,7 @@ class Channel:
         return np.asarray(self.values - (known.mean() if np.ptp(known) else known[0]))
 
     @cached_property
-    def deviation(self) -> float:
+    def std(self) -> float:
         return float(np.nanstd(self.series))
 
     @cached_property
@@ -62,10 +67,10 @@ class Channel:
 
     def moments(self) -> Figures:
         """Kurtosis is 3 for a Gaussian sea. Asymmetry is positive where fronts are steep."""
-        figures: Figures = {"mean": float(np.nanmean(self.values)), "hs": 4 * self.deviation}
+        figures: Figures = {"mean": float(np.nanmean(self.values)), "hs": 4 * self.std}
         figures |= dict.fromkeys(("skewness", "kurtosis", "asymmetry"))
-        if self.deviation:
-            scaled = self.series / self.deviation
+        if self.std:
+            scaled = self.series / self.std
             figures["skewness"] = float(np.nanmean(scaled**3))
             figures["kurtosis"] = float(np.nanmean(scaled**4))
             if self.spectrum:

@@ -6,18 +6,18 @@ from dataclasses import dataclass
 import numpy as np
 
 from wavetasks.analysis.channel import Channel, Figures
-from wavetasks.analysis.spectrum import RecordSpectrum
-from wavetasks.inputs.measured import MeasuredSpectrum
-from wavetasks.job import Case
-from wavetasks.planning.cautions import second_order_cautions
+from wavetasks.ensemble.model import Case
+from wavetasks.estimators.curves import HS_FRACTIONS, Curves
+from wavetasks.estimators.record_spectrum import RecordSpectrum
+from wavetasks.estimators.welch import FINE_STEPS
+from wavetasks.planning.warnings import second_order_cautions
 from wavetasks.recipe.sea import SeaState
 from wavetasks.spectra.lattice import Lattice
+from wavetasks.spectra.measured import MeasuredSpectrum
 from wavetasks.spectra.sea import build_sea
-from wavetasks.synthesis.coupling import coupling
-from wavetasks.validation.crossings import forristall_crests
-from wavetasks.validation.curves import LEVELS, Curves
-from wavetasks.validation.second_order import bound_theory
-from wavetasks.validation.welch import FINE_STEPS
+from wavetasks.waves.cumulants import bound_theory
+from wavetasks.waves.distributions import forristall_crests
+from wavetasks.waves.interaction import coupling
 
 _LOWEST = 0.5  # of the peak frequency; what lies below is itself bound
 _MAX_BOUND = 0.5  # of the variance of the free waves
@@ -36,18 +36,18 @@ def predict(channel: Channel, spectrum: RecordSpectrum, depth: float) -> Predict
     """None where the expansion has no meaning: in the surf zone, or under a wrong unit."""
     if not (case := _case(spectrum, depth)):
         return None
-    estimator, hs = channel.bispectrum, 4 * channel.deviation
+    estimator, hs = channel.bispectrum, 4 * channel.std
     width = (estimator.welch if estimator else spectrum.welch).bin_width
     reach = 1.1 * width * estimator.top if estimator else 0
     theory = bound_theory(case, 1, width / FINE_STEPS, reach)
     if theory.spectra.sum() > _MAX_BOUND * case.variance:
         return None
     t1 = spectrum.period("t1")
-    given = {"crest_target": forristall_crests(LEVELS * hs, hs, t1, depth, long_crests=True)}
+    given = {"crest_target": forristall_crests(HS_FRACTIONS * hs, hs, t1, depth, long_crests=True)}
     given |= {"triad_target": estimator.expected(theory.triads)} if estimator else {}
     length = 2 * math.pi / case.sea.peak_wavenumber
     figures: Figures = {
-        "skewness": _third_moment(case) / channel.deviation**3,
+        "skewness": _third_moment(case) / channel.std**3,
         "cutoff": case.cutoff,
         "steepness": hs / length,
         "ursell": hs * length**2 / depth**3,

@@ -10,14 +10,14 @@ import numpy as np
 
 from wavetasks.analysis.channel import Channel
 from wavetasks.analysis.prediction import Prediction, predict
-from wavetasks.analysis.spectrum import MAX_SLOW_SHARE, SLOW_BINS, runs, stretches
-from wavetasks.analysis.spikes import find_spikes
 from wavetasks.arrays import Ints
 from wavetasks.errors import InputError
-from wavetasks.inputs.records import Records
+from wavetasks.estimators.bispectrum import bicoherence
+from wavetasks.estimators.curves import Curves, pair_curves
+from wavetasks.estimators.record_spectrum import MAX_SLOW_SHARE, SLOW_BINS, runs, stretches
+from wavetasks.estimators.spikes import find_spikes
+from wavetasks.readers.series.records import Records
 from wavetasks.text import counted
-from wavetasks.validation.bispectrum import bicoherence
-from wavetasks.validation.curves import Curves, pair_curves
 
 _MAX_ALL_PAIRS = 12  # channels; more are paired with the first alone
 _MAX_LISTED = 100

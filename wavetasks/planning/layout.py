@@ -8,13 +8,9 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from wavetasks.ensemble.model import Case, Ensemble
 from wavetasks.errors import InputError
-from wavetasks.geometry import Region, even_part
-from wavetasks.job import Case, Job
-from wavetasks.packing import packing_steps
-from wavetasks.spectra.lattice import Lattice
-from wavetasks.spectra.spreading import LEVELS
-from wavetasks.synthesis.costs import (
+from wavetasks.kernels.choice import (
     FRAME_PATCH,
     MAX_BLOCK,
     bound_tile,
@@ -23,6 +19,10 @@ from wavetasks.synthesis.costs import (
     member_seconds,
     tile_sites,
 )
+from wavetasks.numerics.indexing import Region, even_part
+from wavetasks.planning.packing import packing_steps
+from wavetasks.spectra.lattice import Lattice
+from wavetasks.spectra.spreading import QUANTILE_LEVELS
 from wavetasks.text import byte_size
 
 Shape = tuple[int, ...]  # along (case, member, time, y, x)
@@ -72,57 +72,57 @@ class Layout:
         return case.lattice.part(indices[start:stop])
 
 
-def lay_out(job: Job) -> Layout:
-    shape, case = job.whole.shape, job.extreme_cases[0]
-    frames = made_in_frames(job, case)
-    chunk = _chunk(job, frames)
+def lay_out(ensemble: Ensemble) -> Layout:
+    shape, case = ensemble.whole.shape, ensemble.extreme_cases[0]
+    frames = made_in_frames(ensemble, case)
+    chunk = _chunk(ensemble, frames)
     if math.prod(chunk) > MAX_BLOCK:
         raise InputError(
             f"output.chunks: one chunk would hold {byte_size(4 * math.prod(chunk))}, more than "
             f"the limit of {byte_size(4 * MAX_BLOCK)}. Choose smaller chunks."
         )
     least = chunk
-    if job.recipe.by_channel:
+    if ensemble.recipe.by_channel:
         # Channels are made together and judged together.
         least = (*chunk[:_X], chunk[_X] * math.ceil(shape[_X] / chunk[_X]))
-    if streamed := job.recipe.streamed:
+    if streamed := ensemble.recipe.streamed:
         limit = max(_CHUNK, _STREAMED_SAMPLES * math.prod(least) // chunk[_TIME])
         block, bands = _grown(least, shape, (_TIME, _MEMBER), limit), 1
     else:
-        block, bands = _block(job, case, least, frames), _band_count(job)
-    return Layout(shape, chunk, block, bands, streamed, packing_steps(job))
+        block, bands = _block(ensemble, case, least, frames), _band_count(ensemble)
+    return Layout(shape, chunk, block, bands, streamed, packing_steps(ensemble))
 
 
-def _block(job: Job, case: Case, least: Shape, frames: bool) -> Shape:
-    shape = job.whole.shape
+def _block(ensemble: Ensemble, case: Case, least: Shape, frames: bool) -> Shape:
+    shape = ensemble.whole.shape
     # First take in what the kernel makes in one go, so that none of its work is thrown away.
     reach = (*shape[:_Y], *(min(side, FRAME_PATCH) for side in shape[_Y:]))
     block = _grown(least, reach, (_X, _Y) if frames else (_TIME,), MAX_BLOCK)
-    if case.paired and not frames and (tile := bound_tile(job, case)):
+    if case.n_interacting and not frames and (tile := bound_tile(ensemble, case)):
         block = _grown(block, (*shape[:_Y], *tile), (_X, _Y), MAX_BLOCK)
     block = _grown(block, shape, (_TIME, _X, _Y), _SMALL_BLOCK)
     # Members that are dear to make or have many layers stay apart, so that workers can share them.
-    seconds = member_seconds(job, case) * len(job.layers)
+    seconds = member_seconds(ensemble, case) * len(ensemble.layers)
     worth = int(math.prod(shape[_TIME:]) * _BLOCK_SECONDS / seconds)
     block = _grown(block, shape, (_MEMBER, _CASE), min(_SMALL_BLOCK, worth))
-    if job.recipe.method.kind == "cholesky":
+    if ensemble.recipe.method.kind == "cholesky":
         # Every block reads all factors, so few large blocks are cheapest. Its spectra, over the
         # whole repeat period, may be larger than its samples.
         spare = max(1, 2 * len(case.lattice.indices) / block[_TIME])
-        block = _grown(block, shape, (_X, _Y, _MEMBER), int(_cholesky_block(job) / spare))
+        block = _grown(block, shape, (_X, _Y, _MEMBER), int(_cholesky_block(ensemble) / spare))
     return block
 
 
-def _cholesky_block(job: Job) -> int:
+def _cholesky_block(ensemble: Ensemble) -> int:
     """A block about as large as the factors spends more time on sums than on reading them."""
-    return min(MAX_BLOCK, max(_SMALL_BLOCK, factor_bytes(job) // 8))
+    return min(MAX_BLOCK, max(_SMALL_BLOCK, factor_bytes(ensemble) // 8))
 
 
-def _chunk(job: Job, frames: bool) -> Shape:
-    _, _, samples, ny, nx = shape = job.whole.shape
-    asked = job.recipe.output.chunks
-    longest = max(samples, 2 * len(job.extreme_cases[0].lattice.indices))
-    sites = FRAME_PATCH**2 if frames else tile_sites(job, job.extreme_cases[0])
+def _chunk(ensemble: Ensemble, frames: bool) -> Shape:
+    _, _, samples, ny, nx = shape = ensemble.whole.shape
+    asked = ensemble.recipe.output.chunks
+    longest = max(samples, 2 * len(ensemble.extreme_cases[0].lattice.indices))
+    sites = FRAME_PATCH**2 if frames else tile_sites(ensemble, ensemble.extreme_cases[0])
     if asked.read_by == "frames":
         sites = _CHUNK
     elif asked.read_by == "series":
@@ -157,17 +157,17 @@ def _grown(box: Shape, reach: Shape, axes: Shape, limit: int) -> Shape:
     return tuple(grown)
 
 
-def factor_bytes(job: Job) -> int:
+def factor_bytes(ensemble: Ensemble) -> int:
     """An upper estimate, for one case."""
-    case = job.extreme_cases[0]
-    if job.recipe.method.kind == "cholesky":
-        return int(likely_ranks(job, case).sum()) * job.sites.count * 8
-    if not job.recipe.has_waves:
-        return 8 * len(case.lattice.indices) * job.sites.count**2
+    case = ensemble.extreme_cases[0]
+    if ensemble.recipe.method.kind == "cholesky":
+        return int(likely_ranks(ensemble, case).sum()) * ensemble.sites.count * 8
+    if not ensemble.recipe.has_waves:
+        return 8 * len(case.lattice.indices) * ensemble.sites.count**2
     # The other cases may have longer tables of directions, and each band repeats a row.
     systems = len(case.sea.systems)
-    rows = 2 * max(map(_direction_rows, job.extreme_cases)) + systems * _band_count(job)
-    return 24 * systems * len(case.lattice.indices) + 8 * rows * len(LEVELS)
+    rows = 2 * max(map(_direction_rows, ensemble.extreme_cases)) + systems * _band_count(ensemble)
+    return 24 * systems * len(case.lattice.indices) + 8 * rows * len(QUANTILE_LEVELS)
 
 
 def _direction_rows(case: Case) -> int:
@@ -175,11 +175,11 @@ def _direction_rows(case: Case) -> int:
     return sum(len(system.spreading.quantiles(freq)[0]) for system in case.sea.systems)
 
 
-def _band_count(job: Job) -> int:
-    case = job.extreme_cases[0]
+def _band_count(ensemble: Ensemble) -> int:
+    case = ensemble.extreme_cases[0]
     waves = len(case.lattice.indices)
     count = math.ceil(waves / _BAND_WAVES)
-    if job.recipe.method.kind == "cholesky":
-        widest = int(likely_ranks(job, case).max()) * job.sites.count * 8
+    if ensemble.recipe.method.kind == "cholesky":
+        widest = int(likely_ranks(ensemble, case).max()) * ensemble.sites.count * 8
         count = max(count * (1 if case.joint else 4), math.ceil(waves * widest / _BAND_BYTES))
-    return min(count, *(len(each.lattice.indices) for each in job.extreme_cases))
+    return min(count, *(len(each.lattice.indices) for each in ensemble.extreme_cases))

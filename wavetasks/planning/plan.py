@@ -6,13 +6,13 @@ from functools import cached_property
 
 import numpy as np
 
+from wavetasks.ensemble.model import Ensemble
 from wavetasks.errors import InputError
-from wavetasks.job import Job
-from wavetasks.planning.cautions import cautions
+from wavetasks.kernels import choice as costs
+from wavetasks.kernels.choice import MAX_BLOCK
 from wavetasks.planning.feasibility import check_feasible
 from wavetasks.planning.layout import Layout, factor_bytes, lay_out
-from wavetasks.synthesis import costs
-from wavetasks.synthesis.costs import MAX_BLOCK
+from wavetasks.planning.warnings import cautions
 from wavetasks.text import byte_size
 from wavetasks.validation.sample import Units
 
@@ -35,12 +35,12 @@ _SECONDS_PER_CHUNK = 1e-3
 
 @dataclass(frozen=True, eq=False)
 class Plan:
-    job: Job
+    ensemble: Ensemble
     layout: Layout
 
     @property
     def data_bytes(self) -> int:
-        return self.value_bytes * math.prod(self.layout.shape) * len(self.job.layers)
+        return self.value_bytes * math.prod(self.layout.shape) * len(self.ensemble.layers)
 
     @property
     def value_bytes(self) -> int:
@@ -53,59 +53,59 @@ class Plan:
     @property
     def chunks(self) -> int:
         sizes = zip(self.layout.shape, self.layout.chunk, strict=True)
-        return math.prod(-(-size // chunk) for size, chunk in sizes) * len(self.job.layers)
+        return math.prod(-(-size // chunk) for size, chunk in sizes) * len(self.ensemble.layers)
 
     @property
     def stored_bytes(self) -> int:
         """An upper estimate: chunks, factors and targets, with pages for files and folders."""
         chunks = self.chunks * (self.value_bytes * math.prod(self.layout.chunk) + 2 * _PAGE)
-        case = factor_bytes(self.job) + self.layout.bands * _PAGE + _TARGET_BYTES
-        return chunks + len(self.job.cases) * case + self.layout.blocks * _PAGE + _REPORT_BYTES
+        case = factor_bytes(self.ensemble) + self.layout.bands * _PAGE + _TARGET_BYTES
+        return chunks + len(self.ensemble.cases) * case + self.layout.blocks * _PAGE + _REPORT_BYTES
 
     @property
     def task_memory(self) -> int:
         """An upper estimate of the bytes that a task holds at once, beyond the interpreter."""
-        lattice = self.job.extreme_cases[0].lattice
+        lattice = self.ensemble.extreme_cases[0].lattice
         working = 2**26 + 1000 * len(lattice.indices)
-        working += 40 * (costs.STRETCH if costs.off_lattice(self.job) else lattice.length)
-        working += sum(table.nbytes for table in self.job.tables.values())
-        if self.job.recipe.by_channel:
+        working += 40 * (costs.STRETCH if costs.off_lattice(self.ensemble) else lattice.length)
+        working += sum(table.nbytes for table in self.ensemble.tables.values())
+        if self.ensemble.recipe.by_channel:
             # Validation holds whole records of all channels, and the theory of every pair.
             records = math.prod(self.layout.block[:2]) * Units(self.layout).stretch
-            working += 8 * records * self.job.sites.count + min(
-                2**29, 2**17 * self.job.sites.count**2
+            working += 8 * records * self.ensemble.sites.count + min(
+                2**29, 2**17 * self.ensemble.sites.count**2
             )
-        if self.job.recipe.method.kind == "cholesky":
+        if self.ensemble.recipe.method.kind == "cholesky":
             spectra = 2 * len(lattice.indices) / min(self.layout.block[2], self.layout.shape[2])
-            band = min(factor_bytes(self.job), 2**26)
+            band = min(factor_bytes(self.ensemble), 2**26)
             working += int(spectra * self.block_bytes) + 3 * band
-        if (case := self.job.extreme_cases[0]).paired:
-            sites = min(self.job.sites.count, costs.tile_sites(self.job, case))
+        if (case := self.ensemble.extreme_cases[0]).n_interacting:
+            sites = min(self.ensemble.sites.count, costs.tile_sites(self.ensemble, case))
             working += 2**27 + 4 * lattice.length * sites
-        if self.job.recipe.condition:
+        if self.ensemble.recipe.condition:
             working += (
                 4 * self.block_bytes
-                + 16 * self.job.tables.get("condition/values", np.zeros(0)).size ** 2
+                + 16 * self.ensemble.tables.get("condition/values", np.zeros(0)).size ** 2
             )
-        if self.job.layers[1:]:
-            working += (7 if self.job.recipe.stretched else 2) * self.block_bytes
+        if self.ensemble.layers[1:]:
+            working += (7 if self.ensemble.recipe.stretched else 2) * self.block_bytes
         # A block is held as an array and as encoded chunks, and the allocator keeps some more.
         return working + 7 * self.block_bytes // 2
 
     @property
     def band_seconds(self) -> float:
-        if self.job.recipe.method.kind != "cholesky":
-            return 1.0 if self.job.recipe.streamed else 0.005
-        ranks = costs.likely_ranks(self.job, self.job.extreme_cases[0]).astype(float)
-        seconds = 3e-4 + ranks * 2e-5 + ranks**2 * self.job.sites.count * 4e-10
+        if self.ensemble.recipe.method.kind != "cholesky":
+            return 1.0 if self.ensemble.recipe.streamed else 0.005
+        ranks = costs.likely_ranks(self.ensemble, self.ensemble.extreme_cases[0]).astype(float)
+        seconds = 3e-4 + ranks * 2e-5 + ranks**2 * self.ensemble.sites.count * 4e-10
         return float(seconds.sum()) / self.layout.bands
 
     @property
     def block_seconds(self) -> float:
-        job, case = self.job, self.job.extreme_cases[0]
-        member = costs.member_seconds(job, case) * len(job.layers)
-        if job.recipe.method.kind == "cholesky":
-            member += factor_bytes(job) * 2e-10
+        ensemble, case = self.ensemble, self.ensemble.extreme_cases[0]
+        member = costs.member_seconds(ensemble, case) * len(ensemble.layers)
+        if ensemble.recipe.method.kind == "cholesky":
+            member += factor_bytes(ensemble) * 2e-10
         making = member * math.prod(self.layout.shape[:2]) * self._repeats / self.layout.blocks
         return making + self._storing_seconds
 
@@ -113,41 +113,43 @@ class Plan:
     def survey_seconds(self) -> float:
         """To validate the whole ensemble."""
         members = math.prod(self.layout.shape[:2])
-        spectra = members * self.layout.shape[2] * min(self.job.sites.count, 30) * 3e-8
+        spectra = members * self.layout.shape[2] * min(self.ensemble.sites.count, 30) * 3e-8
         return 2 * self._storing_seconds * self.layout.blocks + spectra + self._theory_seconds
 
     @property
     def _theory_seconds(self) -> float:
-        pairs = self.job.extreme_cases[0].paired ** 2 * min(self.job.recipe.members, 32)
-        return len(self.job.cases) * (0.04 + pairs * 3e-8)
+        pairs = self.ensemble.extreme_cases[0].n_interacting ** 2 * min(
+            self.ensemble.recipe.members, 32
+        )
+        return len(self.ensemble.cases) * (0.04 + pairs * 3e-8)
 
     @property
     def _storing_seconds(self) -> float:
         """To write one block, or to read it back."""
         chunks = self.chunks / self.layout.blocks
-        size = self.block_bytes * len(self.job.layers)
+        size = self.block_bytes * len(self.ensemble.layers)
         return size * _WRITE_SECONDS_PER_BYTE + chunks * _SECONDS_PER_CHUNK
 
     @property
     def _repeats(self) -> int:
         """How often the same series is made, because blocks hold only a part of it."""
-        in_parts = costs.off_lattice(self.job) or costs.made_in_frames(
-            self.job, self.job.extreme_cases[0]
+        in_parts = costs.off_lattice(self.ensemble) or costs.made_in_frames(
+            self.ensemble, self.ensemble.extreme_cases[0]
         )
         return 1 if in_parts else self.layout.counts[2]
 
     @cached_property
     def warnings(self) -> list[str]:
-        found = cautions(self.job)
+        found = cautions(self.ensemble)
         if self._repeats > 1:
             found.append(
                 f"These chunks are so wide that each series is made {self._repeats} times. "
                 "Chunks of fewer points are faster."
             )
-        if self.chunks > _MANY_OBJECTS and not self.job.recipe.output.shards:
+        if self.chunks > _MANY_OBJECTS and not self.ensemble.recipe.output.shards:
             found.append(
                 f"{self.chunks:,} chunks are as many files or requests. With output.shards: true "
-                f"they would be {self.layout.blocks * len(self.job.layers):,}."
+                f"they would be {self.layout.blocks * len(self.ensemble.layers):,}."
             )
         return found
 
@@ -159,17 +161,17 @@ def task_count(items: int, seconds_each: float, workers: int) -> int:
     return min(items, rounds * workers, math.ceil(items * seconds_each / 0.25))
 
 
-def make_plan(job: Job) -> Plan:
+def make_plan(ensemble: Ensemble) -> Plan:
     """Refuses what has no meaning or is beyond the limits."""
-    check_feasible(job)
-    plan = Plan(job, lay_out(job))
+    check_feasible(ensemble)
+    plan = Plan(ensemble, lay_out(ensemble))
     if plan.data_bytes > MAX_BYTES or plan.layout.blocks > MAX_BLOCKS:
         raise InputError(
             f"the ensemble would hold {byte_size(plan.data_bytes)} in {plan.layout.blocks:,} "
             f"blocks; the limits are {byte_size(MAX_BYTES)} and {MAX_BLOCKS:,} blocks. "
             "Ask for fewer members, a smaller grid or a shorter record."
         )
-    if plan.chunks > MAX_CHUNKS_IN_BLOCK * plan.layout.blocks * len(job.layers):
+    if plan.chunks > MAX_CHUNKS_IN_BLOCK * plan.layout.blocks * len(ensemble.layers):
         raise InputError(
             f"output.chunks: {plan.chunks:,} chunks of "
             f"{byte_size(4 * math.prod(plan.layout.chunk))} are too many and too small to write. "

@@ -3,30 +3,30 @@
 import math
 from collections.abc import Iterator
 
-from wavetasks.job import Case, Job
+from wavetasks.ensemble.model import Case, Ensemble
 from wavetasks.recipe.methods import FixedLines, Harmonics
 from wavetasks.spectra.lattice import mean_from_direction
 from wavetasks.text import counted
 
 
-def case_summary(job: Job, index: int) -> str:
-    case = job.cases[index]
+def case_summary(ensemble: Ensemble, index: int) -> str:
+    case = ensemble.cases[index]
     if case.joint:
         return "joint process"
     direction = round(mean_from_direction(case.sea, case.lattice)) % 360
     return f"Hs {case.sea.hs:.3g} m, Tp {1 / case.sea.peak:.3g} s, from {direction}°"
 
 
-def job_summary(job: Job) -> str:
-    if len(job.cases) == 1:
-        return case_summary(job, 0)
-    heights = [case.sea.hs for case in job.extreme_cases]
-    return f"{len(job.cases):,} cases, Hs {min(heights):.3g} to {max(heights):.3g} m"
+def ensemble_summary(ensemble: Ensemble) -> str:
+    if len(ensemble.cases) == 1:
+        return case_summary(ensemble, 0)
+    heights = [case.sea.hs for case in ensemble.extreme_cases]
+    return f"{len(ensemble.cases):,} cases, Hs {min(heights):.3g} to {max(heights):.3g} m"
 
 
-def size_summary(job: Job) -> str:
-    recipe = job.recipe
-    where = counted(job.sites.count, "channel" if recipe.joint else "point")
+def size_summary(ensemble: Ensemble) -> str:
+    recipe = ensemble.recipe
+    where = counted(ensemble.sites.count, "channel" if recipe.joint else "point")
     if recipe.grid:
         where = f"{recipe.grid.nx} x {recipe.grid.ny} points"
     return (
@@ -34,30 +34,33 @@ def size_summary(job: Job) -> str:
     )
 
 
-def job_facts(job: Job) -> Iterator[tuple[str, str]]:
+def ensemble_facts(ensemble: Ensemble) -> Iterator[tuple[str, str]]:
     """Of the case that is dearest to make."""
-    case = job.extreme_cases[0]
+    case = ensemble.extreme_cases[0]
     lattice = case.lattice
-    if len(job.cases) > 1:
-        yield "cases", f"differ in {', '.join(job.case_columns)}; the dearest is {case.index}"
-    for index, record in job.measured.items() if "record" not in job.case_columns else ():
+    if len(ensemble.cases) > 1:
+        yield "cases", f"differ in {', '.join(ensemble.case_columns)}; the dearest is {case.index}"
+    for index, record in ensemble.measured.items() if "record" not in ensemble.case_columns else ():
         if record.time:
             yield "record", f"system {index}: {record.time} UTC"
     if not case.joint:
         yield "depth", "deep" if math.isinf(case.sea.depth) else f"{case.sea.depth:g} m"
     held = f", {case.variance / case.sea.variance:.1%} of the energy" if case.sea.variance else ""
     yield "band", f"{lattice.band[0]:.3g} to {lattice.band[1]:.3g} Hz{held}"
-    yield "method", f"{job.recipe.method.kind}, {_method_summary(job, case)}"
-    if case.paired:
+    yield "method", f"{ensemble.recipe.method.kind}, {_method_summary(ensemble, case)}"
+    if case.n_interacting:
         top = min(case.cutoff, lattice.band[1])
-        yield "order", f"2, from all pairs of {counted(case.paired, 'wave')} up to {top:.3g} Hz"
+        yield (
+            "order",
+            f"2, from all pairs of {counted(case.n_interacting, 'wave')} up to {top:.3g} Hz",
+        )
 
 
-def _method_summary(job: Job, case: Case) -> str:
-    if isinstance(method := job.recipe.method, FixedLines | Harmonics):
+def _method_summary(ensemble: Ensemble, case: Case) -> str:
+    if isinstance(method := ensemble.recipe.method, FixedLines | Harmonics):
         return counted(method.components, "component")
-    if job.recipe.streamed:
-        from wavetasks.shaping.design import describe, design
+    if ensemble.recipe.streamed:
+        from wavetasks.methods.filters.design import describe, design
 
-        return describe(design(job, case))
+        return describe(design(ensemble, case))
     return f"{len(case.lattice.indices):,} frequencies, repeats after {case.lattice.period:,.6g} s"

@@ -6,7 +6,8 @@ from typing import Annotated, Any, Self
 from pydantic import BeforeValidator, Field, model_validator
 
 from wavetasks.recipe.sea import Record
-from wavetasks.recipe.section import Count, Number, Positive, Section, as_list, spelt_as
+from wavetasks.recipe.section import Count, Number, Positive, Section, as_list
+from wavetasks.text import spelt_as
 
 MAX_CASES = 100_000
 

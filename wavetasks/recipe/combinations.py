@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 from wavetasks.recipe.methods import Harmonics, LatticeMethod
 from wavetasks.recipe.responses import Oscillator, Qtf
-from wavetasks.recipe.section import suggestion
+from wavetasks.text import suggestion
 
 if TYPE_CHECKING:
     from wavetasks.recipe.model import Recipe

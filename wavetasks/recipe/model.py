@@ -8,9 +8,9 @@ from pydantic import Field, model_validator
 
 from wavetasks.recipe.cases import Cases
 from wavetasks.recipe.combinations import check_combinations
+from wavetasks.recipe.fields import FIELD_GROUPS, FIELDS, SUBMERGED
 from wavetasks.recipe.joint import Joint
 from wavetasks.recipe.methods import AnyMethod, Arma, FixedLines, Harmonics, PlaneWaves, Taps
-from wavetasks.recipe.names import FIELD_GROUPS, FIELDS, SUBMERGED
 from wavetasks.recipe.output import Output
 from wavetasks.recipe.responses import AnyResponse, Condition
 from wavetasks.recipe.sea import SeaState

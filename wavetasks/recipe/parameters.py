@@ -4,10 +4,10 @@ from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 from wavetasks.errors import InputError
+from wavetasks.recipe.checking import checked, key_path, with_value
 from wavetasks.recipe.document import KeyPath
-from wavetasks.recipe.loading import checked, key_path, with_value
 from wavetasks.recipe.sea import Parametric, SeaState
-from wavetasks.recipe.section import spelt_as, suggestion
+from wavetasks.text import spelt_as, suggestion
 
 
 class Parameter(NamedTuple):

@@ -8,7 +8,8 @@ from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import BeforeValidator, Field, InstanceOf, PlainValidator, model_validator
 
-from wavetasks.recipe.section import Number, Positive, Section, Whole, by_kind, one_of, spelt_as
+from wavetasks.recipe.section import Number, Positive, Section, Whole, by_kind, one_of
+from wavetasks.text import spelt_as
 
 Period = Annotated[Number, Field(ge=0.01, le=10_000)]
 Frequency = Annotated[Number, Field(ge=0)]

@@ -1,14 +1,14 @@
 """What all sections of a recipe share: strict keys, forgiving spelling of numbers and kinds."""
 
-import difflib
-import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from decimal import Decimal, InvalidOperation
 from typing import Annotated, Any, get_args
 
 import numpy as np
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, model_validator
 from pydantic_core import PydanticCustomError
+
+from wavetasks.text import spelt_as, suggestion
 
 
 def _plain_number(value: Any) -> Any:
@@ -38,26 +38,8 @@ Name = Annotated[str, Field(min_length=1, max_length=200, pattern=r"^[^\x00-\x1f
 Coordinate = Annotated[Number, Field(ge=-1e8, le=1e8)]
 
 
-def _bare(word: str) -> str:
-    return re.sub(r"[\s_-]", "", word).lower()
-
-
-def spelt_as(value: Any, words: Iterable[str]) -> Any:
-    """The word that `value` is, letter case and hyphens aside; otherwise `value` itself."""
-    if not isinstance(value, str):
-        return value
-    return next((word for word in words if _bare(word) == _bare(value)), value)
-
-
 def one_of(*words: str) -> BeforeValidator:
     return BeforeValidator(lambda value: spelt_as(value, words))
-
-
-def suggestion(word: str, choices: Iterable[str]) -> str:
-    choices = list(choices)
-    close = difflib.get_close_matches(word.lower(), choices, n=1)
-    hint = f"Did you mean '{close[0]}'? " if close else ""
-    return f"{hint}Choose from: {', '.join(choices)}"
 
 
 def word_from(*words: str) -> AfterValidator:

@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from wavetasks import __version__
 from wavetasks.report import record_panels, spectral_panels
 from wavetasks.report.drawing import Arrays, Panel
 from wavetasks.validation.limits import Outcome
 from wavetasks.validation.verdict import figures
+from wavetasks.version import __version__
 
 _PANELS = (
     record_panels.surface,

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from wavetasks.arrays import Floats
+from wavetasks.estimators.curves import HS_FRACTIONS
 from wavetasks.report.drawing import (
     MEASURED,
     OTHER,
@@ -17,7 +18,6 @@ from wavetasks.report.drawing import (
     new_figure,
     units_of,
 )
-from wavetasks.validation.curves import LEVELS
 
 
 def surface(curves: Arrays) -> Iterator[Panel]:
@@ -55,8 +55,10 @@ def exceedance(curves: Arrays) -> Iterator[Panel]:
     if not np.sum(curves.get("heights", 0)):
         return
     figure, (crests, heights) = new_figure(2, wide=True)
-    _exceedance(crests, curves["crests"], np.exp(-8 * LEVELS**2), curves.get("crest_target"))
-    _exceedance(heights, curves["heights"], np.exp(-2 * LEVELS**2), curves.get("height_target"))
+    _exceedance(crests, curves["crests"], np.exp(-8 * HS_FRACTIONS**2), curves.get("crest_target"))
+    _exceedance(
+        heights, curves["heights"], np.exp(-2 * HS_FRACTIONS**2), curves.get("height_target")
+    )
     crests.set(xlabel="crest / Hs", ylabel="share of waves above")
     heights.set(xlabel="height / Hs")
     crests.legend(["measured", "Rayleigh", "Forristall, second order"][: len(crests.lines)])
@@ -73,11 +75,11 @@ def _exceedance(axes: Any, counts: Floats, rayleigh: Floats, target: Floats | No
     total = max(1, int(counts.sum()))
     above = counts[::-1].cumsum()[::-1] / total
     seen = above > 0
-    axes.semilogy(LEVELS[seen], above[seen], ".", color=MEASURED, markersize=4)
-    axes.semilogy(LEVELS, rayleigh, "--", color=OTHER)
+    axes.semilogy(HS_FRACTIONS[seen], above[seen], ".", color=MEASURED, markersize=4)
+    axes.semilogy(HS_FRACTIONS, rayleigh, "--", color=OTHER)
     if target is not None and np.isfinite(target).all():
-        axes.semilogy(LEVELS, target, color=TARGET)
-    axes.set(xlim=(0, 1.1 * LEVELS[seen].max(initial=0.5)), ylim=(0.3 / total, 1.3))
+        axes.semilogy(HS_FRACTIONS, target, color=TARGET)
+    axes.set(xlim=(0, 1.1 * HS_FRACTIONS[seen].max(initial=0.5)), ylim=(0.3 / total, 1.3))
 
 
 def crossing_statistics(curves: Arrays) -> Iterator[Panel]:

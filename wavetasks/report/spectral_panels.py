@@ -7,6 +7,7 @@ import numpy as np
 from matplotlib.colors import SymLogNorm
 
 from wavetasks.arrays import Floats
+from wavetasks.estimators.bispectrum import bicoherence
 from wavetasks.report.drawing import (
     BAND,
     MEASURED,
@@ -17,7 +18,6 @@ from wavetasks.report.drawing import (
     new_figure,
     units_of,
 )
-from wavetasks.validation.bispectrum import bicoherence
 
 
 def _shown_bins(density: Floats) -> slice:

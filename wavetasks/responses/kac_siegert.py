@@ -10,8 +10,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from wavetasks.arrays import Complexes, Floats
-from wavetasks.responses.model import Response
-from wavetasks.synthesis.waves import Waves
+from wavetasks.responses.volterra import Response
+from wavetasks.waves.components import Waves
 
 _MOST_WAVES = 800
 
@@ -49,9 +49,9 @@ class KacSiegert:
 def kac_siegert(response: Response, waves: Waves, energy: Floats) -> KacSiegert:
     """Neighbouring waves are merged if there are many. `energy` is the variance of each."""
     linear = np.abs(response.linear(waves)) ** 2 * energy
-    if not (response.kernel and response.paired):
+    if not (response.kernel and response.n_interacting):
         return KacSiegert(np.zeros(1), np.zeros(1), float(linear.sum()))
-    count, stride = response.paired, math.ceil(response.paired / _MOST_WAVES)
+    count, stride = response.n_interacting, math.ceil(response.n_interacting / _MOST_WAVES)
     starts = np.arange(0, count, stride)
     size = np.sqrt(np.add.reduceat(energy[:count], starts))
     picked = np.minimum(starts + stride // 2, count - 1)

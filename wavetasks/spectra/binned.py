@@ -5,8 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from wavetasks.arrays import Complexes, Floats, Ints
-from wavetasks.inputs.directions import bin_moments
-from wavetasks.spectra.spreading import LEVELS, nearest_bins
+from wavetasks.spectra.spreading import QUANTILE_LEVELS, nearest_bins
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,4 +35,10 @@ class Binned:
         nodes = (edges[:, ::-1] + (turned - middle)[:, None])[order]
         ends = shares[order].cumsum()
         mass = np.column_stack([np.append(0, ends[:-1]), ends])
-        return np.asarray(np.interp(LEVELS * ends[-1], mass.ravel(), nodes.ravel()))
+        return np.asarray(np.interp(QUANTILE_LEVELS * ends[-1], mass.ravel(), nodes.ravel()))
+
+
+def bin_moments(edges: Floats, orders: Ints) -> Complexes:
+    """The mean of exp(i n angle) over each bin, as (bin, n), from edges in degrees."""
+    middle, width = edges.mean(axis=1)[:, None], np.abs(np.diff(edges))
+    return np.asarray(np.exp(1j * orders * np.radians(middle)) * np.sinc(orders * width / 360))

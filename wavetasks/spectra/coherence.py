@@ -11,7 +11,7 @@ import numpy as np
 from scipy import fft
 
 from wavetasks.arrays import Complexes, Floats
-from wavetasks.geometry import spans
+from wavetasks.numerics.indexing import spans
 from wavetasks.spectra.lattice import Lattice, direction_moments
 from wavetasks.spectra.sea import Sea
 

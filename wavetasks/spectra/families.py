@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 
 from wavetasks.arrays import Floats
-from wavetasks.dispersion import group_ratio, wavenumber
 from wavetasks.errors import InputError
 from wavetasks.recipe.sea import GaussianSwell, Jonswap, OchiHubble, Parametric
-from wavetasks.spectra.table import Spectrum
+from wavetasks.spectra.spectrum import Spectrum
+from wavetasks.spectra.water import group_ratio, wavenumber
 
 # Nodes in f / fp: steps of 0.1% where the energy is, and a tail long enough for Tz to converge.
 _RELATIVE = np.concatenate(

@@ -3,8 +3,9 @@
 import numpy as np
 
 from wavetasks.arrays import Complexes, Floats
-from wavetasks.geometry import Sites, spans
-from wavetasks.job import Case
+from wavetasks.ensemble.model import Case
+from wavetasks.numerics.geometry import Sites
+from wavetasks.numerics.indexing import spans
 from wavetasks.spectra.coherence import harmonic_order, heading_weights
 from wavetasks.spectra.lattice import Lattice, direction_moments
 

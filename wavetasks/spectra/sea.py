@@ -8,15 +8,15 @@ from functools import cached_property
 import numpy as np
 
 from wavetasks.arrays import Floats
-from wavetasks.dispersion import wavenumber
 from wavetasks.errors import InputError
-from wavetasks.inputs.measured import MeasuredSpectrum
 from wavetasks.recipe.sea import SeaState, SpectrumFile, WaveSystem
 from wavetasks.spectra.binned import Binned
 from wavetasks.spectra.families import unit_spectrum
 from wavetasks.spectra.max_entropy import MaxEntropy
+from wavetasks.spectra.measured import MeasuredSpectrum
+from wavetasks.spectra.spectrum import Spectrum, from_bins
 from wavetasks.spectra.spreading import Spreading, constant, heading_of, parametric_spreading
-from wavetasks.spectra.table import Spectrum, from_bins
+from wavetasks.spectra.water import wavenumber
 
 # The default band gives up 0.5% of the energy, nearly all of it from the long upper tail.
 _BAND_SHARES = np.array([0.0001, 0.9951])

@@ -16,7 +16,7 @@ from wavetasks.arrays import Array, Complexes, Floats, Ints
 from wavetasks.recipe.sea import AnySpreading, Cos2s, CosN, Mitsuyasu
 
 # Probabilities at which quantiles are tabulated, closest in the tails where they bend most.
-LEVELS = (1 - np.cos(np.linspace(0, np.pi, 513))) / 2
+QUANTILE_LEVELS = (1 - np.cos(np.linspace(0, np.pi, 513))) / 2
 
 _NODES = np.linspace(-1, 1, 2049)
 _TAIL = 30.0  # a density is tabulated until it has fallen by exp(-_TAIL)
@@ -48,7 +48,7 @@ def nearest_bins(measured: Floats, freq: Floats) -> tuple[Ints, Ints]:
 def tabulate_quantiles(angles: Floats, density: Floats) -> Floats:
     """Quantiles at `LEVELS` of a density that need not be normalised."""
     mass = np.concatenate([[0], np.cumsum(np.diff(angles) * (density[1:] + density[:-1]))])
-    return np.asarray(np.interp(LEVELS * mass[-1], mass, angles))
+    return np.asarray(np.interp(QUANTILE_LEVELS * mass[-1], mass, angles))
 
 
 @dataclass(frozen=True)
@@ -86,7 +86,7 @@ def _cosine_moments(power: Floats, n: Array) -> Floats:
 
 
 def _normal_quantiles(sigma: float) -> Floats:
-    return np.asarray(sigma * special.ndtri(LEVELS.clip(1e-6, 1 - 1e-6)))
+    return np.asarray(sigma * special.ndtri(QUANTILE_LEVELS.clip(1e-6, 1 - 1e-6)))
 
 
 def _normal_moments(sigma: Floats, n: Ints) -> Floats:

@@ -6,8 +6,8 @@ from dataclasses import dataclass, field, replace
 from typing import NamedTuple, TypeVar
 
 from wavetasks.arrays import Array
-from wavetasks.validation import independence
-from wavetasks.validation.curves import Curves
+from wavetasks.estimators.curves import Curves
+from wavetasks.validation.checks import independence
 from wavetasks.validation.limits import Outcome, Tally
 from wavetasks.validation.pooling import Pool
 
@@ -69,13 +69,13 @@ class Findings:
     def add_case(self, case: int, found: CaseFindings) -> None:
         self.open_cases.setdefault(case, CaseFindings()).merge(found)
 
-    def close_cases(self, rarity: float) -> None:
+    def close_cases(self, neg_log_alpha: float) -> None:
         """Judges the tallies so far. They must hold all members that will be read."""
         for case, found in sorted(self.open_cases.items()):
             # A check with several tallies shares its false alarms among them.
             siblings = Counter(place[:2] for place in found.tallies)
             for place, tally in found.tallies.items():
-                outcome = tally.judge(rarity + math.log(siblings[place[:2]]))
+                outcome = tally.judge(neg_log_alpha + math.log(siblings[place[:2]]))
                 self.add_outcome(outcome, case)
                 if place.check == "hs" and outcome.value is not None and outcome.expected:
                     self._add_result(
@@ -83,7 +83,7 @@ class Findings:
                     )
                 if self.several_cases:
                     _add_up(self.pools, {place: Pool.of(tally)})
-            for outcome in independence.phase_checks(found.signatures, rarity):
+            for outcome in independence.phase_checks(found.signatures, neg_log_alpha):
                 self.add_outcome(outcome, case)
         self.open_cases.clear()
 

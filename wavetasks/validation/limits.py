@@ -70,20 +70,20 @@ def bounded(name: str, detail: str, error: float, limit: float, units: str = "")
 
 
 @dataclass(frozen=True, eq=False)
-class Scatter:
+class TailBound:
     """Of one member's statistics: v and c in Bernstein's inequality."""
 
     variance: Floats
     scale: Floats
 
-    def __add__(self, other: "Scatter") -> "Scatter":
-        return Scatter(self.variance + other.variance, self.scale + other.scale)
+    def __add__(self, other: "TailBound") -> "TailBound":
+        return TailBound(self.variance + other.variance, self.scale + other.scale)
 
-    def widened(self, variance: float, scale: float = 1.0) -> "Scatter":
-        return Scatter(self.variance * variance, self.scale * scale)
+    def widened(self, variance: float, scale: float = 1.0) -> "TailBound":
+        return TailBound(self.variance * variance, self.scale * scale)
 
-    def or_tighter(self, other: "Scatter") -> "Scatter":
-        return Scatter(
+    def or_tighter(self, other: "TailBound") -> "TailBound":
+        return TailBound(
             np.minimum(self.variance, other.variance), np.minimum(self.scale, other.scale)
         )
 
@@ -96,7 +96,7 @@ def row_maxima(values: Floats | sparse.csr_array) -> Floats:
     return np.asarray(np.where(np.diff(values.indptr) > 0, largest, 0))
 
 
-def record_scatter(terms: Floats | sparse.csr_array, overlap: float) -> Scatter:
+def record_scatter(terms: Floats | sparse.csr_array, overlap: float) -> TailBound:
     """Of time averages in which each wave has a term, given as (statistic, wave).
 
     `overlap` is the repeat period over the record's length: that many neighbouring waves cannot
@@ -107,28 +107,28 @@ def record_scatter(terms: Floats | sparse.csr_array, overlap: float) -> Scatter:
     squares = (
         (terms * terms).sum(axis=1) if isinstance(terms, np.ndarray) else terms.power(2).sum(axis=1)
     )
-    resolved = Scatter(overlap * squares, overlap * largest)
-    return resolved.or_tighter(Scatter(2 * total**2, 2 * total))
+    resolved = TailBound(overlap * squares, overlap * largest)
+    return resolved.or_tighter(TailBound(2 * total**2, 2 * total))
 
 
 @dataclass(frozen=True, eq=False)
-class Theory:
+class Expectation:
     """What is known of a check's statistics before any data is read."""
 
     name: str
     labels: Sequence[str]
     units: str
     expected: Floats
-    scatter: Scatter
+    scatter: TailBound
     slack: Floats  # for the errors that more members do not shrink
     positive: bool = False  # sums of squares have a Gaussian lower tail
     degree: int = 2  # in the samples; higher powers have heavier tails
-    head_start: float = 0.0  # log of the number of places where one tall wave could occur
+    log_multiplicity: float = 0.0  # log of the number of places where one tall wave could occur
     rough: bool = False  # the variance is an estimate, which members may show to be too low
 
-    def judge(self, observed: Floats, members: int, rarity: float) -> Outcome:
+    def judge(self, observed: Floats, members: int, neg_log_alpha: float) -> Outcome:
         """`observed` is a mean over `members`. Chance fails it with probability exp(-rarity)."""
-        low, high = self.limits(members, rarity)
+        low, high = self.limits(members, neg_log_alpha)
         deviation = observed - self.expected
         allowed = np.where(deviation > 0, high - self.expected, self.expected - low)
         strain = np.nan_to_num(np.abs(deviation) / np.maximum(allowed, 1e-100), nan=1e100)
@@ -147,10 +147,10 @@ class Theory:
             float(strain[worst]),
         )
 
-    def limits(self, members: int, rarity: float) -> tuple[Floats, Floats]:
-        x = rarity + math.log(2 * len(self.labels))
+    def limits(self, members: int, neg_log_alpha: float) -> tuple[Floats, Floats]:
+        x = neg_log_alpha + math.log(2 * len(self.labels))
         gaussian = np.sqrt(2 * self.scatter.variance * x / members) + self.slack
-        jump = self.scatter.scale * (x + self.head_start) ** (self.degree / 2) / members
+        jump = self.scatter.scale * (x + self.log_multiplicity) ** (self.degree / 2) / members
         low = self.expected - gaussian - (0 if self.positive else jump)
         return low, self.expected + gaussian + jump
 
@@ -159,13 +159,13 @@ class Theory:
 class Tally:
     """Statistics summed over members. Tallies of the same theory add up."""
 
-    theory: Theory
+    theory: Expectation
     total: Floats
     squares: Floats  # of the deviations from what is expected
     members: int
 
     @classmethod
-    def of(cls, theory: Theory, observed: Floats) -> Self:
+    def of(cls, theory: Expectation, observed: Floats) -> Self:
         """From statistics as (member, statistic)."""
         squares = ((observed - theory.expected) ** 2).sum(axis=0)
         return cls(theory, observed.sum(axis=0, dtype=float), squares, len(observed))
@@ -175,14 +175,14 @@ class Tally:
         return Tally(self.theory, *sums, self.members + other.members)
 
     @property
-    def guarded_theory(self) -> Theory:
+    def guarded_theory(self) -> Expectation:
         theory = self.theory
         if not theory.rough or self.members < 2:
             return theory
         offset = self.total / self.members - theory.expected
         seen = (self.squares - self.members * offset**2) / (self.members - 1)
         variance = np.maximum(theory.scatter.variance, seen)
-        return replace(theory, scatter=Scatter(variance, theory.scatter.scale))
+        return replace(theory, scatter=TailBound(variance, theory.scatter.scale))
 
-    def judge(self, rarity: float) -> Outcome:
-        return self.guarded_theory.judge(self.total / self.members, self.members, rarity)
+    def judge(self, neg_log_alpha: float) -> Outcome:
+        return self.guarded_theory.judge(self.total / self.members, self.members, neg_log_alpha)

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from wavetasks.arrays import Floats
-from wavetasks.validation.limits import Outcome, Scatter, Tally, Theory
+from wavetasks.validation.limits import Expectation, Outcome, TailBound, Tally
 
 _POOLED = 16  # a check's last statistics, which are its broadest
 
@@ -16,7 +16,7 @@ _POOLED = 16  # a check's last statistics, which are its broadest
 class Pool:
     """Deviations in standard errors, signed so that "too much of what is expected" is positive."""
 
-    like: Theory  # of the first case
+    like: Expectation  # of the first case
     cases: Floats
     deviation: Floats
     slack: Floats
@@ -38,7 +38,7 @@ class Pool:
         sums = self.cases + other.cases, self.deviation + other.deviation, self.slack + other.slack
         return Pool(self.like, *sums, np.maximum(self.scale, other.scale))
 
-    def judge(self, rarity: float) -> Outcome:
+    def judge(self, neg_log_alpha: float) -> Outcome:
         root, count = np.sqrt(np.maximum(self.cases, 1)), max(1, round(self.cases.max()))
         labels = [""] * _POOLED + [
             self.like.labels[at] for at in range(len(self.like.labels))[-_POOLED:]
@@ -50,9 +50,10 @@ class Pool:
             ],
             units="",
             expected=np.zeros(_POOLED),
-            scatter=Scatter(np.ones(_POOLED), self.scale / root),
+            scatter=TailBound(np.ones(_POOLED), self.scale / root),
             slack=self.slack / root,
             positive=False,
-            head_start=self.like.head_start + (math.log(count) if self.like.degree > 2 else 0),
+            log_multiplicity=self.like.log_multiplicity
+            + (math.log(count) if self.like.degree > 2 else 0),
         )
-        return theory.judge(self.deviation / root, 1, rarity)
+        return theory.judge(self.deviation / root, 1, neg_log_alpha)

@@ -8,8 +8,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from wavetasks.arrays import Ints
-from wavetasks.geometry import Region, Window
-from wavetasks.job import Case, Job
+from wavetasks.ensemble.model import Case, Ensemble
+from wavetasks.numerics.indexing import Region, Window
 
 PROBES_PER_TILE = 20  # at most: four anchors with four partners each
 
@@ -45,17 +45,17 @@ class Probes:
     pairs: list[Pairs]
 
 
-def place_probes(job: Job, case: Case, region: Region, tile: tuple[int, ...]) -> Probes:
+def place_probes(ensemble: Ensemble, case: Case, region: Region, tile: tuple[int, ...]) -> Probes:
     """Probes in every tile of `region`. `tile` is a block's size along y and x."""
-    if job.recipe.by_channel:
+    if ensemble.recipe.by_channel:
         return Probes(np.zeros(len(region.x), int), np.array(region.x), len(region.x), [])
-    place = _on_grid if job.sites.spacing else _at_points
-    anchors, links = place(job, case, region, tile)
+    place = _on_grid if ensemble.sites.spacing else _at_points
+    anchors, links = place(ensemble, case, region, tile)
     partners = [site for pairs in links.values() for pair in pairs for site in pair]
     number = {site: index for index, site in enumerate(dict.fromkeys([*anchors, *partners]))}
     classes = []
     for label, pairs in links.items():
-        x, y = job.sites.position(*np.array(pairs[0]).T)
+        x, y = ensemble.sites.position(*np.array(pairs[0]).T)
         lag_x, lag_y = float(x[1] - x[0]), float(y[1] - y[0])
         if math.hypot(lag_x, lag_y) * case.wavenumber[-1] <= _MAX_PAIR_PHASE:
             first, second = np.array([(number[a], number[b]) for a, b in pairs]).T
@@ -75,7 +75,7 @@ def _spread(indices: range, tile: int, fewest: int) -> list[int]:
 
 
 def _on_grid(
-    job: Job, case: Case, region: Region, tile: tuple[int, ...]
+    ensemble: Ensemble, case: Case, region: Region, tile: tuple[int, ...]
 ) -> tuple[list[Site], Links]:
     extents = region.y, region.x
     rows, columns = (_spread(each, size, 2) for each, size in zip(extents, tile, strict=True))
@@ -87,7 +87,7 @@ def _on_grid(
         if (a, b) not in links[label]:
             links[label].append((a, b))
 
-    for axis, (extent, step) in enumerate(zip(extents, job.sites.spacing or (), strict=True)):
+    for axis, (extent, step) in enumerate(zip(extents, ensemble.sites.spacing or (), strict=True)):
         name = "yx"[axis]
         wanted = (round(phase / (case.sea.peak_wavenumber * step)) for phase in _PAIR_PHASES)
         for cells in sorted({min(max(1, each), len(extent) - 1) for each in wanted} - {0}):
@@ -102,12 +102,12 @@ def _on_grid(
 
 
 def _at_points(
-    job: Job, case: Case, region: Region, tile: tuple[int, ...]
+    ensemble: Ensemble, case: Case, region: Region, tile: tuple[int, ...]
 ) -> tuple[list[Site], Links]:
     """Each anchor is paired with the point whose distance from it best shows direction."""
-    names = [point.name for point in job.recipe.points or ()]
+    names = [point.name for point in ensemble.recipe.points or ()]
     columns = _spread(region.x, tile[1], _MAX_NAMED_ANCHORS)
-    x, y = job.sites.position(np.zeros(len(region.x), int), np.array(region.x))
+    x, y = ensemble.sites.position(np.zeros(len(region.x), int), np.array(region.x))
     links: Links = {}
     for anchor in columns if len(region.x) > 1 else ():
         here = anchor - region.x.start
@@ -119,13 +119,13 @@ def _at_points(
     return [(0, column) for column in columns], links
 
 
-def clip_spots(job: Job, case: Case, window: Window) -> Ints:
+def clip_spots(ensemble: Ensemble, case: Case, window: Window) -> Ints:
     """Small boxes spread over a window, as indices of (corner, spot, time or y or x).
 
     A box spans a fifth of the peak period and wavelength, or half the window if that is less.
     """
     # Their theory costs the square of their number, and many cases make up for few spots.
-    sites, count = job.sites, _SPOTS if len(job.cases) <= 16 else _SPOTS // 8
+    sites, count = ensemble.sites, _SPOTS if len(ensemble.cases) <= 16 else _SPOTS // 8
     wanted = 0.2 / case.sea.peak, *[0.4 * np.pi / case.sea.peak_wavenumber] * 2
     sizes = zip(wanted, (case.lattice.step, *(sites.spacing or (0, 0))), window.shape, strict=True)
     box = [min(max(1, round(lag / step)), size // 2) if step else 0 for lag, step, size in sizes]

@@ -9,13 +9,13 @@ from functools import cached_property
 import numpy as np
 
 from wavetasks.arrays import Floats
-from wavetasks.fields import Layer
-from wavetasks.geometry import Region, as_slice
-from wavetasks.job import Case, Job
+from wavetasks.ensemble.model import Case, Ensemble
+from wavetasks.ensemble.variables.model import Layer
+from wavetasks.estimators.welch import triad_welch, welch_for
+from wavetasks.numerics.indexing import Region, as_slice
 from wavetasks.planning.layout import Layout
 from wavetasks.validation.probes import PROBES_PER_TILE, Probes, clip_spots
-from wavetasks.validation.target import Target, target_of
-from wavetasks.validation.welch import triad_welch, welch_for
+from wavetasks.validation.theory.elevation import Target, target_of
 
 _MAX_PROBE_VALUES = 2**26
 
@@ -78,13 +78,13 @@ class Sample:
     """What one case of a unit leaves behind, gathered block by block."""
 
     def __init__(
-        self, job: Job, case: Case, region: Region, probes: Probes, layout: Layout
+        self, ensemble: Ensemble, case: Case, region: Region, probes: Probes, layout: Layout
     ) -> None:
-        self.job, self.case, self.region, self.probes = job, case, region, probes
+        self.ensemble, self.case, self.region, self.probes = ensemble, case, region, probes
         self.nominal = Units(layout).stretch  # the samples that the theory reckons with
         self.steps = layout.steps
         # More than the variance of rounding to int16.
-        self.noise = layout.steps.get(job.layers[0].name, 0.0) ** 2 / 4
+        self.noise = layout.steps.get(ensemble.layers[0].name, 0.0) ** 2 / 4
         members, samples = len(region.member), len(region.time)
         self.series = np.full((members, len(probes.y), samples), np.nan, np.float32)
         self.site_variance = np.zeros((members, len(region.y), len(region.x)))
@@ -92,8 +92,8 @@ class Sample:
         self.triad_welch = triad_welch(case.sea.peak, samples, case.lattice.step)
         self.spots = (
             np.zeros((0, 0, 3), int)
-            if self.welch or job.recipe.by_channel
-            else clip_spots(job, case, region.window)
+            if self.welch or ensemble.recipe.by_channel
+            else clip_spots(ensemble, case, region.window)
         )
         self.spot_values = np.full((members, *self.spots.shape[:2]), np.nan, np.float32)
 
@@ -101,18 +101,18 @@ class Sample:
         # One member and probe, whose series are kept for every layer. Units differ in it.
         turn = case.index + region.member.start // members
         self.witness = (members - 1 - turn) % members, turn % probes.anchors
-        self.witnessed = {layer: np.empty(samples, np.float32) for layer in job.layers}
+        self.witnessed = {layer: np.empty(samples, np.float32) for layer in ensemble.layers}
         self.first_series = np.empty(samples, np.float32)
         watched = sorted({0, probes.anchors // 2, probes.anchors - 1})
         self.responses = {
             (name, probe): np.empty((members, samples), np.float32)
-            for name in job.recipe.responses_by_name
+            for name in ensemble.recipe.responses_by_name
             for probe in watched
         }
 
     @cached_property
     def target(self) -> Target:
-        return target_of(self.job, self.case)
+        return target_of(self.ensemble, self.case)
 
     @property
     def overlap(self) -> float:
@@ -122,11 +122,11 @@ class Sample:
     @property
     def channels(self) -> int:
         """How many are judged as one matrix, at most."""
-        return 1 if self.job.recipe.has_waves else self.job.sites.count
+        return 1 if self.ensemble.recipe.has_waves else self.ensemble.sites.count
 
     @property
     def stretches(self) -> int:
-        return self.job.recipe.time.samples // self.nominal
+        return self.ensemble.recipe.time.samples // self.nominal
 
     def take(self, block: Region, layer: Layer, values: Floats, free: Floats) -> None:
         """`values` is (member, time, y, x) as stored, and `free` the same without conditioning."""
@@ -141,7 +141,7 @@ class Sample:
         for (name, probe), series in self.responses.items():
             if name == layer.name:
                 keep(probe, free, series)
-        if layer == self.job.layers[0]:
+        if layer == self.ensemble.layers[0]:
             keep(0, values[0], self.first_series)
             tile = as_slice(block.y, self.region.y.start), as_slice(block.x, self.region.x.start)
             if block.time.start == 0:

@@ -8,40 +8,43 @@ from collections.abc import Callable, Iterable, Iterator
 import numpy as np
 
 from wavetasks.arrays import Array, Floats
-from wavetasks.fields import Layer
-from wavetasks.job import Job
+from wavetasks.ensemble.model import Ensemble
+from wavetasks.ensemble.variables.model import Layer
+from wavetasks.estimators.curves import Curves
 from wavetasks.planning.layout import Layout
-from wavetasks.validation import clips, conditioned, independence, moments, other_fields
-from wavetasks.validation.channels import channel_checks
-from wavetasks.validation.curves import Curves
+from wavetasks.validation.checks import design_waves as conditioned
+from wavetasks.validation.checks import direct_sums as other_fields
+from wavetasks.validation.checks import independence, moments
+from wavetasks.validation.checks import short_records as clips
+from wavetasks.validation.checks.bispectrum import triad_checks
+from wavetasks.validation.checks.channels import channel_checks
+from wavetasks.validation.checks.responses import response_checks
+from wavetasks.validation.checks.spectrum import spectral_checks
 from wavetasks.validation.findings import CaseFindings, Findings, Place
 from wavetasks.validation.limits import STATISTICAL_CHECKS, DamagedBlock, Outcome, Tally, skipped
-from wavetasks.validation.portrait import portrait, portrayed_cases
 from wavetasks.validation.probes import place_probes
-from wavetasks.validation.responses import response_checks
+from wavetasks.validation.report_curves import portrait, portrayed_cases
 from wavetasks.validation.sample import Sample, Units
-from wavetasks.validation.spectral import spectral_checks
-from wavetasks.validation.triads import triad_checks
 
 _WELCH_CHECKS = ("spectrum", "periods", "direction", "coherence", "bispectrum", "asymmetry")
 
 Reader = Callable[[int], Iterable[tuple[Layer, Array]]]
 
 
-def rarity(job: Job, layout: Layout) -> float:
+def neg_log_alpha(ensemble: Ensemble, layout: Layout) -> float:
     """Minus the log of the false-alarm rate that one check has in one case and group.
 
     Several cases pooled count as one case more.
     """
-    cases = len(job.cases) + (len(job.cases) > 1)
+    cases = len(ensemble.cases) + (len(ensemble.cases) > 1)
     parts = len(STATISTICAL_CHECKS) * cases * Units(layout).groups
-    return math.log(parts / job.recipe.validation.false_alarm_rate)
+    return math.log(parts / ensemble.recipe.validation.false_alarm_rate)
 
 
-def survey(job: Job, layout: Layout, units: Iterable[int], read: Reader) -> Findings:
-    findings, least = Findings(len(job.cases) > 1), rarity(job, layout)
+def survey(ensemble: Ensemble, layout: Layout, units: Iterable[int], read: Reader) -> Findings:
+    findings, least = Findings(len(ensemble.cases) > 1), neg_log_alpha(ensemble, layout)
     for unit in units:
-        for sample in _gather(job, layout, unit, read, findings):
+        for sample in _gather(ensemble, layout, unit, read, findings):
             _record(sample, Units(layout).group(unit), least, findings)
         if Units(layout).counts[1:3] == (1, 1):
             findings.close_cases(least)
@@ -58,24 +61,28 @@ def _record(sample: Sample, group: int, least: float, findings: Findings) -> Non
             findings.add_outcome(result, case)
     if group == 0 and sample.case.variance and sample.region.time.start == 0:
         found.signatures = independence.signatures(sample)
-    if group == 0 and case in portrayed_cases(len(sample.job.cases)):
+    if group == 0 and case in portrayed_cases(len(sample.ensemble.cases)):
         findings.curves[case] = findings.curves.get(case, Curves()) + portrait(sample, least)
     findings.add_case(case, found)
 
 
-def _gather(job: Job, layout: Layout, unit: int, read: Reader, findings: Findings) -> list[Sample]:
+def _gather(
+    ensemble: Ensemble, layout: Layout, unit: int, read: Reader, findings: Findings
+) -> list[Sample]:
     """Reads every block of a unit. If one has holes, the unit gives no samples."""
     blocks, region = Units(layout).blocks(unit), Units(layout).region(unit)
-    cases = (job.cases[index] for index in region.case)
+    cases = (ensemble.cases[index] for index in region.case)
     samples = [
-        Sample(job, case, region, place_probes(job, case, region, layout.block[3:]), layout)
+        Sample(
+            ensemble, case, region, place_probes(ensemble, case, region, layout.block[3:]), layout
+        )
         for case in cases
     ]
     taken = 0
     for block in blocks:
         findings.blocks += 1
         part = layout.region(block)
-        added = conditioned.changes(job, part, layout) if job.recipe.condition else None
+        added = conditioned.changes(ensemble, part, layout) if ensemble.recipe.condition else None
         try:
             for layer, values in read(block):
                 if not _finite(values):
@@ -84,21 +91,21 @@ def _gather(job: Job, layout: Layout, unit: int, read: Reader, findings: Finding
                 free = values - next(added) if added else values
                 for sample, own, own_free in zip(samples, values, free, strict=True):
                     sample.take(part, layer, own, own_free)
-                    if layer == job.layers[0] and sample.case.variance:
+                    if layer == ensemble.layers[0] and sample.case.variance:
                         _inspect(sample, layout, block, own, findings)
         except DamagedBlock as fault:
             findings.faults.setdefault(block, str(fault))
-    return samples if taken == len(blocks) * len(job.layers) else []
+    return samples if taken == len(blocks) * len(ensemble.layers) else []
 
 
 def _inspect(
     sample: Sample, layout: Layout, block: int, values: Floats, findings: Findings
 ) -> None:
     """What is judged of a block's elevation at once."""
-    job, case, part = sample.job, sample.case, layout.region(block)
-    if job.recipe.condition:
+    ensemble, case, part = sample.ensemble, sample.case, layout.region(block)
+    if ensemble.recipe.condition:
         step = layout.steps.get("elevation", 0.0)
-        for outcome in conditioned.condition_checks(job, case, part, values, step):
+        for outcome in conditioned.condition_checks(ensemble, case, part, values, step):
             findings.add_outcome(outcome, case.index)
     else:
         # Conditioned members are meant to agree in places.
@@ -122,12 +129,12 @@ def _has_flat_chunk(values: Floats, chunk: tuple[int, ...]) -> bool:
 
 
 def _examine(sample: Sample, least: float) -> Iterator[Tally | Outcome]:
-    job = sample.job
-    if other_fields.directly_summed(job):
+    ensemble = sample.ensemble
+    if other_fields.directly_summed(ensemble):
         yield from other_fields.field_checks(sample)
     if sample.case.variance:
         yield from response_checks(sample)
-    if job.recipe.by_channel and sample.case.variance:
+    if ensemble.recipe.by_channel and sample.case.variance:
         yield from channel_checks(sample, least)
         return
     yield from moments.energy_check(sample, least)

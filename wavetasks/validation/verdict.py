@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, Self
 import numpy as np
 
 from wavetasks.arrays import Array
-from wavetasks.job import Job
+from wavetasks.ensemble.model import Ensemble
 from wavetasks.planning.layout import Layout
 from wavetasks.text import counted
 from wavetasks.validation.limits import STATISTICAL_CHECKS, Outcome, skipped
@@ -51,35 +51,38 @@ class Verdict:
 
 
 def judge(
-    job: Job, layout: Layout, parts: Iterable["Findings"], other_faults: Sequence[str] = ()
+    ensemble: Ensemble,
+    layout: Layout,
+    parts: Iterable["Findings"],
+    other_faults: Sequence[str] = (),
 ) -> Verdict:
     """`other_faults` are what is wrong with a store outside its blocks."""
     # The checks need Numba, which `status` should not wait for.
+    from wavetasks.validation.checks.independence import copies_check
+    from wavetasks.validation.checks.moments import as_height
     from wavetasks.validation.findings import Findings
-    from wavetasks.validation.independence import copies_check
-    from wavetasks.validation.moments import as_height
-    from wavetasks.validation.survey import rarity
+    from wavetasks.validation.survey import neg_log_alpha
 
-    findings = Findings(len(job.cases) > 1)
+    findings = Findings(len(ensemble.cases) > 1)
     for part in parts:
         findings.merge(part)
     if findings.blocks != layout.blocks:
         raise RuntimeError(f"{findings.blocks} blocks were examined, not {layout.blocks}")
-    least = rarity(job, layout)
+    least = neg_log_alpha(ensemble, layout)
     findings.close_cases(least)
     siblings = Counter(place[:2] for place in findings.pools)
     for place, pool in findings.pools.items():
         findings.add_outcome(pool.judge(least + math.log(siblings[place[:2]])))
     if findings.digests:
         findings.add_outcome(copies_check(np.concatenate(findings.digests)))
-    level = "variance" if job.recipe.by_channel and job.cases[0].variance else "hs"
+    level = "variance" if ensemble.recipe.by_channel and ensemble.cases[0].variance else "hs"
     checks = [
         as_height(findings.outcomes.get(name) or skipped(name, "too little could be read"))
         for name in dict.fromkeys([*STATISTICAL_CHECKS, *findings.outcomes])
         if name in findings.outcomes or name in (*_ALWAYS_LISTED, level)
     ]
-    integrity = _integrity(job, layout, findings.faults, other_faults)
-    rate = job.recipe.validation.false_alarm_rate
+    integrity = _integrity(ensemble, layout, findings.faults, other_faults)
+    rate = ensemble.recipe.validation.false_alarm_rate
     return Verdict([integrity, *checks], sorted(findings.faults), rate, _curves(findings))
 
 
@@ -99,7 +102,9 @@ def _curves(findings: "Findings") -> dict[str, Array]:
     return arrays
 
 
-def _integrity(job: Job, layout: Layout, faults: dict[int, str], others: Sequence[str]) -> Outcome:
+def _integrity(
+    ensemble: Ensemble, layout: Layout, faults: dict[int, str], others: Sequence[str]
+) -> Outcome:
     complaints = list(others)
     if faults:
         block = min(faults)

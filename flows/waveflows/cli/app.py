@@ -5,7 +5,7 @@ from typing import Annotated
 
 from cyclopts import App, Parameter
 
-from wavetasks import __version__
+from wavetasks.version import __version__
 
 app = App(
     name="wavetasks",

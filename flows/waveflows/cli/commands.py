@@ -10,14 +10,14 @@ from waveflows.cli.engine import Engine
 from waveflows.errors import ValidationFailed
 from waveflows.schedule_file import read_schedule_file
 from wavestore import lifecycle, outbox, status
-from wavestore.ensemble import open_ensemble
 from wavestore.location import Location
-from wavetasks.job import load_job
+from wavestore.store import open_store
+from wavetasks.ensemble.model import load_ensemble
 from wavetasks.planning.plan import Plan, make_plan
 
 
 def run(recipe: Path, store: str, overrides: list[str], overwrite: bool, engine: Engine) -> None:
-    plan, location = make_plan(load_job(recipe, overrides)), engine.locate(store)
+    plan, location = make_plan(load_ensemble(recipe, overrides)), engine.locate(store)
     resumed = lifecycle.check_target(location, plan, overwrite=overwrite)
     show.headline(plan)
     show.warnings(plan)
@@ -37,12 +37,12 @@ def run(recipe: Path, store: str, overrides: list[str], overwrite: bool, engine:
 
 
 def validate(store: str, engine: Engine) -> None:
-    ensemble = open_ensemble(engine.locate(store))
-    lifecycle.check_finished(ensemble)
-    plan = Plan(ensemble.job, ensemble.layout)
+    opened = open_store(engine.locate(store))
+    lifecycle.check_finished(opened)
+    plan = Plan(opened.ensemble, opened.layout)
     show.headline(plan)
-    with _concluding(store, ensemble.location), engine.running("validate", plan) as flow:
-        flow(ensemble.location.url)
+    with _concluding(store, opened.location), engine.running("validate", plan) as flow:
+        flow(opened.location.url)
 
 
 def serve(config: Path, engine: Engine) -> None:

@@ -11,8 +11,8 @@ from typing import Any, Self
 
 import waveflows
 from waveflows.cli.bars import progress_bars
-from waveflows.cluster_file import read_cluster_file
-from waveflows.compute import Compute
+from waveflows.cluster.choice import Compute
+from waveflows.cluster.file import read_cluster_file
 from waveflows.embedded import embedded_server
 from wavestore.location import Location, locate
 from wavetasks.errors import InputError

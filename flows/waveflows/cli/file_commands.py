@@ -31,7 +31,7 @@ def analyze(
     """Estimate the spectrum, moments, wave heights and bispectrum of a measured record."""
     from waveflows.cli import show
     from wavetasks.analysis import record, summary
-    from wavetasks.inputs.records import read_records
+    from wavetasks.readers.series.records import read_records
 
     records = read_records(file, rate=rate, unit=unit)
     metres = math.inf if depth == "deep" else depth
@@ -39,7 +39,7 @@ def analyze(
     figures = analysis.as_json()
     if output:
         from wavestore.report import save_page
-        from wavetasks.analysis.page import record_page
+        from wavetasks.report.record import record_page
 
         output = save_page(record_page(analysis), output)
     if json:

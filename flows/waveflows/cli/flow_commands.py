@@ -72,7 +72,7 @@ def serve(
     """Make ensembles on cron or interval schedules, until stopped."""
     from waveflows.cli import commands
     from waveflows.cli.engine import Engine
-    from waveflows.compute import Compute
+    from waveflows.cluster.choice import Compute
 
     # Prefect's log is always shown, because it is all that tells of the runs.
     commands.serve(config, Engine(Compute(), None, verbose=True))

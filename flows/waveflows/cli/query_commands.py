@@ -13,10 +13,10 @@ from waveflows.cli.app import Overrides, RecipePath, Store, app
 def plan(recipe: RecipePath, /, *, overrides: Overrides = None) -> None:
     """Show sizes, tasks, memory per task and warnings. Writes nothing."""
     from waveflows.cli import show
-    from wavetasks.job import load_job
+    from wavetasks.ensemble.model import load_ensemble
     from wavetasks.planning.plan import make_plan
 
-    show.plan(make_plan(load_job(recipe, overrides or ())))
+    show.plan(make_plan(load_ensemble(recipe, overrides or ())))
 
 
 @app.command(sort_key=2)
@@ -43,8 +43,8 @@ def report(
 ) -> None:
     """Draw a store's HTML report again, from its validation results."""
     from waveflows.cli import show
-    from wavestore.ensemble import open_ensemble
     from wavestore.report import redrawn_report, save_report
+    from wavestore.store import open_store
 
-    ensemble = open_ensemble(store)
-    show.line(f"Report: {save_report(redrawn_report(ensemble), ensemble, output)}")
+    opened = open_store(store)
+    show.line(f"Report: {save_report(redrawn_report(opened), opened, output)}")

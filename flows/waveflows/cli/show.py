@@ -12,7 +12,7 @@ from rich.text import Text
 
 from wavestore.lifecycle import REPORT
 from wavetasks.planning.plan import Plan, task_count
-from wavetasks.planning.summary import job_facts, job_summary, size_summary
+from wavetasks.planning.summary import ensemble_facts, ensemble_summary, size_summary
 from wavetasks.text import byte_size, counted, printable
 from wavetasks.validation.sample import Units
 from wavetasks.validation.verdict import Verdict, figures
@@ -34,9 +34,9 @@ def table(rows: Sequence[Sequence[str]], styles: Sequence[str] = ()) -> None:
 
 
 def headline(plan: Plan) -> None:
-    job = plan.job
-    size = f"{size_summary(job)}, {byte_size(plan.data_bytes)}"
-    line(f"{job.recipe.name}: {job_summary(job)}; {size}", "bold")
+    ensemble = plan.ensemble
+    size = f"{size_summary(ensemble)}, {byte_size(plan.data_bytes)}"
+    line(f"{ensemble.recipe.name}: {ensemble_summary(ensemble)}; {size}", "bold")
 
 
 def warnings(plan: Plan) -> None:
@@ -55,7 +55,7 @@ def plan(plan: Plan) -> None:
     headline(plan)
     table(
         [
-            *job_facts(plan.job),
+            *ensemble_facts(plan.ensemble),
             (
                 "chunks",
                 f"{plan.chunks:,} of {byte_size(plan.value_bytes * math.prod(layout.chunk))}",

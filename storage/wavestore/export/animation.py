@@ -11,10 +11,10 @@ from wavestore.export.selection import Selection, spilled
 from wavetasks.arrays import Array, Floats
 from wavetasks.errors import InputError
 
-LEVELS = 65  # more would only swell the file
+N_COLOURS = 65  # more would only swell the file
 TOP = 24  # pixels above the surface, for the time
 BOTTOM = 44  # and below it, for the scale
-_WHITE, _BLACK = LEVELS, LEVELS + 1
+_WHITE, _BLACK = N_COLOURS, N_COLOURS + 1
 _SIDE, _MAX_SIDE, _MIN_SIDE = 480, 1024, 240
 _DEFAULT_FRAMES = 200
 _MIN_DELAY = 20  # ms; viewers slow down anything shorter
@@ -49,7 +49,7 @@ def write_gif(selection: Selection, path: Path) -> list[str]:
 
 
 def _levels(scaled: Floats) -> Array:
-    return np.asarray(np.rint((scaled + 1) / 2 * (LEVELS - 1)), np.uint8)
+    return np.asarray(np.rint((scaled + 1) / 2 * (N_COLOURS - 1)), np.uint8)
 
 
 def _picture(scaled: Floats, x: Floats, y: Floats) -> Array:
@@ -72,7 +72,7 @@ def _framed(picture: Array, caption: str, reach: float, x: Floats, y: Floats) ->
     pixels = np.pad(picture, ((TOP, BOTTOM), (0, 0)), constant_values=_WHITE)
     pixels[below + 6 : below + 18] = _levels(np.linspace(-1, 1, width))
     image = Image.fromarray(pixels)
-    colours = colormaps["RdBu_r"](np.linspace(0, 1, LEVELS), bytes=True)[:, :3]
+    colours = colormaps["RdBu_r"](np.linspace(0, 1, N_COLOURS), bytes=True)[:, :3]
     image.putpalette([*colours.ravel().tolist(), 255, 255, 255, 0, 0, 0])
     pen = ImageDraw.Draw(image)
     pen.text((4, 6), caption, _BLACK)

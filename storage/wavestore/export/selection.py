@@ -12,13 +12,13 @@ import numpy as np
 import xarray as xr
 
 import wavestore
-from wavestore.ensemble import open_ensemble
+from wavestore.store import open_store
 from wavetasks.arrays import Array
 from wavetasks.dataset import ATTRIBUTES
+from wavetasks.ensemble.model import Ensemble
 from wavetasks.errors import InputError
-from wavetasks.job import Job
-from wavetasks.recipe.names import FIELD_GROUPS
-from wavetasks.recipe.section import suggestion
+from wavetasks.recipe.fields import FIELD_GROUPS
+from wavetasks.text import suggestion
 
 PIECE_VALUES = 2**22
 SITE_DIMS = ("point", "channel")
@@ -41,13 +41,13 @@ class Selection:
     """Lazy data. Chosen nodes of a grid have become points."""
 
     url: str
-    job: Job
+    ensemble: Ensemble
     data: xr.Dataset
     choice: Choice
 
     @property
     def step(self) -> float:
-        return self.job.recipe.time.step
+        return self.ensemble.recipe.time.step
 
     @property
     def site_dim(self) -> str | None:
@@ -82,7 +82,7 @@ def select(url: str, choice: Choice) -> Selection:
         )
     data = data.isel(time=slice(inside[0], inside[-1] + 1))
     data = _at_points(data, choice.points) if choice.points else data
-    return Selection(url, open_ensemble(url).job, data[_fields(data, choice.fields)], choice)
+    return Selection(url, open_store(url).ensemble, data[_fields(data, choice.fields)], choice)
 
 
 def _indices(words: Sequence[str], noun: str, count: int) -> list[int]:

@@ -59,13 +59,13 @@ def _linear_elevation(selection: Selection) -> Floats:
     """Over an even number of steps, with the closing sample that SeaState needs."""
     stored, ((case, member),) = _elevation(selection), selection.realizations()
     data, steps = selection.data, len(stored) + len(stored) % 2
-    if not selection.job.recipe.has_waves or selection.moves:  # there is only what is stored
+    if not selection.ensemble.recipe.has_waves or selection.moves:  # there is only what is stored
         if linear_only(selection):
             if "elevation_linear" not in data:
                 raise InputError("SeaState needs the linear part. Add elevation_linear to fields.")
             stored = _elevation(selection, ["elevation_linear"])
         return stored[: len(stored) - 1 + len(stored) % 2]
-    waves = seen_from_point(components_of(selection.job, case, member), selection)
+    waves = seen_from_point(components_of(selection.ensemble, case, member), selection)
     kept = stored[: 0 if linear_only(selection) else None]
     start = float(data["time"][0]) + len(kept) * selection.step
     return np.append(kept, _sum_of(waves, start, selection.step, steps + 1 - len(kept)))
@@ -98,14 +98,14 @@ def write_wavemod7(selection: Selection, path: Path) -> list[str]:
     refuse_series_choices(selection)
     ((case, member),) = selection.realizations()
     waves = first_order_waves(selection, case, member)
-    omega, job = waves["omega"].values, selection.job
+    omega, ensemble = waves["omega"].values, selection.ensemble
     period = _common_period(
-        omega, job.recipe.time.samples * selection.step, job.cases[case].lattice.period
+        omega, ensemble.recipe.time.samples * selection.step, ensemble.cases[case].lattice.period
     )
     heading = np.degrees(np.arctan2(waves["ky"].values, waves["kx"].values))
     # SeaState's waves go as cos(omega t - k.x + phase), and ours as cos(k.x - omega t + phase).
     phase = np.degrees(-waves["phase"].values) % 360
-    depth = job.cases[case].sea.depth
+    depth = ensemble.cases[case].sea.depth
     water = "" if math.isinf(depth) else f", WtrDpth {depth:g}"
     settings = f"WaveMod 7, WaveTMax {period:.12g}{water}"
     header = f"For SeaState: {settings}\nomega (rad/s)  height (m)  heading (deg)  phase (deg)"

@@ -13,7 +13,7 @@ import xarray as xr
 from wavestore.export.selection import Selection, spilled
 from wavetasks.api import components_of
 from wavetasks.errors import InputError
-from wavetasks.geometry import as_slice, spans
+from wavetasks.numerics.indexing import as_slice, spans
 from wavetasks.spectra.spreading import from_direction_of
 
 _ROW_VALUES = 2**18
@@ -77,7 +77,7 @@ def _labels(array: xr.DataArray, with_field: bool) -> Iterator[str]:
 
 def first_order_waves(selection: Selection, case: int, member: int) -> xr.Dataset:
     """With the chosen point, if there is one, as the origin."""
-    waves = components_of(selection.job, case, member)
+    waves = components_of(selection.ensemble, case, member)
     return seen_from_point(waves, selection) if selection.choice.points else waves
 
 
@@ -97,7 +97,7 @@ def refuse_series_choices(selection: Selection) -> None:
 
 
 def linear_only(selection: Selection) -> list[str]:
-    sea = selection.job.recipe.sea
+    sea = selection.ensemble.recipe.sea
     return ["The file holds the first-order waves alone."] if sea and sea.order == 2 else []
 
 

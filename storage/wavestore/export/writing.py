@@ -13,7 +13,7 @@ from typing import NamedTuple
 from wavestore.export import animation, netcdf, solvers, tables
 from wavestore.export.selection import Choice, Selection, select
 from wavetasks.errors import InputError
-from wavetasks.recipe.section import spelt_as, suggestion
+from wavetasks.text import spelt_as, suggestion
 
 _MAX_FILES = 100_000
 

@@ -1,0 +1,1 @@
+"""Dask clusters: choosing one, checking it, and spreading a stage over it."""

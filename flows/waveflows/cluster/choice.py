@@ -1,0 +1,83 @@
+"""Which Dask cluster a command or a scheduled run uses. Dask is imported only to start one."""
+
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+from waveflows.cluster.file import ClusterFile
+from wavetasks.errors import InputError
+from wavetasks.planning.plan import Plan
+
+if TYPE_CHECKING:
+    from prefect_dask.task_runners import DaskTaskRunner
+
+
+@dataclass(frozen=True)
+class Compute:
+    """At most one is given. With none, local workers as far as cores and memory allow."""
+
+    workers: int | None = None
+    scheduler: str | None = None
+    cluster: ClusterFile | None = None
+
+    @contextmanager
+    def task_runner(self, plan: Plan) -> Iterator["DaskTaskRunner"]:
+        with ExitStack() as stack:
+            security = None
+            if self.scheduler:
+                address = _joined(self.scheduler)
+            else:
+                cluster = (
+                    _from_file(stack, self.cluster) if self.cluster else self._local(stack, plan)
+                )
+                address, security = cluster.scheduler_address, getattr(cluster, "security", None)
+            from prefect_dask.task_runners import DaskTaskRunner
+
+            yield DaskTaskRunner(address=address, client_kwargs={"security": security})
+
+    def _local(self, stack: ExitStack, plan: Plan) -> Any:
+        from distributed import LocalCluster
+
+        from waveflows.cluster.local import default_workers, local_cluster_options
+
+        useful = max(plan.layout.blocks, int(plan.layout.bands * plan.band_seconds))
+        workers = self.workers or min(default_workers(plan.task_memory), useful)
+        # Workers import the tasks while the server starts.
+        options = local_cluster_options(workers) | {"preload": ["waveflows.tasks"]}
+        return stack.enter_context(LocalCluster(**options))
+
+
+def _from_file(stack: ExitStack, keys: ClusterFile) -> Any:
+    from distributed import LocalCluster
+
+    from waveflows.cluster.local import default_workers, local_cluster_options
+
+    kind, options = keys.resolve(), keys.options
+    if issubclass(kind, LocalCluster):
+        first = keys.adapt.minimum if keys.adapt else keys.workers or default_workers()
+        options = local_cluster_options(first) | options
+    try:
+        cluster = stack.enter_context(kind(**options))
+    except (TypeError, ValueError) as error:
+        raise InputError(
+            f"{keys.cluster_class} refused its options ({error}). Correct them in the cluster file."
+        ) from None
+    if keys.adapt:
+        cluster.adapt(minimum=keys.adapt.minimum, maximum=keys.adapt.maximum)
+    elif keys.workers:
+        cluster.scale(keys.workers)
+    return cluster
+
+
+def _joined(address: str) -> str:
+    from distributed import Client
+
+    try:
+        Client(address, timeout=10, set_as_default=False).close()
+    except (OSError, ValueError):
+        raise InputError(
+            f"--scheduler {address}: no Dask scheduler answers there. Give the address "
+            "that `dask scheduler` printed, such as tcp://127.0.0.1:8786."
+        ) from None
+    return address

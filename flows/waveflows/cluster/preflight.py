@@ -1,0 +1,84 @@
+"""Whether a Dask cluster can do the work, asked before anything is written."""
+
+import asyncio
+import os
+import pkgutil
+from typing import Any
+
+from prefect import get_client
+from prefect.context import hydrated_context
+
+from waveflows.credentials import locate_with
+from wavestore.store import find_store
+from wavetasks import InputError
+from wavetasks.version import __version__
+
+UNSEEN = "Give a folder that every worker shares, or an s3://, gs:// or az:// URL."
+
+
+def check_cluster(
+    client: Any, settings: dict[str, Any], url: str, credentials: str | None, *, exists: bool
+) -> None:
+    """`exists` says that there is a store at `url` already, which workers must then see."""
+    # A function of the standard library, because ours may be just what is missing there.
+    question = pkgutil.resolve_name, "wavetasks:__version__"
+    try:
+        answer = client.run_on_scheduler(*question)
+    except (ImportError, AttributeError) as error:
+        answer = error
+    _refuse({"the Dask scheduler": version_fault(answer)})
+    if not client.nthreads():
+        # A task makes an adaptive cluster start a worker, and ends when there is one.
+        client.submit(os.getpid, pure=False).result()
+    versions = client.run(*question, on_error="return")
+    _refuse({f"the Dask worker {name}": version_fault(each) for name, each in versions.items()})
+    faults = client.run(
+        _probe, settings, url, credentials, exists, workers=list(versions), on_error="return"
+    )
+    _refuse({f"the Dask worker {name}": _as_text(each) for name, each in faults.items()})
+
+
+def version_fault(found: object, wanted: str = __version__) -> str | None:
+    if found == wanted or isinstance(found, OSError):  # a worker that left is Dask's to replace
+        return None
+    has = f"has wavetasks {found}" if isinstance(found, str) else f"lacks wavetasks ({found})"
+    return f"{has}. Install wavetasks {wanted} there, as where the flow runs."
+
+
+def _as_text(answer: object) -> str | None:
+    if answer is None or isinstance(answer, OSError):
+        return None
+    if isinstance(answer, str):
+        return answer
+    return f"cannot run the tasks ({answer!r}). Install the same packages there as here."
+
+
+def _refuse(faults: dict[str, str | None]) -> None:
+    found = [f"{who} {fault}" for who, fault in faults.items() if fault]
+    if found:
+        share = f" ({len(found)} of {len(faults)} workers are unfit.)" if len(faults) > 1 else ""
+        raise InputError(found[0] + share)
+
+
+async def _probe(*arguments: Any) -> str | None:
+    """In a thread, so that the worker goes on answering the scheduler."""
+    return await asyncio.to_thread(_fault, *arguments)
+
+
+def _fault(settings: dict[str, Any], url: str, credentials: str | None, exists: bool) -> str | None:
+    with hydrated_context({"settings_context": settings}):
+        api = get_client(sync_client=True)
+        if error := api.api_healthcheck():
+            return (
+                f"cannot reach the Prefect API at {api.api_url.copy_with(userinfo=b'')} "
+                f"({type(error).__name__}). Set PREFECT_API_URL, where the flow runs, to an "
+                "address that the workers can reach."
+            )
+        try:
+            location = locate_with(url, credentials)
+            location.reach()
+            if exists and find_store(location) is None:
+                return f"sees no store at {url}. {UNSEEN}"
+        except (InputError, OSError) as error:
+            return f"cannot use {error} Workers use their own environment, or the block."
+    return None

@@ -1,0 +1,1 @@
+"""A recipe joined with its input data: cases, sampling, variables and identity."""

@@ -1,0 +1,1 @@
+"""The stored variables. `registry.py` lists them."""

@@ -1,0 +1,1 @@
+"""Statistics of sampled series, whether simulated or measured."""

@@ -1,1 +1,0 @@
-"""Formats of spectrum files. Each reader gives a Dataset as `inputs/labelled.py` describes it."""

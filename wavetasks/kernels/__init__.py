@@ -1,0 +1,1 @@
+"""Fast sums of wave components at many sites and times."""

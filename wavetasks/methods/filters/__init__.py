@@ -1,0 +1,1 @@
+"""Methods that pass white noise through a fitted filter."""

@@ -1,0 +1,1 @@
+"""Numerical tools that know nothing of waves: indices, sites, random numbers and factors."""

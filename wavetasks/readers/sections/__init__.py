@@ -1,0 +1,1 @@
+"""The files that each section of a recipe names."""

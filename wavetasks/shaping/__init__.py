@@ -1,1 +1,0 @@
-"""Filters that shape white noise into a process: their targets, fits and responses."""

@@ -1,1 +1,0 @@
-"""From spectra to samples: factors, random draws and the kernels that sum waves."""

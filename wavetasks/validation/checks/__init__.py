@@ -1,0 +1,1 @@
+"""The checks. `model.py` says what one provides, and `registry.py` lists them."""

@@ -1,0 +1,1 @@
+"""What the estimators should find in correct data, and how far chance moves it."""

@@ -1,0 +1,1 @@
+"""Wave components and their physics: kinematics, second-order interaction and statistics."""
