@@ -2,28 +2,43 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
+PIP_INSTALL := $(BIN)/python -m pip install --disable-pip-version-check -c constraints.txt
 
-.PHONY: install demo test lint stack bench pins
+.PHONY: install demo test quick lint stack bench pins lowest
 
 install: $(VENV)/installed
 
-$(VENV)/installed: pyproject.toml constraints.txt
+$(VENV)/runnable: pyproject.toml constraints.txt
+	@echo "Installing wavetasks and what it needs to run into $(VENV). This takes a minute or two."
+	@echo "pip is silent during its last step, 'Installing collected packages'."
 	$(PYTHON) -m venv $(VENV)
-	$(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt -e '.[dev]'
-	touch $@
+	$(PIP_INSTALL) -e .
+	@touch $@
 
-demo: install
+$(VENV)/installed: pyproject.toml constraints.txt
+	@echo "Installing wavetasks and its development tools into $(VENV)."
+	$(PYTHON) -m venv $(VENV)
+	$(PIP_INSTALL) -e '.[dev]'
+	@touch $(VENV)/runnable $@
+
+demo: $(VENV)/runnable
+	@echo "Simulating the sea of examples/storm.yaml."
 	$(BIN)/wavetasks run examples/storm.yaml out/storm.zarr --overwrite
 
 test: install
+	@command -v weed >/dev/null || echo "SeaweedFS's weed is not on the PATH, so S3 tests use moto."
 	$(BIN)/python -m pytest -n 2
+
+quick: install
+	$(BIN)/python -m pytest -n 2 -m "not slow and not servers"
 
 lint: install
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
-	$(BIN)/hadolint infra/Dockerfile
+	@if command -v hadolint >/dev/null; then set -x; hadolint infra/Dockerfile; \
+	else echo "hadolint is not on the PATH, so only the tests check infra/Dockerfile."; fi
 	$(BIN)/check-jsonschema --builtin-schema vendor.compose-spec infra/compose.yaml
 	$(BIN)/kubernetes-validate --strict --quiet infra/kubernetes/*.yaml
 
@@ -44,3 +59,15 @@ bench: install $(VENV)/peers/installed
 pins:
 	uv pip compile --quiet --universal --python-version 3.11 --extra dev --no-header --no-annotate \
 		pyproject.toml -o constraints.txt
+
+# Tries the lower bounds of pyproject.toml in an environment of its own. It needs uv.
+# The development tools have no bounds, so they are resolved afterwards, at their newest.
+LOWEST := .venv-lowest
+lowest:
+	uv venv --quiet --clear --python $(PYTHON) $(LOWEST)
+	uv pip compile --quiet --python $(LOWEST) --resolution lowest-direct --extra aws \
+		pyproject.toml -o $(LOWEST)/lowest.txt
+	uv pip install --quiet --python $(LOWEST) --compile-bytecode -c $(LOWEST)/lowest.txt -e '.[dev]'
+	$(LOWEST)/bin/wavetasks run examples/storm.yaml $(LOWEST)/storm.zarr
+	$(LOWEST)/bin/python -m pytest -n 2 -m "not slow" tests/released tests/wavestore
+	$(LOWEST)/bin/python -m pytest tests/waveflows/test_buckets.py tests/waveflows/test_infra.py

@@ -1,5 +1,7 @@
 """One stack of servers, started by the script that users run, serves every test here."""
 
+import os
+import shutil
 from contextlib import suppress
 from types import SimpleNamespace
 from uuid import uuid4
@@ -10,9 +12,27 @@ from tests.servers import local_stack
 from tests.waveflows.meddling import Meddler
 from waveflows.cli.engine import send_pending_records
 
+# `.ci/run` sets this. The S3 server must then be SeaweedFS, and no server test may be skipped.
+REQUIRE_SERVERS = "WAVETASKS_REQUIRE_SERVERS"
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport(item):
+    """Turn the skip of a server test into a failure where servers are required."""
+    report = yield
+    uses_servers = "stack" in item.fixturenames or item.get_closest_marker("servers")
+    lacks_data = "real_data" in item.fixturenames and not os.environ.get("WAVETASKS_TEST_DATA")
+    skipped = report.skipped and not hasattr(report, "wasxfail")
+    if os.environ.get(REQUIRE_SERVERS) and skipped and uses_servers and not lacks_data:
+        report.outcome = "failed"
+        report.longrepr = f"{REQUIRE_SERVERS} forbids skipping this test. {report.longrepr[2]}"
+    return report
+
 
 @pytest.fixture(scope="session")
 def stack(tmp_path_factory):
+    if os.environ.get(REQUIRE_SERVERS) and not shutil.which("weed"):
+        pytest.fail(f"{REQUIRE_SERVERS} is set, but SeaweedFS's `weed` is not on the PATH.")
     with local_stack(tmp_path_factory.mktemp("stack")) as running:
         yield running
         send_pending_records()
