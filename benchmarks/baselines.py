@@ -10,10 +10,9 @@ import numpy as np
 from benchmarks.setting import SECOND_ORDER, agree, best_seconds, show_ratio, storm
 from wavetasks import components, simulate
 from wavetasks.arrays import Array
-from wavetasks.ensemble.model import load_ensemble
-from wavetasks.methods.registry import realize_whole
+from wavetasks.dataset.in_memory import realize_whole
 from wavetasks.planning.layout import lay_out
-from wavetasks.waves.interaction import coupling
+from wavetasks.readers.loading import load_ensemble
 
 
 @numba.njit(fastmath=True)

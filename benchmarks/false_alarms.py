@@ -8,11 +8,11 @@ from collections import Counter
 from pathlib import Path
 
 from benchmarks.setting import storm
-from wavetasks.ensemble.model import load_ensemble
-from wavetasks.methods.registry import realize_whole
+from wavetasks.dataset.in_memory import realize_whole
 from wavetasks.planning.layout import lay_out
-from wavetasks.recipe.checking import load_recipe
-from wavetasks.validation.in_memory import validate_arrays
+from wavetasks.readers.loading import load_ensemble
+from wavetasks.readers.recipe_file import load_recipe
+from wavetasks.validation.judgement import validate_arrays
 
 _POINTS = {"grid": None, "points": [{"name": str(x), "x": x, "y": 0} for x in (0, 10, 40)]}
 _HARMONICS = {"kind": "harmonics", "components": 50}

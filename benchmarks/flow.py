@@ -24,17 +24,16 @@ from waveflows import progress
 from waveflows.cli.engine import send_pending_records
 from waveflows.embedded import embedded_server
 from wavestore import lifecycle
-from wavestore.blocks import read_block
+from wavestore.blocks import read_block, write_missing_blocks
 from wavestore.factors import missing_bands, write_band
 from wavestore.location import locate
 from wavestore.report import write_report
 from wavestore.skeleton import skeleton_faults
-from wavestore.work import write_missing_blocks
-from wavetasks.ensemble.model import load_ensemble
 from wavetasks.planning.plan import make_plan
-from wavetasks.validation.sample import Units
+from wavetasks.planning.units import Units
+from wavetasks.readers.loading import load_ensemble
+from wavetasks.validation.judgement import judge
 from wavetasks.validation.survey import survey
-from wavetasks.validation.verdict import judge
 
 
 @dataclass(frozen=True)

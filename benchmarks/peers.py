@@ -13,7 +13,6 @@ from benchmarks.setting import SECOND_ORDER, agree, best_seconds, show_ratio, st
 from wavetasks import components, simulate
 from wavetasks.estimators.bispectrum import Bispectrum
 from wavetasks.estimators.welch import Welch
-from wavetasks.waves.interaction import coupling
 
 _ONE_THREAD = dict.fromkeys(["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "NUMBA_NUM_THREADS"], "1")
 _SNOOPY_SAMPLES = 40

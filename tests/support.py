@@ -2,28 +2,23 @@
 
 import gzip
 import warnings
-from functools import partial
+from contextlib import nullcontext
 from pathlib import Path
+from unittest.mock import patch
 
 import numpy as np
 import yaml
 
 import wavetasks
-from wavestore import ledger, lifecycle
-from wavestore.blocks import read_block, write_block
-from wavestore.factors import missing_bands, write_band
+from wavestore import lifecycle, pipeline
 from wavestore.location import locate
-from wavestore.report import write_report
-from wavestore.skeleton import skeleton_faults
+from wavestore.stages import FACTOR, REALIZE, STAGES, VALIDATE
 from wavestore.store import open_store
-from wavetasks.ensemble.model import load_ensemble
-from wavetasks.methods.registry import realize_whole
+from wavetasks.dataset.in_memory import realize_whole
 from wavetasks.planning.layout import lay_out
 from wavetasks.planning.plan import make_plan
+from wavetasks.readers.loading import load_ensemble
 from wavetasks.recipe.checking import key_path, with_value
-from wavetasks.validation.sample import Units
-from wavetasks.validation.survey import survey
-from wavetasks.validation.verdict import judge
 
 ROOT = Path(__file__).parent.parent
 
@@ -98,31 +93,27 @@ def direct_sum(waves, time, x, y):
 
 
 def begin_store(content, folder, overwrite=False):
-    opened = lifecycle.begin(locate(folder), make_plan(load_ensemble(content)), overwrite=overwrite)
-    for band in missing_bands(opened):
-        write_band(opened, band)
-    return opened
+    """A store with its factors, and no block yet."""
+    store = lifecycle.begin(locate(folder), make_plan(load_ensemble(content)), overwrite=overwrite)
+    FACTOR.work(store, FACTOR.pending(store))
+    return store
+
+
+def _run(store, stages, report):
+    # Drawing takes longer than all else in a small store.
+    with nullcontext() if report else patch.object(pipeline, "write_report"):
+        return pipeline.run_stages(store, pipeline.run_serially, stages)[1]
 
 
 def judge_store(folder, report=False):
-    opened = open_store(folder)
-    ensemble, layout = opened.ensemble, opened.layout
-    findings = survey(ensemble, layout, range(len(Units(layout))), partial(read_block, opened))
-    verdict = judge(ensemble, layout, [findings], skeleton_faults(opened))
-    if report:
-        write_report(opened, verdict)
-    lifecycle.conclude(opened, verdict)
-    return verdict
+    return _run(open_store(folder), [VALIDATE], report)
 
 
 def write_store(content, folder, overwrite=False, report=False):
-    """The steps of `produce` in one process. Returns the blocks that it had to write."""
-    opened = begin_store(content, folder, overwrite)
-    total = opened.layout.blocks
-    blocks = sorted(set(range(total)) - ledger.finished_blocks(opened.location, total))
-    for block in blocks:
-        write_block(opened, block)
-    judge_store(folder, report)
+    """Runs all stages in this process, and returns the blocks that it had to write."""
+    store = begin_store(content, folder, overwrite)
+    blocks = REALIZE.pending(store)
+    _run(store, STAGES, report)
     return blocks
 
 

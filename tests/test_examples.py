@@ -3,8 +3,8 @@
 import pytest
 
 from tests.support import ROOT, made
-from wavetasks.recipe.checking import load_recipe
-from wavetasks.validation.in_memory import validate_arrays
+from wavetasks.readers.recipe_file import load_recipe
+from wavetasks.validation.judgement import validate_arrays
 
 RECIPES = [*sorted(ROOT.glob("examples/*.yaml")), ROOT / "examples/pile/sea.yaml"]
 

@@ -12,12 +12,11 @@ if TYPE_CHECKING:
 
 __all__ = ["InputError", "Recipe", "components", "simulate"]
 
-
-# Loaded on first use, so that `wavetasks --help` does not wait for SciPy and xarray.
-_HOMES = {"Recipe": "recipe.model", "components": "api", "simulate": "api"}
+_DEFINING_MODULES = {"Recipe": "recipe.model", "components": "api", "simulate": "api"}
 
 
 def __getattr__(name: str) -> Any:
-    if name not in _HOMES:
+    """Import a public name on first use, so that `wavetasks --help` need not load SciPy."""
+    if name not in _DEFINING_MODULES:
         raise AttributeError(f"module 'wavetasks' has no attribute {name!r}")
-    return getattr(import_module(f"wavetasks.{_HOMES[name]}"), name)
+    return getattr(import_module(f"wavetasks.{_DEFINING_MODULES[name]}"), name)

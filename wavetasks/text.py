@@ -1,4 +1,4 @@
-"""Numbers as messages show them."""
+"""Formatting of numbers for messages, and tolerant matching of the words that users type."""
 
 import difflib
 import math
@@ -8,41 +8,51 @@ from typing import Any
 
 
 def byte_size(count: float) -> str:
+    """Format a number of bytes to three digits in decimal units, such as "1.25 MB"."""
     for unit in ("B", "kB", "MB", "GB", "TB", "PB"):
-        if count < 999.5 or unit == "PB":
+        if count < 999.5 or unit == "PB":  # 999.5 would round to four digits
             break
         count /= 1000
     return f"{count:.3g} {unit}"
 
 
 def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+    """Format a count with its noun, such as "1 gap" or "1,200 gaps"."""
+    ending = "" if count == 1 else "s"
+    return f"{count:,} {noun}{ending}"
 
 
 def rounded_down(value: float, digits: int = 2) -> float:
-    """For suggesting a value that must stay under a limit when typed back in."""
+    """Round a positive value down to `digits` significant digits.
+
+    A limit that a message suggests in this form is still met when the user types it in.
+    """
     scale = 10.0 ** (math.floor(math.log10(value)) - digits + 1)
     return float(f"{math.floor(value / scale) * scale:.{digits}g}")
 
 
 def printable(text: str) -> str:
-    """Without the control characters by which text from a file could steer a terminal."""
-    return "".join(each if each.isprintable() or each == "\n" else "?" for each in text)
+    """Replace unprintable characters by "?", so that text from a file cannot control a terminal."""
+    return "".join(char if char.isprintable() or char == "\n" else "?" for char in text)
 
 
 def normalize_word(word: str) -> str:
+    """Return the word in lower case, without spaces, underscores and hyphens."""
     return re.sub(r"[\s_-]", "", word).lower()
 
 
 def spelt_as(value: Any, words: Iterable[str]) -> Any:
-    """The word that `value` is, letter case and hyphens aside; otherwise `value` itself."""
-    if not isinstance(value, str):
-        return value
-    return next((word for word in words if normalize_word(word) == normalize_word(value)), value)
+    """Return the word that matches `value` after `normalize_word`, or else `value` unchanged."""
+    if isinstance(value, str):
+        for word in words:
+            if normalize_word(word) == normalize_word(value):
+                return word
+    return value
 
 
 def suggestion(word: str, choices: Iterable[str]) -> str:
+    """Return a hint for an unknown word: the closest choice, if any is close, then all choices."""
     choices = list(choices)
-    close = difflib.get_close_matches(word.lower(), choices, n=1)
-    hint = f"Did you mean '{close[0]}'? " if close else ""
+    closest = difflib.get_close_matches(word.lower(), choices, n=1)
+    hint = f"Did you mean '{closest[0]}'? " if closest else ""
     return f"{hint}Choose from: {', '.join(choices)}"

@@ -8,15 +8,24 @@ from waveflows.errors import ValidationFailed
 
 if TYPE_CHECKING:
     from waveflows.credentials import StoreCredentials
+    from waveflows.direct import produce_direct
     from waveflows.events import on_published
     from waveflows.flows import produce, validate
 
-__all__ = ["StoreCredentials", "ValidationFailed", "on_published", "produce", "validate"]
+__all__ = [
+    "StoreCredentials",
+    "ValidationFailed",
+    "on_published",
+    "produce",
+    "produce_direct",
+    "validate",
+]
 
-_HOMES = {
+_DEFINING_MODULES = {
     "StoreCredentials": "credentials",
     "on_published": "events",
     "produce": "flows",
+    "produce_direct": "direct",
     "validate": "flows",
 }
 
@@ -29,7 +38,7 @@ os.environ.setdefault("PREFECT_SERVER_EPHEMERAL_STARTUP_TIMEOUT_SECONDS", "180")
 
 
 def __getattr__(name: str) -> Any:
-    """Prefect is imported with the flows, on first use. `--help` and `plan` never wait for it."""
-    if name not in _HOMES:
+    """Import a public name on first use, so that `--help` and `plan` never wait for Prefect."""
+    if name not in _DEFINING_MODULES:
         raise AttributeError(f"module 'waveflows' has no attribute {name!r}")
-    return getattr(import_module(f"waveflows.{_HOMES[name]}"), name)
+    return getattr(import_module(f"waveflows.{_DEFINING_MODULES[name]}"), name)

@@ -36,17 +36,18 @@ class Meter:
 
 
 def escaped(text: str) -> str:
-    """Names of recipes, points and folders are users' text, and must not act as Markdown."""
+    """Return users' text, such as the name of a point, in a form that cannot act as Markdown."""
     # With backslashes, because Prefect's UI shows character references as they are written.
     return re.sub(r"[\\`*_~\[\]<>&|#$@:]|(?<=www)\.", r"\\\g<0>", " ".join(text.split()))
 
 
-def verdict_markdown(opened: Store, verdict: Verdict) -> str:
+def verdict_markdown(store: Store, verdict: Verdict) -> str:
+    """Return the summary of a validation, for Prefect's page of the run."""
     rows = (
         (check.name, check.status, *figures(check), escaped(check.detail))
         for check in verdict.checks
     )
-    ensemble = opened.ensemble
+    ensemble = store.ensemble
     facts = [
         ("sea", ensemble_summary(ensemble)),
         ("size", size_summary(ensemble)),
@@ -54,9 +55,9 @@ def verdict_markdown(opened: Store, verdict: Verdict) -> str:
     ]
     return "\n".join(
         [
-            f"# {escaped(opened.recipe.name)}: {opened.state}",
+            f"# {escaped(store.recipe.name)}: {store.state}",
             "",
-            escaped(opened.location.url),
+            escaped(store.location.url),
             "",
             *(f"- **{name}**: {escaped(text)}" for name, text in facts),
             "",
@@ -67,6 +68,6 @@ def verdict_markdown(opened: Store, verdict: Verdict) -> str:
     )
 
 
-def publish_verdict(opened: Store, verdict: Verdict) -> None:
-    description = f"Validation of {escaped(opened.recipe.name)}"
-    create_markdown_artifact(verdict_markdown(opened, verdict), KEY, description)
+def publish_verdict(store: Store, verdict: Verdict) -> None:
+    description = f"Validation of {escaped(store.recipe.name)}"
+    create_markdown_artifact(verdict_markdown(store, verdict), KEY, description)

@@ -11,7 +11,7 @@ _MAX_BYTES = 2**20
 
 
 def read_config(model: type[Model], path: Path) -> tuple[Model, str]:
-    """The checked keys, and the file's text."""
+    """Return a file's content as an instance of `model`, and also its text."""
     decoded = decode(read_bytes(path, _MAX_BYTES), path)
     if decoded.legacy:  # a guess could name another store
         raise InputError(f"{path}: its letters are in an unknown code page. Save it as UTF-8.")

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+from dataclasses import dataclass
 from typing import Any
 from uuid import NAMESPACE_URL, UUID, uuid4, uuid5
 
@@ -17,7 +18,6 @@ from wavestore import outbox
 from wavestore.lifecycle import read_verdict
 from wavestore.location import Location
 from wavestore.store import Store, find_store
-from wavetasks.planning.plan import Plan
 
 PUBLISHED = "wavetasks.ensemble.published"
 FAILED = "wavetasks.ensemble.failed"
@@ -29,12 +29,15 @@ server_is_temporary = ContextVar("server_is_temporary", default=False)
 def on_published(
     name: str | None = None, *, url: str = "url", event_id: str | None = None
 ) -> DeploymentEventTrigger:
-    """A trigger that runs a deployment for each published ensemble.
+    """Return a trigger that runs a deployment for each published ensemble.
 
     Args:
         name: Only ensembles of this recipe name. It may end in `*`.
         url: The flow's parameter that receives the store's URL.
         event_id: The flow's parameter that receives the id, which a repeated event shares.
+
+    Example:
+        >>> my_flow.serve(name="loads", triggers=[waveflows.on_published("storm")])
     """
     parameters = {url: "{{ event.payload.url }}"}
     if event_id:
@@ -48,40 +51,47 @@ def on_published(
 
 
 def announce(location: Location) -> None:
-    """Sends the event of a published store, unless that is known to have been done."""
-    opened = find_store(location)
-    if opened is None or opened.state != "published" or outbox.is_delivered(location):
+    """Send the event of a published store, unless that is known to have been done."""
+    store = find_store(location)
+    if store is None or store.state != "published" or outbox.is_delivered(location):
         return
     identity = outbox.publication_id(location)
-    _send(PUBLISHED, identity, location, opened.recipe.name, {"summary": _summary(opened)})
+    _send(PUBLISHED, identity, location, store.recipe.name, {"summary": _summary(store)})
     if PREFECT_API_URL.value() and not server_is_temporary.get():
         outbox.mark_delivered(location, identity)
 
 
-def _summary(opened: Store) -> dict[str, Any]:
-    recipe, verdict = opened.recipe, read_verdict(opened)
+def _summary(store: Store) -> dict[str, Any]:
+    recipe, verdict = store.recipe, read_verdict(store)
     return {
-        "recipe_hash": opened.attributes["recipe_hash"],
+        "recipe_hash": store.recipe_hash,
         "seed": str(recipe.seed),  # JSON readers round large numbers
-        "cases": opened.layout.shape[0],
-        "members": opened.layout.shape[1],
-        "samples": opened.layout.shape[2],
-        "bytes": Plan(opened.ensemble, opened.layout).data_bytes,
+        "cases": store.layout.shape[0],
+        "members": store.layout.shape[1],
+        "samples": store.layout.shape[2],
+        "bytes": store.plan.data_bytes,
         "checks": {check.name: check.status for check in verdict.checks} if verdict else {},
     }
 
 
+@dataclass
+class FailureContext:
+    """What a run has learnt so far that the event of its failure should tell."""
+
+    name: str | None = None  # of the recipe
+
+
 @contextmanager
-def reporting_failure(location: Location, name: str | None = None) -> Iterator[dict[str, Any]]:
-    """Yields a mapping in which to put the recipe's `name`, once that is known."""
-    known: dict[str, Any] = {"name": name}
+def reporting_failure(location: Location) -> Iterator[FailureContext]:
+    """Send the event `FAILED` if the body raises an exception, and raise it again."""
+    context = FailureContext()
     try:
-        yield known
+        yield context
     except Exception as error:
         reason = "validation" if isinstance(error, ValidationFailed) else "error"
         details = {"reason": reason, "message": str(error)[:2000]}
         try:
-            _send(FAILED, uuid4(), location, known["name"], details)
+            _send(FAILED, uuid4(), location, context.name, details)
         except httpx.HTTPError:
             get_run_logger().warning("Prefect did not take the event %s.", FAILED)
         raise
@@ -90,7 +100,7 @@ def reporting_failure(location: Location, name: str | None = None) -> Iterator[d
 def _send(
     kind: str, identity: UUID, location: Location, name: str | None, details: dict[str, Any]
 ) -> None:
-    """Returns when the server has taken it. `emit_event` only queues, and hides a failure."""
+    """Send an event and wait for the server. `emit_event` only queues, and hides a failure."""
     resource = {"prefect.resource.id": f"wavetasks.ensemble.{uuid5(NAMESPACE_URL, location.url)}"}
     run = {
         "prefect.resource.id": f"prefect.flow-run.{flow_run.id}",

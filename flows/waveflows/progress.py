@@ -9,5 +9,6 @@ listener: ContextVar[Listener | None] = ContextVar("listener", default=None)
 
 
 def report(stage: str, done: int, total: int) -> None:
+    """Tell the listener, if there is one."""
     if listen := listener.get():
         listen(stage, done, total)

@@ -1,4 +1,4 @@
-"""The file that `wavetasks serve` reads, and what it means for the run at one time."""
+"""The file that `wavetasks serve` reads, and the store and seed of each scheduled run."""
 
 import hashlib
 from datetime import UTC, datetime, timedelta
@@ -16,25 +16,32 @@ from wavestore.location import locate
 from wavetasks.errors import InputError
 from wavetasks.recipe.section import Count, Section, Whole
 
-_TIME = "{time}"
+_TIME_PLACEHOLDER = "{time}"
+_MAX_NAME_LENGTH = 100  # a chosen limit
+_CRON_FIELDS = 5
+_SEED_BYTES = 6  # 48 bits, which any JSON reader holds exactly
 
 
-def _name(text: str) -> str:
-    if not 0 < len(text) <= 100 or not text.isprintable() or set(text) & set("/%&><"):
-        raise ValueError("should be up to 100 printable characters, with none of / % & > <")
+def _check_name(text: str) -> str:
+    """Accept a name that Prefect allows for a deployment."""
+    if not 0 < len(text) <= _MAX_NAME_LENGTH or not text.isprintable() or set(text) & set("/%&><"):
+        raise ValueError(
+            f"should be up to {_MAX_NAME_LENGTH} printable characters, with none of / % & > <"
+        )
     return text
 
 
-def _cron(text: str) -> str:
+def _check_cron(text: str) -> str:
+    """Accept a cron expression that has a next occurrence, and normalize its spaces."""
     try:
-        if len(text.split()) == 5 and next(CronSim(text, datetime.now(UTC)), None):
+        if len(text.split()) == _CRON_FIELDS and next(CronSim(text, datetime.now(UTC)), None):
             return " ".join(text.split())
     except CronSimError:
         pass
     raise ValueError("should be minute, hour, day, month and weekday, such as '10 */6 * * *'")
 
 
-def _timezone(text: str) -> str:
+def _check_timezone(text: str) -> str:
     try:
         return ZoneInfo(text).key
     except (KeyError, ValueError, OSError):
@@ -42,92 +49,131 @@ def _timezone(text: str) -> str:
 
 
 class Deployment(Section):
-    name: Annotated[str, AfterValidator(_name)]
+    """One recipe that runs on a schedule.
+
+    Attributes:
+        name: The name of the Prefect deployment.
+        recipe: The recipe file.
+        store: The path or URL of each run's store. `{time}` stands for the scheduled time.
+        cron: The schedule, as five cron fields.
+        timezone: The time zone of the schedule.
+        interval: In place of `cron`, the seconds between runs.
+        max_age: A run fails if its record is older than this many seconds at the scheduled time.
+        retries: How often a failed run is resumed.
+        retry_delay: The seconds before each retry.
+        credentials: The name of a StoreCredentials block.
+        workers: The number of local workers.
+        scheduler: In place of `workers`, the address of a running Dask scheduler.
+        cluster: In place of either, a cluster file.
+    """
+
+    name: Annotated[str, AfterValidator(_check_name)]
     recipe: Path
     store: str
-    cron: Annotated[str, AfterValidator(_cron)] | None = None
-    timezone: Annotated[str, AfterValidator(_timezone)] = "UTC"
-    interval: Annotated[Count, Field(le=10**9)] | None = None  # seconds
-    max_age: Annotated[Count, Field(le=10**10)] | None = None  # seconds
+    cron: Annotated[str, AfterValidator(_check_cron)] | None = None
+    timezone: Annotated[str, AfterValidator(_check_timezone)] = "UTC"
+    interval: Annotated[Count, Field(le=10**9)] | None = None
+    max_age: Annotated[Count, Field(le=10**10)] | None = None
     retries: Annotated[Whole, Field(ge=0, le=100)] = 0
-    retry_delay: Annotated[Whole, Field(ge=0, le=86_400)] = 60  # seconds
+    retry_delay: Annotated[Whole, Field(ge=0, le=86_400)] = 60
     credentials: str | None = None
     workers: Annotated[Count, Field(le=1024)] | None = None
     scheduler: str | None = None
     cluster: Path | None = None
 
     @model_validator(mode="after")
-    def _consistent(self) -> Self:
+    def _check_keys(self) -> Self:
         if (self.cron is None) == (self.interval is None):
             raise ValueError("give either 'cron' or 'interval', and not both")
         if sum(map(bool, (self.workers, self.scheduler, self.cluster))) > 1:
             raise ValueError("give only one of 'workers', 'scheduler' and 'cluster'")
-        if _TIME not in self.store or set(self.store.replace(_TIME, "")) & set("{}"):
+        fixed_text = self.store.replace(_TIME_PLACEHOLDER, "")
+        if _TIME_PLACEHOLDER not in self.store or "{" in fixed_text or "}" in fixed_text:
             raise ValueError(
-                f"'store' needs {_TIME}, and no other braces, so that each run has a store of its "
-                f"own, as in out/buoy-{_TIME}.zarr"
+                f"'store' needs {_TIME_PLACEHOLDER}, and no other braces, so that each run has a "
+                f"store of its own, as in out/buoy-{_TIME_PLACEHOLDER}.zarr"
             )
         return self
 
     def compute(self) -> Compute:
-        return Compute(
-            self.workers, self.scheduler, read_cluster_file(self.cluster) if self.cluster else None
-        )
+        """Return where the tasks run, reading the cluster file if there is one."""
+        cluster = read_cluster_file(self.cluster) if self.cluster else None
+        return Compute(self.workers, self.scheduler, cluster)
 
     def store_at(self, time: datetime) -> str:
-        return self.store.replace(_TIME, _stamp(time))
+        """Return the path or URL of the store for the run scheduled at `time`."""
+        return self.store.replace(_TIME_PLACEHOLDER, _timestamp(time))
 
     def seed_at(self, time: datetime, recipe_seed: int) -> int:
-        """Of 48 bits, which any JSON reader holds exactly."""
-        digest = hashlib.sha256(f"{recipe_seed} {_stamp(time)} {self.name}".encode()).digest()
-        return int.from_bytes(digest[:6], "big")
+        """Return the seed of the run scheduled at `time`, which a retry of that run gets again."""
+        digest = hashlib.sha256(f"{recipe_seed} {_timestamp(time)} {self.name}".encode()).digest()
+        return int.from_bytes(digest[:_SEED_BYTES], "big")
 
     def check_age(self, record: str, time: datetime) -> None:
-        """A feed that has stopped must not go on giving fresh-looking ensembles."""
+        """Raise InputError if the record, an ISO time in UTC, is older than `max_age` at `time`.
+
+        Otherwise a feed that has stopped would go on giving ensembles that look current.
+        """
         if self.max_age is None:
             return
         age = time - datetime.fromisoformat(record).replace(tzinfo=UTC)
         if age > timedelta(seconds=self.max_age):
             raise InputError(
                 f"the record of {record} UTC is {age.total_seconds():,.0f} s old, and max_age is "
-                f"{self.max_age:,} s. See to the feed that writes the file, or raise max_age."
+                f"{self.max_age:,} s. Check the feed that writes the file, or raise max_age."
             )
 
 
-def _stamp(time: datetime) -> str:
+def _timestamp(time: datetime) -> str:
+    """Return a time in UTC in a form fit for file names, such as 20190206T004000Z."""
     return time.astimezone(UTC).strftime("%Y%m%dT%H%M%SZ")
 
 
 class ScheduleFile(Section):
+    """The whole schedule file.
+
+    Attributes:
+        deployments: The scheduled recipes, each with a name and a store of its own.
+        limit: The largest number of runs at once.
+    """
+
     deployments: Annotated[list[Deployment], Field(min_length=1)]
-    limit: Count = 1  # runs at once
+    limit: Count = 1
 
     @model_validator(mode="after")
-    def _distinct(self) -> Self:
+    def _check_distinct(self) -> Self:
         for key in ("name", "store"):
-            values = [getattr(each, key) for each in self.deployments]
+            values = [getattr(deployment, key) for deployment in self.deployments]
             if len(set(values)) < len(values):
                 raise ValueError(f"two deployments have the same {key}; change one")
         return self
 
     def named(self, name: str) -> Deployment:
-        for each in self.deployments:
-            if each.name == name:
-                return each
-        choices = ", ".join(each.name for each in self.deployments)
+        """Return the deployment of this name, or raise InputError."""
+        for deployment in self.deployments:
+            if deployment.name == name:
+                return deployment
+        choices = ", ".join(deployment.name for deployment in self.deployments)
         raise InputError(f"the config has no deployment named {name!r}. Choose from: {choices}")
 
 
 def read_schedule_file(path: Path) -> ScheduleFile:
-    """With absolute paths. Those in the file are relative to it."""
-    keys, _ = read_config(ScheduleFile, path)
-    placed = [_placed(each, path.absolute().parent) for each in keys.deployments]
-    return keys.model_copy(update={"deployments": placed})
+    """Read a schedule file, and resolve the paths in it against the file's folder.
+
+    Raises:
+        InputError: The file cannot be read, or a key is unknown or invalid.
+    """
+    schedule, _ = read_config(ScheduleFile, path)
+    folder = path.absolute().parent
+    deployments = [_with_absolute_paths(deployment, folder) for deployment in schedule.deployments]
+    return schedule.model_copy(update={"deployments": deployments})
 
 
-def _placed(keys: Deployment, folder: Path) -> Deployment:
-    paths: dict[str, Any] = {"recipe": keys.recipe, "cluster": keys.cluster}
-    update = {key: folder / path.expanduser() for key, path in paths.items() if path}
-    if locate(keys.store).folder and "://" not in keys.store:
-        update["store"] = locate(folder / Path(keys.store).expanduser()).url
-    return keys.model_copy(update=update)
+def _with_absolute_paths(deployment: Deployment, folder: Path) -> Deployment:
+    """Return the deployment with its relative paths resolved against `folder`."""
+    update: dict[str, Any] = {"recipe": folder / deployment.recipe.expanduser()}
+    if deployment.cluster:
+        update["cluster"] = folder / deployment.cluster.expanduser()
+    if locate(deployment.store).folder and "://" not in deployment.store:
+        update["store"] = locate(folder / Path(deployment.store).expanduser()).url
+    return deployment.model_copy(update=update)

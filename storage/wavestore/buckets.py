@@ -1,4 +1,4 @@
-"""Clients of object stores: their credentials, and how long they keep trying."""
+"""Clients of object stores, with their credentials and their retry settings."""
 
 import os
 import re
@@ -15,9 +15,22 @@ Bucket = S3Store | GCSStore | AzureStore
 
 SCHEMES: dict[str, Any] = {"s3": S3Store, "gs": GCSStore, "az": AzureStore}
 
-_PATIENCE = "WAVETASKS_RETRY_SECONDS"
+_RETRY_VARIABLE = "WAVETASKS_RETRY_SECONDS"
+_DEFAULT_RETRY_SECONDS = 240  # chosen
+_MAX_RETRY_SECONDS = 300  # the signature of a request expires soon after five minutes
+# The other retry settings are chosen.
+_MAX_RETRIES = 10_000  # so many that only the time limit matters
+_BACKOFF_BASE = 4
+_MIN_BACKOFF_SECONDS = 0.2
+_MAX_BACKOFF_SECONDS = 10
+_MIN_TIMEOUT_SECONDS = 10  # for one request
+
+_URL_SETTING = re.compile(r"(endpoint|endpoint_url(_s3)?|base_url)$", re.IGNORECASE)
+_KEY_SETTING = re.compile(r"(key_id|access_key|token)$", re.IGNORECASE)
+_PLAIN_URL = re.compile(r"https?://([\w.-]+|\[[\da-fA-F:]+\])(:\d{1,5})?(/[\w./~%-]*)?")
+
 # Any of these lets obstore find S3 credentials without a profile or the machine's role.
-_AWS_SOURCES = (
+_AWS_CREDENTIAL_SETTINGS = (
     "access_key_id",
     "skip_signature",
     "web_identity_token_file",
@@ -26,64 +39,90 @@ _AWS_SOURCES = (
 )
 
 
-def patience() -> float:
-    """Seconds for which a request is tried again. Signatures expire soon after five minutes."""
-    text = os.environ.get(_PATIENCE) or "240"
-    if not text.isdecimal() or int(text) > 300:
-        raise InputError(f"{_PATIENCE}={text}: give whole seconds from 0 to 300.")
+def retry_seconds() -> float:
+    """Return the seconds for which a failed request is retried, from WAVETASKS_RETRY_SECONDS.
+
+    Raises:
+        InputError: The variable is not a whole number in the allowed range.
+    """
+    text = os.environ.get(_RETRY_VARIABLE)
+    if not text:
+        return _DEFAULT_RETRY_SECONDS
+    if not text.isdecimal() or int(text) > _MAX_RETRY_SECONDS:
+        raise InputError(
+            f"{_RETRY_VARIABLE}={text}: give whole seconds from 0 to {_MAX_RETRY_SECONDS}."
+        )
     return int(text)
 
 
 def connect(url: str, options: Mapping[str, str], seconds: float) -> Bucket:
-    """Timeouts, lost connections, 429 and 5xx are tried again for `seconds`, with backoff."""
-    scheme, _, rest = url.partition("://")
+    """Return a client for the objects under a bucket URL.
+
+    Args:
+        url: An s3://, gs:// or az:// URL.
+        options: Settings by obstore's names, which override those of the environment.
+        seconds: How long to retry timeouts, lost connections and replies of 429 or 5xx.
+
+    Raises:
+        InputError: A setting is malformed, or S3 has no credentials.
+    """
+    scheme, _, path = url.partition("://")
     _check_settings(url, {**_environment(scheme), **options})
-    bucket, _, prefix = rest.partition("/")
-    backoff = {"base": 4, "max_backoff": timedelta(seconds=min(10, 0.2 + seconds / 4))}
+    bucket, _, prefix = path.partition("/")
+    timeout = timedelta(seconds=_MIN_TIMEOUT_SECONDS + seconds / 2)
     arguments: dict[str, Any] = {
         "config": dict(options),
         # Only an endpoint that the user wrote with http:// is affected by `allow_http`.
-        "client_options": {"allow_http": True, "timeout": timedelta(seconds=10 + seconds / 2)},
-        "retry_config": {
-            "max_retries": 10_000,
-            "retry_timeout": timedelta(seconds=seconds),
-            "backoff": backoff,
-        },
+        "client_options": {"allow_http": True, "timeout": timeout},
+        "retry_config": _retry_config(seconds),
     }
-    if scheme == "s3" and not any(_aws_setting(name, options) for name in _AWS_SOURCES):
-        arguments |= _without_aws_keys(url, options)
+    if scheme == "s3" and not any(_aws_setting(name, options) for name in _AWS_CREDENTIAL_SETTINGS):
+        arguments |= _fallback_aws_credentials(url, options)
     client: Bucket = SCHEMES[scheme](bucket, prefix=prefix or None, **arguments)
     return client
 
 
+def _retry_config(seconds: float) -> dict[str, Any]:
+    """Return obstore's settings for retrying, with exponential backoff, for `seconds`."""
+    longest_wait = min(_MAX_BACKOFF_SECONDS, _MIN_BACKOFF_SECONDS + seconds / 4)
+    return {
+        "max_retries": _MAX_RETRIES,
+        "retry_timeout": timedelta(seconds=seconds),
+        "backoff": {"base": _BACKOFF_BASE, "max_backoff": timedelta(seconds=longest_wait)},
+    }
+
+
 def _environment(scheme: str) -> dict[str, str]:
+    """Return the environment variables that obstore reads for this kind of store."""
     prefix = {"s3": "AWS_", "gs": "GOOGLE_", "az": "AZURE_"}[scheme]
     return {name: value for name, value in os.environ.items() if name.startswith(prefix)}
 
 
 def _check_settings(url: str, settings: Mapping[str, str]) -> None:
-    """obstore panics on these. No value is quoted, since any may be a secret."""
+    """Raise InputError for a malformed endpoint or key, on which obstore would panic.
+
+    No value is quoted, since any may be a secret.
+    """
     for name, value in settings.items():
-        if re.search(r"(endpoint|endpoint_url(_s3)?|base_url)$", name, re.IGNORECASE):
-            if not re.fullmatch(
-                r"https?://([\w.-]+|\[[\da-fA-F:]+\])(:\d{1,5})?(/[\w./~%-]*)?", value
-            ):
-                raise InputError(f"{url}: {name} is not a plain URL. Write it as https://HOST.")
-        elif re.search(r"(key_id|access_key|token)$", name, re.IGNORECASE) and not (
-            value.isascii() and value.isprintable()
-        ):
+        if _URL_SETTING.search(name) and not _PLAIN_URL.fullmatch(value):
+            raise InputError(f"{url}: {name} is not a plain URL. Write it as https://HOST.")
+        if _KEY_SETTING.search(name) and not (value.isascii() and value.isprintable()):
             raise InputError(f"{url}: {name} holds a line break or a stray character. Remove it.")
 
 
 def _aws_setting(name: str, options: Mapping[str, str]) -> str | None:
+    """Return an S3 setting from the options, under either of its names, or from the environment."""
     return options.get(name) or options.get(f"aws_{name}") or os.environ.get(f"AWS_{name.upper()}")
 
 
-def _without_aws_keys(url: str, options: Mapping[str, str]) -> dict[str, Any]:
-    """obstore reads no profiles, and would ask for the machine's role even where that is off."""
+def _fallback_aws_credentials(url: str, options: Mapping[str, str]) -> dict[str, Any]:
+    """Return further client arguments when no keys are set: a profile's, or none for a role.
+
+    obstore reads no profiles, and would ask for the machine's role even where that is disabled.
+    """
     file = Path(os.environ.get("AWS_SHARED_CREDENTIALS_FILE", "~/.aws/credentials")).expanduser()
     if os.environ.get("AWS_PROFILE") or file.is_file():
-        return _from_aws_profile(url, options)
+        return _profile_credentials(url, options)
     if os.environ.get("AWS_EC2_METADATA_DISABLED", "").lower() == "true":
         raise InputError(
             f"{url}: no credentials were found. Set AWS_ACCESS_KEY_ID and AWS_SECRET_ACCESS_KEY, "
@@ -92,8 +131,10 @@ def _without_aws_keys(url: str, options: Mapping[str, str]) -> dict[str, Any]:
     return {}
 
 
-def _from_aws_profile(url: str, options: Mapping[str, str]) -> dict[str, Any]:
+def _profile_credentials(url: str, options: Mapping[str, str]) -> dict[str, Any]:
+    """Return client arguments with the credentials, region and endpoint of the AWS profile."""
     try:
+        # An optional dependency.
         from botocore.exceptions import BotoCoreError
         from botocore.session import Session
         from obstore.auth.boto3 import Boto3CredentialProvider
@@ -101,7 +142,8 @@ def _from_aws_profile(url: str, options: Mapping[str, str]) -> dict[str, Any]:
         raise InputError(f"{url}: AWS profiles need boto3. Run `pip install boto3`.") from None
     try:
         session = Session()
-        profile, provider = session.get_scoped_config(), Boto3CredentialProvider(session)
+        profile = session.get_scoped_config()
+        provider = Boto3CredentialProvider(session)
     except (BotoCoreError, ValueError) as error:
         raise InputError(
             f"{url}: the AWS profile gives no credentials ({type(error).__name__}). "

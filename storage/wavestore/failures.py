@@ -1,6 +1,6 @@
-"""Storage errors in plain words.
+"""Translation of obstore's errors into messages that name the cause and the remedy.
 
-An object store's own text is never passed on: its replies quote keys and signed requests.
+An object store's own text is never passed on, because its replies quote keys and signed requests.
 """
 
 import re
@@ -11,47 +11,57 @@ from obstore.exceptions import AlreadyExistsError, BaseError
 
 from wavetasks.errors import InputError
 
-_ACCESS = "Check the credentials, and that they may read, write, list and delete there."
+_ACCESS_REMEDY = "Check the credentials, and that they may read, write, list and delete there."
 
-# The first pattern that an error's text holds decides.
-_REFUSALS = {
+# The message for each pattern in an error's text. The first match is used.
+_CONFIGURATION_FAULTS = {
     r"<Code>(NoSuchBucket|ContainerNotFound)<": "the bucket does not exist. Create it first.",
     r"<Code>(ExpiredToken|TokenRefreshRequired)<": "the credentials have expired. Renew them.",
-    r"status code: 40[13]": f"access was denied. {_ACCESS}",
+    r"status code: 40[13]": f"access was denied. {_ACCESS_REMEDY}",
     r"configured region|AuthorizationHeaderMalformed": "it is in another region. Set AWS_REGION.",
     r"Account must be specified": "no account is named. Set AZURE_STORAGE_ACCOUNT_NAME.",
     r"token request|credential error|/api/token|[Aa]ccess ?[Kk]ey|SAS": (
-        f"no usable credentials were found. {_ACCESS}"
+        f"no usable credentials were found. {_ACCESS_REMEDY}"
     ),
     r"Configuration key": "a storage option is unknown. Use obstore's names for this store.",
 }
 
 
 class StoreError(OSError):
-    """The disk or the object store failed. What was stored before is sound."""
+    """The disk or the object store failed. What was stored before is intact."""
 
 
 @contextmanager
 def explained(url: str) -> Iterator[None]:
-    """An object that is absent or already there is no failure, and is left to the caller."""
+    """Translate the obstore errors raised in a `with` block that works on the store at `url`.
+
+    The errors for an object that is absent, or already exists, pass through to the caller.
+
+    Raises:
+        InputError: The bucket, the credentials or an option is wrong.
+        StoreError: The disk or the object store failed.
+    """
     try:
         yield
     except (FileNotFoundError, AlreadyExistsError):
         raise
     except BaseError as error:
         text = str(error).partition("Debug source")[0].strip()
-        error.args = ()  # it stays attached as the context, and may be pickled with that
-        raise (_of_object_store if "://" in url else _of_disk)(url, text) from None
+        # The original stays attached as the context and may be pickled, so its text is erased.
+        error.args = ()
+        if "://" in url:
+            raise _bucket_error(url, text) from None
+        raise _disk_error(url, text) from None
 
 
-def _of_disk(url: str, text: str) -> Exception:
-    if re.search(r"os error (28|122)\)", text):
+def _disk_error(url: str, text: str) -> Exception:
+    if re.search(r"os error (28|122)\)", text):  # ENOSPC or EDQUOT
         return StoreError(f"{url}: the disk is full. Make room.")
     return StoreError(f"{url}: {text.removeprefix('Generic LocalFileSystem error: ')}")
 
 
-def _of_object_store(url: str, text: str) -> Exception:
-    for pattern, cause in _REFUSALS.items():
+def _bucket_error(url: str, text: str) -> Exception:
+    for pattern, cause in _CONFIGURATION_FAULTS.items():
         if re.search(pattern, text):
             return InputError(f"{url}: {cause}")
     if status := re.search(r"status code: (\d+)", text):

@@ -1,51 +1,65 @@
-"""The records taken from input files, as JSON that gives back every bit."""
+"""The numbers from a recipe's input files, as two objects that give back every bit."""
 
 import json
 import math
-from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 
+from wavestore.npz import decode_arrays, encode_arrays
+from wavetasks.ensemble.inputs import Inputs
 from wavetasks.spectra.measured import DirectionBins, MeasuredSpectrum
 
-
-def encode_measured(records: Mapping[int, MeasuredSpectrum]) -> bytes:
-    return json.dumps({index: _encoded(record) for index, record in records.items()}).encode()
+SPECTRA, TABLES = "target/measured.json", "target/tables.npz"
 
 
-def _encoded(record: MeasuredSpectrum) -> dict[str, Any]:
-    moments = None
-    if record.moments is not None:
-        rows = np.ascontiguousarray(record.moments, complex).view(float).tolist()
+def encode_inputs(inputs: Inputs) -> dict[str, bytes]:
+    """Return the content of both objects, by key."""
+    spectra = {system: _as_json(spectrum) for system, spectrum in inputs.spectra.items()}
+    return {SPECTRA: json.dumps(spectra).encode(), TABLES: encode_arrays(inputs.to_arrays())}
+
+
+def decode_inputs(spectra: bytes, tables: bytes) -> Inputs:
+    """Undo `encode_inputs`. Damage raises ValueError, LookupError or TypeError."""
+    by_system = {int(system): _from_json(entry) for system, entry in json.loads(spectra).items()}
+    return Inputs.from_arrays(by_system, decode_arrays(tables))
+
+
+def _as_json(spectrum: MeasuredSpectrum) -> dict[str, Any]:
+    moments = bins = None
+    if spectrum.moments is not None:
+        rows = np.ascontiguousarray(spectrum.moments, complex).view(float).tolist()
         moments = [[None if math.isnan(part) else part for part in row] for row in rows]
-    extras = {"depth": record.depth, "site": record.site, "notes": record.notes}
-    bins = record.bins and {
-        "edges": record.bins.edges.tolist(),
-        "shares": record.bins.shares.tolist(),
+    if spectrum.bins:
+        bins = {"edges": spectrum.bins.edges.tolist(), "shares": spectrum.bins.shares.tolist()}
+    optional = {
+        "depth": spectrum.depth,
+        "site": spectrum.site,
+        "notes": spectrum.notes,
+        "bins": bins,
     }
     return {
-        **{key: value for key, value in {**extras, "bins": bins}.items() if value},
-        "time": record.time,
-        "freq": record.freq.tolist(),
-        "density": record.density.tolist(),
+        **{key: value for key, value in optional.items() if value},
+        "time": spectrum.time,
+        "freq": spectrum.freq.tolist(),
+        "density": spectrum.density.tolist(),
         "moments": moments,
     }
 
 
-def decode_measured(content: bytes) -> dict[int, MeasuredSpectrum]:
-    return {int(index): _decoded(record) for index, record in json.loads(content).items()}
-
-
-def _decoded(record: dict[str, Any]) -> MeasuredSpectrum:
-    bins = record.get("bins")
+def _from_json(entry: dict[str, Any]) -> MeasuredSpectrum:
+    moments = bins = None
+    if entry["moments"] is not None:
+        moments = np.array(entry["moments"], float).view(complex)
+    if stored := entry.get("bins"):
+        bins = DirectionBins(np.array(stored["edges"], float), np.array(stored["shares"], float))
     return MeasuredSpectrum(
-        np.array(record["freq"], float),
-        np.array(record["density"], float),
-        None if record["moments"] is None else np.array(record["moments"], float).view(complex),
-        record["time"],
-        bins and DirectionBins(np.array(bins["edges"], float), np.array(bins["shares"], float)),
-        record.get("depth"),
-        record.get("site", ""),
-        tuple(record.get("notes", ())),
+        np.array(entry["freq"], float),
+        np.array(entry["density"], float),
+        moments,
+        entry["time"],
+        bins,
+        entry.get("depth"),
+        entry.get("site", ""),
+        tuple(entry.get("notes", ())),
     )

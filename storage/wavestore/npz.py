@@ -11,7 +11,10 @@ from wavetasks.arrays import Array
 
 
 def encode_arrays(arrays: Mapping[str, Array], owner: str = "") -> bytes:
-    """The same arrays give the same bytes. `owner` becomes the zip comment."""
+    """Return named arrays as the bytes of an .npz file. Equal arrays give equal bytes.
+
+    `owner` is stored as the zip comment, for `decode_arrays` to check.
+    """
     content = io.BytesIO()
     np.savez(content, allow_pickle=False, **arrays)
     if owner:
@@ -21,7 +24,11 @@ def encode_arrays(arrays: Mapping[str, Array], owner: str = "") -> bytes:
 
 
 def decode_arrays(content: bytes, owner: str = "") -> dict[str, Array]:
-    """Raises ValueError if the archive fails its checksum, names another owner, or is none."""
+    """Return the named arrays in the bytes of an .npz file.
+
+    Raises:
+        ValueError: The bytes are no archive, fail their checksum, or name another `owner`.
+    """
     try:
         with zipfile.ZipFile(io.BytesIO(content)) as archive:
             if archive.comment not in (b"", owner.encode()):

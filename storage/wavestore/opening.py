@@ -18,11 +18,19 @@ def open(
     allow_unpublished: bool = False,
     storage_options: Mapping[str, str] | None = None,
 ) -> xr.Dataset:
-    """The ensemble as a lazy Dataset of Dask arrays.
+    """Return the ensemble in a store as a lazy Dataset of Dask arrays.
 
-    An unfinished or failed store raises `InputError` unless `allow_unpublished` is set; what has
-    not been written then reads as NaN. `storage_options` are obstore's settings for a bucket,
-    beyond those in the environment.
+    Args:
+        url: A folder, or an s3://, gs:// or az:// URL.
+        allow_unpublished: Also open an unfinished or failed store. Unwritten parts read as NaN.
+        storage_options: obstore's settings for a bucket, beyond those in the environment.
+
+    Raises:
+        InputError: There is no store, or it is not published.
+
+    Example:
+        >>> sea = wavestore.open("out/storm.zarr")
+        >>> crests = sea.elevation.max("time").compute()
     """
     store = open_store(locate(url, storage_options))
     published = store.state == "published"
@@ -31,8 +39,8 @@ def open(
             f"{store.location.url} {_why_unpublished(store)} "
             "To look at it anyway, pass allow_unpublished=True."
         )
-    arrays = store.location.zarr_store(read_only=True)
-    dataset: xr.Dataset = xr.open_zarr(arrays, consolidated=published, zarr_format=3)
+    objects = store.location.zarr_store(read_only=True)
+    dataset: xr.Dataset = xr.open_zarr(objects, consolidated=published, zarr_format=3)
     return dataset
 
 
@@ -45,10 +53,22 @@ def _why_unpublished(store: Store) -> str:
 
 
 def status(url: StoreUrl, *, storage_options: Mapping[str, str] | None = None) -> dict[str, Any]:
-    """How far a store has come, as JSON values. It answers at any moment of a run.
+    """Return how far a store has come, as JSON values. It answers at any moment of a run.
 
-    The keys are `store`, `name`, `state` ("incomplete", "failed" or "published"), `blocks_done`,
-    `blocks_total`, and `validation`, which is None until there are results.
+    Args:
+        url: A folder, or an s3://, gs:// or az:// URL.
+        storage_options: obstore's settings for a bucket, beyond those in the environment.
+
+    Returns:
+        `store`, `name`, `state` ("incomplete", "failed" or "published"), `blocks_done`,
+        `blocks_total`, and `validation`, which is None until there are results.
+
+    Raises:
+        InputError: There is no store.
+
+    Example:
+        >>> wavestore.status("out/storm.zarr")["state"]
+        'published'
     """
     store = open_store(locate(url, storage_options))
     total, verdict = store.layout.blocks, read_verdict(store)

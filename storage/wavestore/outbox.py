@@ -1,7 +1,11 @@
-"""Whether the world has been told of a publication. The record outlives a crash of the teller."""
+"""The record of whether a store's publication has been announced.
+
+The record lies in the store, so that a run which crashes before announcing leaves the task to the
+next run. Both use the same identifier, by which a receiver can recognize a repeat.
+"""
 
 import json
-from contextlib import suppress
+from typing import NamedTuple
 from uuid import UUID, uuid4
 
 from wavestore.location import Location
@@ -9,37 +13,49 @@ from wavestore.location import Location
 _KEY = "validation/announcement.json"
 
 
-def _document(identity: UUID, *, delivered: bool) -> bytes:
-    return json.dumps({"id": str(identity), "delivered": delivered}).encode()
+class _Announcement(NamedTuple):
+    identity: UUID
+    delivered: bool
+
+    def encode(self) -> bytes:
+        return json.dumps({"id": str(self.identity), "delivered": self.delivered}).encode()
 
 
-def _read(location: Location) -> tuple[UUID, bool] | None:
+def _read(location: Location) -> _Announcement | None:
+    """Return the stored record, or None if it is absent or damaged."""
     content = location.get(_KEY)
-    with suppress(ValueError, KeyError, TypeError, AttributeError):
-        record = json.loads(content or b"")
-        return UUID(record["id"]), record["delivered"] is True
-    return None
+    try:
+        document = json.loads(content or b"")
+        return _Announcement(UUID(document["id"]), document["delivered"] is True)
+    except (ValueError, KeyError, TypeError, AttributeError):
+        return None
 
 
 def is_delivered(location: Location) -> bool:
-    record = _read(location)
-    return record is not None and record[1]
+    """Return whether the current publication has been announced."""
+    announcement = _read(location)
+    return announcement is not None and announcement.delivered
 
 
 def publication_id(location: Location) -> UUID:
-    """The same for every run that asks, until the store is withdrawn."""
-    fresh = uuid4()
-    location.put_new(_KEY, _document(fresh, delivered=False))
-    if record := _read(location):
-        return record[0]
-    location.put(_KEY, _document(fresh, delivered=False))
-    return fresh
+    """Return the identifier of the publication, creating it if there is none.
+
+    Every run gets the same one until the store is withdrawn.
+    """
+    proposed = _Announcement(uuid4(), delivered=False)
+    location.put_new(_KEY, proposed.encode())
+    if stored := _read(location):
+        return stored.identity
+    location.put(_KEY, proposed.encode())  # replaces a damaged record
+    return proposed.identity
 
 
 def mark_delivered(location: Location, identity: UUID) -> None:
-    if _read(location) == (identity, False):
-        location.put(_KEY, _document(identity, delivered=True))
+    """Record that a publication was announced, unless another has replaced it meanwhile."""
+    if _read(location) == _Announcement(identity, delivered=False):
+        location.put(_KEY, _Announcement(identity, delivered=True).encode())
 
 
 def clear(location: Location) -> None:
+    """Delete the record, so that the next publication gets a new identifier."""
     location.delete(_KEY)

@@ -14,12 +14,13 @@ _SIGNATURE = b"<footer>wavetasks "
 
 
 def write_report(store: Store, verdict: Verdict) -> None:
+    """Put the page, and the curves in its figures, into the store."""
     store.location.put(CURVES, encode_arrays(verdict.curves))
     store.location.put(REPORT, ensemble_page(store.ensemble, verdict).encode())
 
 
 def redrawn_report(store: Store) -> str:
-    """From the stored results. No block is read."""
+    """Return the page, drawn from the stored results. No block is read."""
     verdict = read_verdict(store)
     try:
         curves = decode_arrays(store.location.get(CURVES) or b"")
@@ -34,15 +35,14 @@ def redrawn_report(store: Store) -> str:
 
 
 def save_report(page: str, store: Store, path: Path | None) -> Path:
-    """By default beside a store on disk, and in the working folder for any other."""
+    """Save a page, by default beside a store on disk, or else in the working folder."""
     url = store.location.url
-    return save_page(
-        page, path or Path(url.rstrip("/").rpartition("/")[2] if "://" in url else url)
-    )
+    default = url.rstrip("/").rpartition("/")[2] if "://" in url else url
+    return save_page(page, path or Path(default))
 
 
 def save_page(page: str, path: Path) -> Path:
-    """It replaces an earlier report, and nothing else."""
+    """Save a page as HTML and return its path. It replaces an earlier report, and nothing else."""
     path = path if path.suffix.lower() in (".html", ".htm") else Path(f"{path}.html")
     try:
         if path.exists() and _SIGNATURE not in path.read_bytes()[-200:]:

@@ -11,10 +11,9 @@ import zarr
 from zarr.codecs import BloscCodec, Crc32cCodec
 from zarr.storage import MemoryStore
 
-from wavestore.inputs import encode_measured
-from wavestore.npz import encode_arrays
-from wavestore.store import MEASURED, ROOT, TABLES, Store
-from wavetasks.dataset import coordinates, dimensions, target_spectra, variable_attributes
+from wavestore.inputs import encode_inputs
+from wavestore.store import ROOT, Store
+from wavetasks.dataset.coordinates import coordinates, dimensions, target_spectra
 from wavetasks.ensemble.model import Ensemble
 from wavetasks.numerics.indexing import as_slice, spans
 from wavetasks.planning.layout import Layout
@@ -32,16 +31,21 @@ _COMPRESSORS = {
 }
 
 
+# Another machine may round what is derived from the spectrum differently.
+_RELATIVE_TOLERANCE = 1e-9
+_ROUNDED_COORDINATES = {"from_direction": 2e-5, "fit_error": 2e-5}
+
+
 def array_names(ensemble: Ensemble) -> list[str]:
+    """Return the names of the variables and the coordinates."""
     return [*dimensions(ensemble), *coordinates(ensemble, range(0))]
 
 
 def skeleton(ensemble: Ensemble, layout: Layout) -> Iterator[tuple[str, bytes]]:
-    """Each key and its content, without the root document."""
+    """Yield the key and the content of each object, except the root document."""
     objects: dict[str, Any] = {}
     root = _nodes(ensemble, layout, objects)
-    yield MEASURED, encode_measured(ensemble.measured)
-    yield TABLES, encode_arrays(ensemble.tables)
+    yield from encode_inputs(ensemble.inputs).items()
     for path, part, variable in _small_arrays(ensemble):
         array = root[path]
         if isinstance(array, zarr.Array):
@@ -52,8 +56,8 @@ def skeleton(ensemble: Ensemble, layout: Layout) -> Iterator[tuple[str, bytes]]:
 
 
 def _small_arrays(ensemble: Ensemble) -> Iterator[tuple[str, slice, xr.Variable]]:
-    """Coordinates and targets by path, each with the part of its array that it fills."""
-    targets = {f"target/{name}": each for name, each in target_spectra(ensemble).items()}
+    """Yield coordinates and targets by path, each with the part of its array that it fills."""
+    targets = {f"target/{name}": values for name, values in target_spectra(ensemble).items()}
     for path, variable in (coordinates(ensemble, range(0)) | targets).items():
         if path != "time":
             yield path, slice(None), variable
@@ -62,7 +66,7 @@ def _small_arrays(ensemble: Ensemble) -> Iterator[tuple[str, slice, xr.Variable]
 
 
 def _nodes(ensemble: Ensemble, layout: Layout, objects: dict[str, Any]) -> zarr.Group:
-    """Every group and array, empty."""
+    """Create every group and array, empty, in `objects`, and return the root."""
     root = zarr.create_group(MemoryStore(objects), zarr_format=3)
     for name in (*FOLDERS, "target"):
         root.create_group(name)
@@ -81,11 +85,12 @@ def _nodes(ensemble: Ensemble, layout: Layout, objects: dict[str, Any]) -> zarr.
         )
     output = ensemble.recipe.output
     for name, dims in dimensions(ensemble).items():
-        others = " ".join(
-            key
-            for key, each in small.items()
-            if key not in dims and "/" not in key and set(each.dims) <= set(dims)
+        auxiliary = " ".join(
+            path
+            for path, coordinate in small.items()
+            if path not in dims and "/" not in path and set(coordinate.dims) <= set(dims)
         )
+        attributes = ensemble.variables[name].description.attributes()
         packing = {"scale_factor": layout.steps[name], "_FillValue": HOLE} if layout.steps else {}
         root.create_array(
             name,
@@ -96,20 +101,20 @@ def _nodes(ensemble: Ensemble, layout: Layout, objects: dict[str, Any]) -> zarr.
             fill_value=HOLE if packing else math.nan,
             compressors=[*_COMPRESSORS[output.compression], Crc32cCodec()],
             dimension_names=dims,
-            attributes={**variable_attributes(ensemble, name), "coordinates": others, **packing},
+            attributes={**attributes, "coordinates": auxiliary, **packing},
         )
     return root
 
 
 def stored_shape(shape: tuple[Any, ...], dims: tuple[str, ...], level: Any) -> tuple[Any, ...]:
-    """From values along (case, member, time, y, x), and one for z. Named points have no y."""
+    """Arrange values along (case, member, time, y, x), and one `level` for z, to match `dims`."""
     if "y" not in dims:
         return (*shape[:3], shape[4])
     return (*shape[:3], level, *shape[3:]) if "z" in dims else shape
 
 
 def node_metadata(store: Store) -> dict[str, Any]:
-    """The stored metadata of every array and group, by path."""
+    """Return the stored metadata of every array and group, by path."""
     ensemble = store.ensemble
     targets = (f"target/{name}" for name in target_spectra(ensemble))
     paths = [*array_names(ensemble), *FOLDERS, "target", *targets]
@@ -117,7 +122,7 @@ def node_metadata(store: Store) -> dict[str, Any]:
 
 
 def skeleton_faults(store: Store) -> list[str]:
-    """Data under wrong coordinates or units is as wrong as wrong data."""
+    """Return what is wrong with the coordinates and units, which matter as much as the data."""
     ensemble, faults = store.ensemble, []
     objects: dict[str, Any] = {}
     _nodes(ensemble, store.layout, objects)
@@ -131,7 +136,7 @@ def skeleton_faults(store: Store) -> list[str]:
 
 
 def _meaning(metadata: bytes | None) -> Any:
-    """What decides how stored numbers are read. Users may add other attributes."""
+    """Return what decides how stored numbers are read. Users may add other attributes."""
     try:
         node = json.loads(metadata or b"")
         attributes = node.get("attributes", {})
@@ -143,14 +148,14 @@ def _meaning(metadata: bytes | None) -> Any:
 
 
 def _holds(store: Store, name: str, part: slice, variable: xr.Variable) -> bool:
+    """Return whether a part of a stored array has the values of `variable`."""
     try:
         stored = np.asarray(store.array(name)[part])
     except ValueError:
         return False
     if variable.dtype.kind != "f":
         return bool(stored.tolist() == variable.values.tolist())
-    # Another machine may round what is derived from the spectrum differently.
-    slack = 1e-9 * np.abs(variable.values).max() + (
-        2e-5 if name in ("from_direction", "fit_error") else 0
+    tolerance = _RELATIVE_TOLERANCE * np.abs(variable.values).max() + _ROUNDED_COORDINATES.get(
+        name, 0
     )
-    return bool(np.allclose(stored, variable.values, rtol=0, atol=slack))
+    return bool(np.allclose(stored, variable.values, rtol=0, atol=tolerance))

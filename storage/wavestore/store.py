@@ -1,6 +1,7 @@
 """A store's root document, which says what the store is and how far it has come."""
 
 import json
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from typing import Any, Literal
@@ -8,18 +9,17 @@ from typing import Any, Literal
 import zarr
 
 from wavestore.failures import StoreError
-from wavestore.inputs import decode_measured
+from wavestore.inputs import SPECTRA, TABLES, decode_inputs
 from wavestore.location import Location, StoreUrl, locate
-from wavestore.npz import decode_arrays
 from wavetasks.ensemble.model import Ensemble
 from wavetasks.errors import InputError
 from wavetasks.planning.layout import Layout
+from wavetasks.planning.plan import Plan
 from wavetasks.recipe.checking import checked
 from wavetasks.recipe.model import Recipe
 
 FORMAT_VERSION = 1
 ROOT = "zarr.json"
-MEASURED, TABLES = "target/measured.json", "target/tables.npz"
 
 State = Literal["incomplete", "failed", "published"]
 
@@ -36,6 +36,10 @@ class Store:
         state: State = self.attributes["wavetasks_state"]
         return state
 
+    @property
+    def recipe_hash(self) -> str:
+        return str(self.attributes["recipe_hash"])
+
     @cached_property
     def recipe(self) -> Recipe:
         content = json.loads(self.attributes["recipe"])
@@ -49,39 +53,39 @@ class Store:
 
     @cached_property
     def ensemble(self) -> Ensemble:
-        measured, tables = self.location.get(MEASURED), self.location.get(TABLES)
-        try:
-            ensemble = Ensemble(
-                self.recipe, decode_measured(measured or b""), decode_arrays(tables or b"")
-            )
-            if ensemble.fingerprint == self.attributes["recipe_hash"]:
+        """The stored recipe with the stored inputs. Raises InputError if they fail their hash."""
+        spectra, tables = self.location.get(SPECTRA), self.location.get(TABLES)
+        with suppress(ValueError, LookupError, TypeError):
+            ensemble = Ensemble(self.recipe, decode_inputs(spectra or b"", tables or b""))
+            if ensemble.fingerprint == self.recipe_hash:
                 return ensemble
-        except (ValueError, KeyError, TypeError):
-            pass
         raise InputError(
             f"{self.location.url}: its recipe or inputs are missing or changed. "
             "Run `wavetasks run` with the original recipe to restore them."
         )
 
+    @cached_property
+    def plan(self) -> Plan:
+        """The plan of the stored ensemble, with the layout that the store was begun with."""
+        return Plan(self.ensemble, self.layout)
+
     @property
     def needs_work(self) -> bool:
-        """False of a published store that can still say what it holds."""
+        """Whether it is anything but published, with its recipe and inputs intact."""
         try:
             return self.state != "published" or not self.ensemble
         except InputError:
             return True
 
-    def same_recipe(self, other: "Store") -> bool:
-        return bool(self.attributes["recipe_hash"] == other.attributes["recipe_hash"])
-
     def array(self, name: str, *, writable: bool = False) -> "zarr.Array[Any]":
-        store = self.location.zarr_store(read_only=not writable)
-        array = zarr.open_array(store, path=name, mode="r+" if writable else "r", zarr_format=3)
+        """Open one of the store's arrays."""
+        objects = self.location.zarr_store(read_only=not writable)
+        array = zarr.open_array(objects, path=name, mode="r+" if writable else "r", zarr_format=3)
         return array.with_config({"write_empty_chunks": True})
 
 
 def find_store(location: Location) -> Store | None:
-    """None if there is no store of ours at `location`."""
+    """Return the store at a location, or None if there is none of ours."""
     try:
         root = location.get(ROOT)
     except StoreError:
@@ -101,19 +105,8 @@ def find_store(location: Location) -> Store | None:
     return Store(location, attributes)
 
 
-def remembered(store: Store) -> Store:
-    """The Ensemble that this process last used for the same place and root attributes, with the
-    job and theory that it has worked out. Those follow from the attributes, and data is not kept.
-    """
-    return _remembered(store.location, json.dumps(store.attributes))
-
-
-@lru_cache(maxsize=2)
-def _remembered(location: Location, attributes: str) -> Store:
-    return Store(location, json.loads(attributes))
-
-
 def open_store(url: StoreUrl) -> Store:
+    """Return the store at a URL. Raises InputError if there is none."""
     location = locate(url)
     location.reach()
     if store := find_store(location):
@@ -124,8 +117,22 @@ def open_store(url: StoreUrl) -> Store:
     )
 
 
+def cached_store(store: Store) -> Store:
+    """Return the Store that this process last used for the same place and root attributes.
+
+    It comes with the cases and theory that were worked out for it. Those follow from the
+    attributes, and no data is kept.
+    """
+    return _cached_store(store.location, json.dumps(store.attributes))
+
+
+@lru_cache(maxsize=2)
+def _cached_store(location: Location, attributes: str) -> Store:
+    return Store(location, json.loads(attributes))
+
+
 def root_document(attributes: dict[str, Any], nodes: dict[str, Any] | None = None) -> bytes:
-    """With the metadata of `nodes` consolidated into it, if given."""
+    """Return the root `zarr.json`, with the metadata of `nodes` consolidated into it if given."""
     document = {"zarr_format": 3, "node_type": "group", "attributes": attributes}
     if nodes is not None:
         document["consolidated_metadata"] = {

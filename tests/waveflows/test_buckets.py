@@ -1,4 +1,4 @@
-"""Stores in a bucket of a real S3 server."""
+"""Stores in a bucket of the local stack's S3 server, which is SeaweedFS or moto."""
 
 import itertools
 import json

@@ -11,8 +11,8 @@ import wavestore
 from tests.servers import BIN, cli, running, wait_for
 from tests.support import begin_store, files_of, recipe, saved, simulate, write_store
 from waveflows.cli.main import main
+from waveflows.cluster.batch import Batch
 from waveflows.cluster.file import read_cluster_file
-from waveflows.tasks import Batch
 from wavestore.location import locate
 from wavetasks import InputError
 

@@ -7,8 +7,8 @@ import xarray as xr
 import wavestore
 from tests.support import begin_store, files_of, grid, judge_store, recipe, simulate, write_store
 from wavetasks import InputError
-from wavetasks.ensemble.model import load_ensemble
 from wavetasks.planning.plan import make_plan
+from wavetasks.readers.loading import load_ensemble
 
 SEA = {"members": 3, "grid": grid(24, 20), "duration": 900}
 OPTIONS = [

@@ -8,7 +8,7 @@ from wavetasks.estimators.bispectrum import Bispectrum, bicoherence
 from wavetasks.estimators.crossings import group_lengths, single_waves
 from wavetasks.estimators.curves import bispectrum_curves
 from wavetasks.estimators.welch import Welch, hann
-from wavetasks.validation.in_memory import validate_arrays
+from wavetasks.validation.judgement import validate_arrays
 
 HOUR = {"members": 32, "duration": 3600, "points": [(0, 0), (15, 8)]}
 

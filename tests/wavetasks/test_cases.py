@@ -21,11 +21,11 @@ from tests.support import (
     write_store,
 )
 from wavetasks import InputError
-from wavetasks.ensemble.model import load_ensemble
 from wavetasks.planning.plan import make_plan, task_count
+from wavetasks.planning.units import Units
+from wavetasks.readers.loading import load_ensemble
 from wavetasks.report.ensemble import ensemble_page
-from wavetasks.validation.in_memory import validate_arrays
-from wavetasks.validation.sample import Units
+from wavetasks.validation.judgement import validate_arrays
 
 RANGES = {"hs": [1, 9], "tp": [7, 15], "from_direction": [0, 360]}
 

@@ -16,8 +16,8 @@ from tests.support import (
     write_store,
 )
 from wavestore.store import open_store
-from wavetasks.validation.in_memory import validate_arrays
-from wavetasks.validation.sample import Units
+from wavetasks.planning.units import Units
+from wavetasks.validation.judgement import validate_arrays
 
 METHODS = ["cholesky", "filter", "regression", "harmonics", "arma"]
 

@@ -6,9 +6,8 @@ import pytest
 import wavetasks
 from tests.support import direct_sum, failed, grid, made, recipe, simulate
 from wavetasks import InputError
-from wavetasks.ensemble.model import load_ensemble
-from wavetasks.methods.conditioning import Gauges
-from wavetasks.validation.in_memory import validate_arrays
+from wavetasks.readers.loading import load_ensemble
+from wavetasks.validation.judgement import validate_arrays
 
 CREST = {"crest": {"height": 5, "x": 12, "y": 7, "time": 40}}
 FEW_WAVES = {"kind": "plane-waves", "min_waves": 300}

@@ -9,7 +9,7 @@ import wavestore
 import wavetasks
 from tests.support import GAUGE_FREQ, joint_recipe, known_matrix, simulate, write_store
 from wavetasks import InputError
-from wavetasks.ensemble.model import load_ensemble
+from wavetasks.readers.loading import load_ensemble
 
 METHODS = ["cholesky", "filter", "regression", "harmonics", "arma"]
 LINES = ["equal-energy", "equal-frequency"]

@@ -8,7 +8,7 @@ import wavestore
 import wavetasks
 from tests.support import failed, grid, made, recipe, simulate, write_store
 from wavetasks import InputError
-from wavetasks.validation.in_memory import validate_arrays
+from wavetasks.validation.judgement import validate_arrays
 
 ALL = ["velocity", "acceleration", "pressure", "slope"]
 RHO, G, DEPTH = 1025, 9.81, 30

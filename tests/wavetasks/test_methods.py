@@ -7,11 +7,11 @@ from scipy import integrate, signal
 import wavetasks
 from tests.support import direct_sum, grid, joint_recipe, known_matrix, made, recipe, simulate
 from wavetasks import InputError
-from wavetasks.ensemble.model import load_ensemble
 from wavetasks.methods.filters.design import design
 from wavetasks.methods.filters.taps import regression_of
 from wavetasks.numerics.cholesky import ordered_factors
 from wavetasks.numerics.random import RandomStream
+from wavetasks.readers.loading import load_ensemble
 from wavetasks.spectra.water import wavenumber
 
 A, B = 173 * 1.5**2 / 2**4, 691 / 2**4  # the ITTC spectrum of Xu, Bian and Fu (2010)

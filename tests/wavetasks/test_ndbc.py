@@ -13,7 +13,7 @@ from tests.support import (
     write_buoy,
 )
 from wavetasks import InputError
-from wavetasks.ensemble.model import load_ensemble
+from wavetasks.readers.loading import load_ensemble
 
 
 def waves_of(path, **changes):

@@ -6,9 +6,9 @@ import pytest
 
 from tests.support import grid, recipe, saved
 from wavetasks import InputError, Recipe
-from wavetasks.ensemble.model import load_ensemble
 from wavetasks.planning.plan import make_plan, task_count
-from wavetasks.recipe.checking import load_recipe
+from wavetasks.readers.loading import load_ensemble
+from wavetasks.readers.recipe_file import load_recipe
 from wavetasks.recipe.identity import portable
 
 TEXT = """\

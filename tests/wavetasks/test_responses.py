@@ -8,13 +8,9 @@ import wavestore
 import wavetasks
 from tests.support import direct_sum, failed, made, recipe, simulate, write_store
 from wavetasks import InputError
-from wavetasks.ensemble.model import load_ensemble
-from wavetasks.methods.plane_waves import member_waves
-from wavetasks.planning.warnings import cautions
+from wavetasks.readers.loading import load_ensemble
 from wavetasks.responses.kac_siegert import kac_siegert
-from wavetasks.responses.volterra import response_of
-from wavetasks.validation.in_memory import validate_arrays
-from wavetasks.waves.interaction import coupling
+from wavetasks.validation.judgement import validate_arrays
 
 FREQ = np.arange(0.02, 0.5, 0.02)
 SPRING = {"name": "motion", "kind": "oscillator", "mass": 2.0, "damping": 0.4, "stiffness": 1.0}

@@ -9,14 +9,12 @@ from linearwavetheory.stokes_theory import _second_order_coeficients as smit
 import wavetasks
 from tests.support import grid, made, recipe, simulate
 from wavetasks import InputError
-from wavetasks.ensemble.model import load_ensemble
 from wavetasks.kernels import choice as costs
 from wavetasks.methods.registry import factors_on_demand, realize
 from wavetasks.numerics.indexing import as_slice
-from wavetasks.planning.warnings import cautions
+from wavetasks.readers.loading import load_ensemble
 from wavetasks.spectra.water import wavenumber
 from wavetasks.validation.theory.elevation import target_of
-from wavetasks.waves.interaction import coupling
 
 G = 9.81
 

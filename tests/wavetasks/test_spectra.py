@@ -8,7 +8,7 @@ from wavespectra.construct import frequency
 
 import wavetasks
 from tests.support import buoy_density, mean_from_direction, recipe
-from wavetasks.ensemble.model import load_ensemble
+from wavetasks.readers.loading import load_ensemble
 from wavetasks.spectra.coherence import coherence
 from wavetasks.spectra.max_entropy import MaxEntropy
 from wavetasks.spectra.spectrum import from_bins

@@ -20,11 +20,10 @@ from tests.spectrum_formats import DENSITY, FREQ, FROM, R1, R2, WRITERS, per_deg
 from tests.support import buoy_density, mean_from_direction, recipe, simulate, write_store
 from wavestore.store import open_store
 from wavetasks import InputError
-from wavetasks.ensemble.model import load_ensemble
-from wavetasks.planning.warnings import cautions
+from wavetasks.readers.loading import load_ensemble
 from wavetasks.readers.spectra.detection import read_spectra
 from wavetasks.recipe.sea import SpectrumFile
-from wavetasks.spectra.lattice import direction_moments
+from wavetasks.spectra.sea import direction_moments
 
 
 def from_file(path, changes=(), **keys):
@@ -169,7 +168,7 @@ TABLE = "f (Hz),density (m2/Hz)\n0.1,1\n"
         (_over_time(1, 1e4), {}, "Hs of 200 m.*Try record 1"),
         (_over_time(1, 2).assign_coords(time=formats.TIME.repeat(2)), {}, "shares its time"),
         (_over_time(1).expand_dims(part=2), {}, "2 entries along 'part'"),
-        (_over_time(1).efth.assign_attrs(units="J/m2").to_dataset(), {}, "no unit of variance"),
+        (_over_time(1).efth.assign_attrs(units="J/m2").to_dataset(), {}, "not a unit of variance"),
         (xr.Dataset({"hs": ("time", [1.0])}), {}, r"holds no spectra .*\(it has hs\)"),
         (formats.swan_2d()[:-900], {}, "line .*(cut short|values where)"),
         (formats.swan_2d().split("FACTOR")[0] + "NODATA\n", {}, "on land"),

@@ -6,12 +6,11 @@ from scipy import signal
 
 import wavetasks
 from tests.support import direct_sum, file_recipe, grid, recipe, simulate, write_buoy
-from wavetasks.ensemble.model import load_ensemble
-from wavetasks.kernels.choice import by_frames
 from wavetasks.methods.registry import method_of, realize
 from wavetasks.numerics.cholesky import pivoted_cholesky
 from wavetasks.numerics.indexing import Region, as_slice
 from wavetasks.planning.layout import lay_out
+from wavetasks.readers.loading import load_ensemble
 
 RECORD = recipe(members=1, grid=grid(64, 64), duration=3600)
 CLIP = recipe(grid=grid(300, 130, 3, 5), duration=33.5)

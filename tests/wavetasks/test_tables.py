@@ -14,11 +14,11 @@ import yaml
 from tests.saving import ENCODINGS, damaged_at_random, save_at_random
 from tests.support import recipe, saved
 from wavetasks import InputError
-from wavetasks.ensemble.model import load_ensemble
 from wavetasks.readers.array_files import read_netcdf, read_npz
 from wavetasks.readers.files import MAX_FILE_BYTES
+from wavetasks.readers.loading import load_ensemble
+from wavetasks.readers.recipe_file import load_recipe
 from wavetasks.readers.tables.table import read_table
-from wavetasks.recipe.checking import load_recipe
 
 
 @pytest.fixture

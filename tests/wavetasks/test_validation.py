@@ -6,7 +6,7 @@ from scipy import signal
 
 from tests.support import failed, file_recipe, grid, made, recipe, write_buoy
 from wavetasks.estimators.welch import Welch
-from wavetasks.validation.in_memory import validate_arrays
+from wavetasks.validation.judgement import validate_arrays
 
 HOUR = {"members": 32, "duration": 3600, "grid": grid(8, 8), "chunks": {"time": 600}}
 

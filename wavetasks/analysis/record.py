@@ -1,10 +1,10 @@
-"""The analysis of a whole record: its channels, their pairs, and what is amiss."""
+"""The analysis of a measured record: its channels, their coherence, and faults in the data."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import combinations
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -19,14 +19,30 @@ from wavetasks.estimators.spikes import find_spikes
 from wavetasks.readers.series.records import Records
 from wavetasks.text import counted
 
-_MAX_ALL_PAIRS = 12  # channels; more are paired with the first alone
-_MAX_LISTED = 100
-_MIN_SEGMENTS = 3  # one segment is coherent with anything
+# All these values are chosen.
+_MAX_ALL_PAIRS = 12  # with more channels than this, each is paired with the first alone
+_MAX_LISTED = 100  # gaps or spikes whose times are listed
+_MIN_SEGMENTS = 3  # for a coherence, since a single segment always gives 1
+
+
+class ChannelPair(NamedTuple):
+    """Two channels, and the sums of their cross-spectrum."""
+
+    first: Channel
+    second: Channel
+    curves: Curves
 
 
 @dataclass(frozen=True, eq=False)
 class Gauge:
-    """A channel, with the faults of the samples as they were read."""
+    """A channel, with the faults found in it and what theory predicts for it.
+
+    Attributes:
+        channel: The series, without its spikes if they were to be removed.
+        gaps: The runs of samples that are missing from the file.
+        spikes: The indices of the spikes.
+        prediction: The second-order prediction, if a depth was given and the theory applies.
+    """
 
     channel: Channel
     gaps: list[slice]
@@ -35,39 +51,61 @@ class Gauge:
 
     @property
     def missing(self) -> int:
+        """The number of samples that are missing from the file."""
         return sum(gap.stop - gap.start for gap in self.gaps)
 
 
 @dataclass(frozen=True, eq=False)
 class Analysis:
+    """The result of `analyze`.
+
+    Attributes:
+        records: The file as it was read.
+        gauges: The analysed channels.
+        empty: The names of the channels that were left out because they hold no value.
+        depth: The water depth in m, if one was given.
+        despiked: Whether spikes were treated as gaps.
+    """
+
     records: Records
     gauges: list[Gauge]
-    empty: list[str]  # channels without a value
+    empty: list[str]
     depth: float | None
     despiked: bool
 
     @cached_property
-    def pairs(self) -> list[tuple[Channel, Channel, Curves]]:
+    def pairs(self) -> list[ChannelPair]:
+        """The pairs of channels that have enough segments in common for a coherence."""
         channels = [gauge.channel for gauge in self.gauges if gauge.channel.spectrum]
-        pairs = list(combinations(channels, 2))
-        pairs = pairs if len(channels) <= _MAX_ALL_PAIRS else pairs[: len(channels) - 1]
-        crossed = [(first, second, _crossed(first, second)) for first, second in pairs]
-        return [each for each in crossed if each[2].measured]
+        if len(channels) <= _MAX_ALL_PAIRS:
+            candidates = list(combinations(channels, 2))
+        else:
+            candidates = [(channels[0], other) for other in channels[1:]]
+        pairs = []
+        for first, second in candidates:
+            curves = _cross_spectrum(first, second)
+            if curves.measured:
+                pairs.append(ChannelPair(first, second, curves))
+        return pairs
 
     @cached_property
     def warnings(self) -> list[str]:
+        """The warnings for the user. Channels with the same warning share one line."""
         lines = [f"{name}: every sample is missing, so it is left out." for name in self.empty]
-        if bare := [gauge.channel.name for gauge in self.gauges if not gauge.channel.unit]:
+        if unitless := [gauge.channel.name for gauge in self.gauges if not gauge.channel.unit]:
             lines.append(
-                f"{', '.join(bare)}: no unit in the file, so metres. --unit gives another."
+                f"{', '.join(unitless)}: no unit in the file, so metres. --unit gives another."
             )
-        own: dict[str, list[str]] = {}
+        channels_by_warning: dict[str, list[str]] = {}
         for gauge in self.gauges:
-            for line in self._warnings_of(gauge):
-                own.setdefault(line, []).append(gauge.channel.name)
-        return lines + [f"{', '.join(names)}: {line}" for line, names in own.items()]
+            for line in self._gauge_warnings(gauge):
+                channels_by_warning.setdefault(line, []).append(gauge.channel.name)
+        return lines + [
+            f"{', '.join(names)}: {line}" for line, names in channels_by_warning.items()
+        ]
 
-    def _warnings_of(self, gauge: Gauge) -> Iterator[str]:
+    def _gauge_warnings(self, gauge: Gauge) -> Iterator[str]:
+        """Yield the warnings about one channel, without its name."""
         channel, step = gauge.channel, self.records.step
         if gauge.gaps:
             yield (
@@ -75,9 +113,11 @@ class Analysis:
                 f"first at {gauge.gaps[0].start * step:g} s. Gaps are skipped, not closed up."
             )
         if len(gauge.spikes):
-            fate = "left out" if self.despiked else "included in all figures; --despike drops them"
+            treatment = (
+                "left out" if self.despiked else "included in all figures; --despike drops them"
+            )
             spikes = counted(len(gauge.spikes), "spike")
-            yield f"{spikes}, first at {gauge.spikes[0] * step:g} s, {fate}."
+            yield f"{spikes}, first at {gauge.spikes[0] * step:g} s, {treatment}."
         if not channel.spectrum:
             yield "flat, or with too few waves between gaps for a spectrum and periods."
             return
@@ -92,6 +132,7 @@ class Analysis:
             yield "no second-order prediction: too steep or shallow for it, or not an elevation."
 
     def as_json(self) -> dict[str, Any]:
+        """Return all results as the JSON values that `wavetasks analyze --json` prints."""
         return {
             "file": self.records.path.name,
             "step": self.records.step,
@@ -105,56 +146,79 @@ class Analysis:
 def analyze(
     records: Records, names: Sequence[str] = (), depth: float | None = None, despike: bool = False
 ) -> Analysis:
-    """Of the named channels, or of all. `depth` in metres, perhaps infinite, adds the theory."""
+    """Return the statistics of a measured record.
+
+    Args:
+        records: The series of one file.
+        names: The channels to analyse; by default all.
+        depth: The water depth in m, which may be infinite. It adds the second-order prediction.
+        despike: Whether to treat spikes as gaps.
+
+    Raises:
+        InputError: The depth is not positive, a channel is unknown, or every sample is missing.
+    """
     if depth is not None and not depth > 0:
         raise InputError(f"the depth is {depth:g}. Give a positive number of metres, or deep.")
+    indices = [records.channel(name) for name in names] or range(len(records.names))
     gauges, empty = [], []
-    for index in dict.fromkeys(map(records.channel, names)) or range(len(records.names)):
+    for index in dict.fromkeys(indices):  # a channel named twice is analysed once
         values = records.values[:, index]
         if np.isnan(values).all():
             empty.append(records.names[index])
         else:
             channel = Channel(records.names[index], records.units[index], records.step, values)
-            gauges.append(_gauge(channel, depth, despike))
+            gauges.append(_inspect_channel(channel, depth, despike))
     if not gauges:
         raise InputError(f"{records.path}: every sample is missing. Check the file.")
     return Analysis(records, gauges, empty, depth, despike)
 
 
-def _gauge(channel: Channel, depth: float | None, despike: bool) -> Gauge:
-    gaps, spikes = runs(np.isnan(channel.values)), find_spikes(channel.values)
+def _inspect_channel(channel: Channel, depth: float | None, despike: bool) -> Gauge:
+    """Find a channel's gaps and spikes, and make the prediction if it may be an elevation."""
+    gaps = runs(np.isnan(channel.values))
+    spikes = find_spikes(channel.values)
     if despike:
-        channel = replace(channel, values=channel.values.copy())
-        channel.values[spikes] = np.nan
+        values = channel.values.copy()
+        values[spikes] = np.nan
+        channel = replace(channel, values=values)
+    prediction = None
     if depth and channel.spectrum and channel.unit in ("m", ""):
-        return Gauge(channel, gaps, spikes, predict(channel, channel.spectrum, depth))
-    return Gauge(channel, gaps, spikes, None)
+        prediction = predict(channel, channel.spectrum, depth)
+    return Gauge(channel, gaps, spikes, prediction)
 
 
-def _crossed(first: Channel, second: Channel) -> Curves:
-    welch = min((c.spectrum.welch for c in (first, second) if c.spectrum), key=lambda w: w.segment)
-    both, label = np.column_stack([first.series, second.series]), f"{first.name} and {second.name}"
-    parts = [both[at].T for at in stretches(both, welch.segment)]
+def _cross_spectrum(first: Channel, second: Channel) -> Curves:
+    """Return the sums over the segments that both channels have, or none if those are too few."""
+    estimators = [channel.spectrum.welch for channel in (first, second) if channel.spectrum]
+    welch = min(estimators, key=lambda estimator: estimator.segment)
+    both = np.column_stack([first.series, second.series])
+    parts = [both[stretch].T for stretch in stretches(both, welch.segment)]
     if sum(welch.segments(part.shape[1]) for part in parts) < _MIN_SEGMENTS:
         return Curves()
+    label = f"{first.name} and {second.name}"
     return sum((pair_curves(part[:1], part[1:], welch, label) for part in parts), Curves())
 
 
 def _pair_json(first: Channel, second: Channel, curves: Curves) -> dict[str, Any]:
-    """At the frequency where the two have most energy in common."""
-    level = np.sqrt(curves.measured["pair_power"].prod(axis=0))
-    peak = SLOW_BINS + int(level[SLOW_BINS:].argmax())
-    ratio = curves.measured["pair_cross"][peak] / (level[peak] or 1)
+    """Return the squared coherence and the phase in degrees, where the two spectra jointly peak."""
+    mean_power = np.sqrt(curves.measured["pair_power"].prod(axis=0))
+    peak = SLOW_BINS + int(mean_power[SLOW_BINS:].argmax())
+    coherency = curves.measured["pair_cross"][peak] / (mean_power[peak] or 1)
     return {
         "channels": [first.name, second.name],
         "freq": float(curves.given["freq"][peak]),
-        "coherence": float(abs(ratio) ** 2),
-        "phase": float(np.degrees(np.angle(ratio))),
+        "coherence": float(abs(coherency) ** 2),
+        "phase": float(np.degrees(np.angle(coherency))),
     }
 
 
 def _channel_json(gauge: Gauge) -> dict[str, Any]:
-    channel, spectrum, step = gauge.channel, gauge.channel.spectrum, gauge.channel.step
+    """Return the statistics, faults and spectrum of one channel, with times in s."""
+    channel = gauge.channel
+    step = channel.step
+    spectrum = None
+    if estimate := channel.spectrum:
+        spectrum = {"freq": estimate.welch.freq.tolist(), "density": estimate.density.tolist()}
     return {
         "name": channel.name,
         "unit": channel.unit or "m",
@@ -167,14 +231,17 @@ def _channel_json(gauge: Gauge) -> dict[str, Any]:
         "gap_times": [[gap.start * step, gap.stop * step] for gap in gauge.gaps[:_MAX_LISTED]],
         "spikes": len(gauge.spikes),
         "spike_times": (gauge.spikes[:_MAX_LISTED] * step).tolist(),
-        "second_order": gauge.prediction and gauge.prediction.figures,
+        "second_order": gauge.prediction.figures if gauge.prediction else None,
         "strongest_triad": _strongest_triad(channel.triads),
-        "spectrum": spectrum
-        and {"freq": spectrum.welch.freq.tolist(), "density": spectrum.density.tolist()},
+        "spectrum": spectrum,
     }
 
 
 def _strongest_triad(curves: Curves) -> dict[str, Any] | None:
+    """Return the frequencies, squared bicoherence and biphase of the largest triple product.
+
+    Triads that involve tide or drift are passed over.
+    """
     if not (sums := curves.measured):
         return None
     cells = curves.given["triad_cells"]

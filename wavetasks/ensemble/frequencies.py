@@ -1,54 +1,115 @@
 """The band of a case, and the frequencies that its method puts in it."""
 
 import math
+from collections.abc import Callable
 
+from scipy import fft
+
+from wavetasks.arrays import Floats
 from wavetasks.errors import InputError
 from wavetasks.recipe.methods import FixedLines, Harmonics, LatticeMethod
-from wavetasks.recipe.model import Recipe, Time
+from wavetasks.recipe.model import Recipe
+from wavetasks.recipe.sampling import MAX_SAMPLES, Time
 from wavetasks.spectra.cross_spectrum import CrossSpectrum
-from wavetasks.spectra.lattice import Lattice, build_lattice
+from wavetasks.spectra.lattice import Lattice, lattice_of
 from wavetasks.spectra.lines import equal_energy, equal_frequency
 from wavetasks.spectra.sea import Sea
 from wavetasks.text import rounded_down
 
-_FINE_CELLS = 1024
-_FREEDOM = 8  # waves for each that the measurements take up
+DEFAULT_MIN_WAVES = 1000
+_WAVES_PER_CONSTRAINT = 8  # for each degree of freedom that gauge records take up
+_HARMONIC_FACTOR_CELLS = 1024  # at least, so that a harmonic's jitter can follow the spectrum
 _NEGLIGIBLE = 0.005  # of a channel's variance, as in the default band of a sea
 
 
-def frequencies_of(
-    recipe: Recipe, sea: Sea, joint: CrossSpectrum | None, fitted: float = 0
-) -> Lattice:
-    """`fitted` is the seconds of measurements that the waves must be free to meet."""
-    method, step = recipe.method, recipe.time.step
-    band = recipe.source.band or (_joint_band(joint, 0.5 / step) if joint else sea.default_band())
-    if band[1] > (nyquist := 0.5 / step) * (1 + 1e-12):
-        key = "joint.band" if joint else "sea.band"
+def sea_frequencies(recipe: Recipe, sea: Sea, gauge_seconds: float) -> Lattice:
+    """Return the frequencies of a sea whose waves must be free to meet so much of gauge records."""
+    band = recipe.source.band or sea.default_band()
+    _check_nyquist(band, recipe.time.step, "sea.band")
+    fewest = int(_WAVES_PER_CONSTRAINT * gauge_seconds * (band[1] - band[0]))
+    return _frequencies(recipe, band, sea.energy, fewest)
+
+
+def joint_frequencies(recipe: Recipe, joint: CrossSpectrum) -> Lattice:
+    """Return the frequencies of a joint process."""
+    band = recipe.source.band or _default_joint_band(joint, 0.5 / recipe.time.step)
+    _check_nyquist(band, recipe.time.step, "joint.band")
+    # A filter is fitted on these frequencies, so they must resolve the table.
+    rows = int(((joint.freq >= band[0]) & (joint.freq <= band[1])).sum())
+    return _frequencies(recipe, band, joint.mean_shape.energy, rows if recipe.streamed else 0)
+
+
+def _default_joint_band(joint: CrossSpectrum, nyquist: float) -> tuple[float, float]:
+    """Return all of the table, or up to the Nyquist frequency if next to nothing lies beyond."""
+    low, high = joint.support()
+    if low < nyquist < high and joint.share_within(low, nyquist).min() >= 1 - _NEGLIGIBLE:
+        return low, nyquist
+    return low, high
+
+
+def _check_nyquist(band: tuple[float, float], step: float, key: str) -> None:
+    nyquist = 0.5 / step
+    if band[1] > nyquist * (1 + 1e-12):
         raise InputError(
             f"{key} reaches {band[1]:.4g} Hz, above the Nyquist frequency of {nyquist:.4g} Hz for "
             f"time.step {step:g} s. Use a step of {rounded_down(0.5 / band[1]):g} s or less, "
             f"or give a lower {key}."
         )
-    if isinstance(method, LatticeMethod):
-        return build_lattice(
-            band, recipe.time, method, int(_FREEDOM * fitted * (band[1] - band[0]))
-        )
+
+
+def _frequencies(
+    recipe: Recipe,
+    band: tuple[float, float],
+    energy_between: Callable[[Floats], Floats],
+    fewest: int,
+) -> Lattice:
+    """Fill a band as the method asks. `fewest` raises a lattice's default number of frequencies."""
+    method, step = recipe.method, recipe.time.step
+    if isinstance(method, FixedLines) and method.kind == "equal-energy":
+        return equal_energy(energy_between, band, method.components, step)
     if isinstance(method, FixedLines):
-        if method.kind == "equal-energy":
-            return equal_energy(sea, band, method.components, step)
         return equal_frequency(band, method.components, step)
     if isinstance(method, Harmonics):
-        # The factor is tabulated more finely than the harmonics lie, so their jitter follows it.
-        fine = max(2, math.ceil(_FINE_CELLS / method.components))
-        return equal_frequency(band, fine * method.components, step)
-    # A filter has no frequencies of its own. These describe its target, whatever the duration.
-    rows = int(((joint.freq >= band[0]) & (joint.freq <= band[1])).sum()) if joint else 0
-    return build_lattice(band, Time(duration=step, step=step), LatticeMethod(kind=""), rows)
+        cells_each = max(2, math.ceil(_HARMONIC_FACTOR_CELLS / method.components))
+        return equal_frequency(band, cells_each * method.components, step)
+
+    width, fewest = band[1] - band[0], max(fewest, DEFAULT_MIN_WAVES)
+    if not isinstance(method, LatticeMethod):
+        # A filter has no frequencies of its own. These describe its target, whatever the duration.
+        length = _fast_length(fewest / width, Time(duration=step, step=step))
+    elif method.repeat_period:
+        length = _exact_length(method.repeat_period, recipe.time)
+    else:
+        length = _fast_length((method.min_waves or fewest) / width, recipe.time)
+    return lattice_of(band, step, length)
 
 
-def _joint_band(joint: CrossSpectrum, nyquist: float) -> tuple[float, float]:
-    """All of the table, or up to the Nyquist frequency if next to nothing lies beyond it."""
-    low, high = joint.support()
-    if low < nyquist < high and joint.share_within(low, nyquist).min() >= 1 - _NEGLIGIBLE:
-        return low, nyquist
-    return low, high
+def _steps_in(period: float, time: Time) -> int:
+    if period / time.step > MAX_SAMPLES:
+        raise InputError(
+            f"the sea would repeat after {period:.4g} s, more than the limit of {MAX_SAMPLES:,} "
+            "steps. Raise time.step, widen sea.band, or lower method.min_waves or repeat_period."
+        )
+    return time.steps_in(period)
+
+
+def _fast_length(period: float, time: Time) -> int:
+    """Return the length of the record, or a fast FFT length of `period` s if that is longer."""
+    length = _steps_in(period, time)
+    return time.samples if length <= time.samples else int(fft.next_fast_len(length, real=True))
+
+
+def _exact_length(period: float, time: Time) -> int:
+    """Return the number of steps in the repeat period that the user gave."""
+    length = _steps_in(period, time)
+    if length < time.samples:
+        raise InputError(
+            f"method.repeat_period is {period:g} s, so a record of {time.duration:g} s would "
+            "repeat itself. Make it at least time.duration."
+        )
+    if not math.isclose(length * time.step, period, rel_tol=1e-9):
+        raise InputError(
+            f"method.repeat_period is {period:g} s, not a whole number of steps of "
+            f"{time.step:g} s. Use {length * time.step:.10g}."
+        )
+    return length

@@ -1,4 +1,4 @@
-"""Single waves between zero up-crossings, and the distributions that they are compared with."""
+"""Individual waves between zero up-crossings, and groups of high waves."""
 
 from typing import NamedTuple
 
@@ -8,27 +8,41 @@ from wavetasks.arrays import Floats, Ints
 
 
 class SingleWaves(NamedTuple):
-    crest: Floats
-    height: Floats
+    """The waves of a record, in time order. Each array has the shape (wave,)."""
+
+    crest: Floats  # above zero, in the unit of the series
+    height: Floats  # from trough to crest
     period: Floats  # s
 
 
 def single_waves(series: Floats, step: float) -> SingleWaves:
-    """Of one record without gaps. Crossings and extremes are interpolated between samples."""
+    """Return the waves of a series without gaps, sampled every `step` seconds.
+
+    Crossings are interpolated linearly between samples, and crests and troughs by a parabola.
+    """
     series = np.asarray(series, float)
-    ups = np.flatnonzero((series[:-1] < 0) & (series[1:] >= 0))
-    if len(ups) < 2:
+    before = np.flatnonzero((series[:-1] < 0) & (series[1:] >= 0))  # last sample before a crossing
+    if len(before) < 2:
         return SingleWaves(*np.zeros((3, 0)))
-    times = (ups + series[ups] / (series[ups] - series[ups + 1])) * step
-    rise, fall = series[1:-1] - series[:-2], series[1:-1] - series[2:]
-    turning = np.flatnonzero(rise * fall > 0)
+    crossing_times = (before + series[before] / (series[before] - series[before + 1])) * step
+    refined = _refine_extremes(series)
+    # What follows the last crossing is not a whole wave.
+    crest = np.maximum.reduceat(refined, before + 1)[:-1]
+    trough = np.minimum.reduceat(refined, before + 1)[:-1]
+    return SingleWaves(crest, crest - trough, np.diff(crossing_times))
+
+
+def _refine_extremes(series: Floats) -> Floats:
+    """Replace each local extreme by the vertex of the parabola through it and its neighbours."""
+    rise = series[1:-1] - series[:-2]
+    fall = series[1:-1] - series[2:]
+    extremes = np.flatnonzero(rise * fall > 0)
     refined = series.copy()
-    refined[turning + 1] += (rise - fall)[turning] ** 2 / (8 * (rise + fall)[turning])
-    crest, trough = (each.reduceat(refined, ups + 1)[:-1] for each in (np.maximum, np.minimum))
-    return SingleWaves(crest, crest - trough, np.diff(times))
+    refined[extremes + 1] += (rise - fall)[extremes] ** 2 / (8 * (rise + fall)[extremes])
+    return refined
 
 
 def group_lengths(height: Floats, threshold: float) -> Ints:
-    """The number of waves in each unbroken run above `threshold`."""
+    """Return the number of waves in each unbroken run of heights above `threshold`."""
     edges = np.diff(np.concatenate([[0], height > threshold, [0]]).astype(int))
     return np.flatnonzero(edges < 0) - np.flatnonzero(edges > 0)

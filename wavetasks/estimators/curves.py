@@ -1,17 +1,18 @@
-"""The curves of a report, as named arrays that add up over members, tasks or stretches of a record.
+"""The curves of a report, as named arrays that add up over members, tasks or parts of a record.
 
-Each function here gives the `measured` arrays of one figure. A caller may add what theory
-expects, as `given`; a figure shows what there is.
+Each `*_curves` function returns the `measured` arrays of one figure. Its `records` have the shape
+(record, time) and no gaps. A caller may add what theory expects as `given` arrays, and a figure
+shows whichever are present.
 
 | figure | may be given |
 |---|---|
 | all | `units` (text; "m" if absent) |
 | surface | `surface` (y, x), `surface_x`, `surface_y` |
-| series | `series`, `series_time`, `series_label`; `series_linear` |
+| series | `series`, `series_time`, `series_label` |
 | spectrum | `spectrum_target`, and its band `spectrum_low`, `spectrum_high`, in each bin |
 | pair | `pair_target`: the cross-spectrum over the root of the two spectra, in each bin |
 | bispectrum | `triad_target`: the mean triple product in each cell |
-| waves | `crest_target`, `height_target`: exceedance at `LEVELS` times Hs |
+| waves | `crest_target`, `height_target`: exceedance at `HS_FRACTIONS` times Hs |
 """
 
 from dataclasses import dataclass, field
@@ -19,19 +20,29 @@ from typing import Any
 
 import numpy as np
 
-from wavetasks.arrays import Array, Floats
+from wavetasks.arrays import Array, Floats, Ints
 from wavetasks.estimators.bispectrum import Bispectrum
 from wavetasks.estimators.crossings import group_lengths, single_waves
 from wavetasks.estimators.welch import Welch
 
-HS_FRACTIONS = np.arange(301) / 100  # of Hs
-_LONGEST_GROUP = 30
+HS_FRACTIONS = np.arange(301) / 100  # chosen levels of the histograms, from 0 to 3 Hs
+_LONGEST_GROUP = 30  # chosen; longer groups are counted as this long
+# Chosen length of a plotted series: so many peak periods, but no more than so many samples.
+_PLOTTED_PERIODS = 30
+_MAX_PLOTTED_SAMPLES = 4000
 
 
 @dataclass(frozen=True, eq=False)
 class Curves:
-    measured: dict[str, Any] = field(default_factory=dict)  # sums
-    given: dict[str, Any] = field(default_factory=dict)  # the same in every part
+    """Named arrays for figures. Adding two combines the parts of the data that they describe.
+
+    Attributes:
+        measured: Sums over the data, which are added.
+        given: Axes, labels and targets. They are the same in every part, so the first is kept.
+    """
+
+    measured: dict[str, Any] = field(default_factory=dict)
+    given: dict[str, Any] = field(default_factory=dict)
 
     def __add__(self, other: "Curves") -> "Curves":
         shared = self.measured.keys() & other.measured.keys()
@@ -39,11 +50,31 @@ class Curves:
         return Curves(self.measured | other.measured | added, other.given | self.given)
 
     def arrays(self) -> dict[str, Array]:
-        return {name: np.asarray(each) for name, each in (self.given | self.measured).items()}
+        """Return all entries as arrays, in the form that is stored and drawn."""
+        return {name: np.asarray(values) for name, values in (self.given | self.measured).items()}
+
+
+def around_highest(series: Floats, step: float, peak: float | None) -> Ints:
+    """Return the indices of the stretch to plot, which is centred on the highest value.
+
+    Near either end of the series the stretch is shifted, so as to keep its length.
+
+    Args:
+        series: Shape (time,). A NaN counts as the highest value, so give gaps as -inf.
+        step: The time between samples, in s.
+        peak: The peak frequency in Hz, which sets the length. None gives the longest stretch.
+    """
+    length = _MAX_PLOTTED_SAMPLES
+    if peak is not None:
+        length = min(length, round(_PLOTTED_PERIODS / (peak * step)))
+    half = length // 2
+    highest = int(series.argmax())
+    start = max(0, min(highest - half, len(series) - 2 * half))
+    return np.arange(start, min(len(series), start + 2 * half))
 
 
 def spectrum_curves(records: Floats, welch: Welch) -> Curves:
-    """`records` is (record, time), here and below, with no gaps."""
+    """Return the spectral density summed over all segments, and the number of segments."""
     total = Curves(given={"freq": welch.freq})
     for _, spectra in welch.batches(records[:, None]):
         power = (np.abs(spectra) ** 2).sum(axis=(0, 1, 2), dtype=float) / welch.bin_width
@@ -52,7 +83,10 @@ def spectrum_curves(records: Floats, welch: Welch) -> Curves:
 
 
 def pair_curves(first: Floats, second: Floats, welch: Welch, label: str) -> Curves:
-    """The cross-spectrum is that of `scipy.signal.csd(first, second)`."""
+    """Return the cross-spectrum and both auto-spectra of two records, summed over segments.
+
+    The phase has the sign of `scipy.signal.csd(first, second)`.
+    """
     total = Curves(given={"freq": welch.freq, "pair_label": label})
     for _, spectra in welch.batches(np.stack([first, second], axis=1)):
         cross = (spectra[:, 0].conj() * spectra[:, 1]).sum(axis=(0, 1), dtype=complex)
@@ -62,21 +96,36 @@ def pair_curves(first: Floats, second: Floats, welch: Welch, label: str) -> Curv
 
 
 def bispectrum_curves(records: Floats, estimator: Bispectrum) -> Curves:
+    """Return the sums over segments from which the bispectrum and the bicoherence follow."""
     first, second = estimator.cells
-    layout = {"triad_cells": np.array([first, second]), "triad_step": estimator.welch.bin_width}
-    total = Curves(given=layout | {"triad_to_density": estimator.to_density})
+    total = Curves(
+        given={
+            "triad_cells": np.array([first, second]),
+            "triad_step": estimator.welch.bin_width,
+            "triad_to_density": estimator.to_density,
+        }
+    )
     for _, batch in estimator.welch.batches(records[:, None]):
         spectra = batch.reshape(1, -1, batch.shape[-1]).astype(complex)
         triple, pair_power = estimator.sums(spectra)
         third_power = (np.abs(spectra[0]) ** 2).sum(axis=0)[first + second]
-        powers = {"triad_pair_power": pair_power[0], "triad_third_power": third_power}
-        total += Curves(powers | {"triad": triple[0], "triad_segments": spectra.shape[1]})
+        total += Curves(
+            {
+                "triad_pair_power": pair_power[0],
+                "triad_third_power": third_power,
+                "triad": triple[0],
+                "triad_segments": spectra.shape[1],
+            }
+        )
     return total
 
 
 def wave_curves(records: Floats, step: float, hs: float) -> Curves:
-    """Counts of crests and heights from each of `LEVELS` to the next, and of groups by length.
-    A group is a run of waves higher than `hs`."""
+    """Return histograms of the crests, heights and groups of the zero-crossing waves.
+
+    Crests and heights are counted from each of `HS_FRACTIONS` times `hs` to the next. Groups, which
+    are runs of waves higher than `hs`, are counted by their length.
+    """
     total = Curves(given={"hs": hs})
     edges = np.append(HS_FRACTIONS * hs, np.inf)
     for record in records:

@@ -1,4 +1,4 @@
-"""Long records: the amplitudes at each site become a time series by one inverse FFT."""
+"""Long records on a lattice: the amplitudes at each site become a series by one inverse FFT."""
 
 from collections.abc import Iterator
 
@@ -12,53 +12,55 @@ from wavetasks.spectra.lattice import Lattice
 from wavetasks.waves.components import Waves
 
 _BUFFER_SAMPLES = 2**19  # about what a core's cache holds
+_MAX_BUFFER_SITES = 64
 
 
-class SeriesMaker:
-    """A buffer for the spectra of a few sites, reused because allocating costs as much as an FFT.
+class SeriesBuffer:
+    """Room for the spectra of `width` sites, reused because allocating costs as much as an FFT.
 
-    `spectra` takes conj(c) / 2 for a wave Re c exp(-i omega t), as (frequency, site).
+    `spectra` has the shape (frequency, site), and takes conj(c) / 2 for Re c exp(-i omega t).
     """
 
     def __init__(self, lattice: Lattice) -> None:
-        self.width = min(64, max(1, _BUFFER_SAMPLES // lattice.length))
+        self.width = min(_MAX_BUFFER_SITES, max(1, _BUFFER_SAMPLES // lattice.length))
         self._length = lattice.length
-        self._buffer = np.zeros((lattice.length // 2 + 1, self.width), np.complex64)
-        self.spectra = self._buffer[as_slice(lattice.indices)]
+        self._all_bins = np.zeros((lattice.length // 2 + 1, self.width), np.complex64)
+        self.spectra = self._all_bins[as_slice(lattice.indices)]
 
     def write(self, time: range, out: Floats) -> None:
-        """Fills `out`, which is (time, site), from the first columns of `spectra`."""
-        series = fft.irfft(
-            self._buffer[:, : out.shape[1]], self._length, 0, norm="forward", workers=1
-        )
-        out[...] = series[as_slice(time)]
+        """Fill `out` (time, site) with the series of the first columns of `spectra`."""
+        used = self._all_bins[:, : out.shape[1]]
+        out[...] = fft.irfft(used, self._length, 0, norm="forward", workers=1)[as_slice(time)]
 
 
-def conjugate_pattern(phase: Floats) -> Complexes:
-    """exp(-i phase). Far from the origin only a float64 phase keeps its last turn."""
-    turn = (phase - 2 * np.pi * np.rint(phase / (2 * np.pi))).astype(np.float32)
-    pattern = np.empty(phase.shape, np.complex64)
-    pattern.real, pattern.imag = np.cos(turn), -np.sin(turn)
-    return pattern
+def _conjugate_phasor(phase: Floats) -> Complexes:
+    """Return exp(-i phase) in single precision. Whole turns go first, while digits remain."""
+    angle = (phase - 2 * np.pi * np.rint(phase / (2 * np.pi))).astype(np.float32)
+    phasor = np.empty(phase.shape, np.complex64)
+    phasor.real, phasor.imag = np.cos(angle), -np.sin(angle)
+    return phasor
 
 
 def row_spectra(
     waves: Waves, sites: Sites, rows: range, columns: range
 ) -> Iterator[tuple[Complexes, Complexes]]:
-    """For each row, two factors whose product is what `SeriesMaker.spectra` takes."""
-    halves = (waves.amplitude.conj() / 2).astype(np.complex64)
+    """Yield, for each row of sites, two factors whose product `SeriesBuffer.spectra` takes.
+
+    The first, (wave, column), is the same for all rows. The second, (wave, 1), belongs to the row.
+    """
+    half_amplitudes = (waves.amplitude.conj() / 2).astype(np.complex64)
     x, y = sites.column_x[as_slice(columns)], sites.column_y[as_slice(columns)]
-    along = conjugate_pattern(np.outer(waves.kx, x) + np.outer(waves.ky, y))
+    of_columns = _conjugate_phasor(np.outer(waves.kx, x) + np.outer(waves.ky, y))
     for row_y in sites.row_y[as_slice(rows)]:
-        yield along, (halves * conjugate_pattern(row_y * waves.ky))[:, None]
+        yield of_columns, (half_amplitudes * _conjugate_phasor(row_y * waves.ky))[:, None]
 
 
-def sum_as_series(
+def sum_by_time_fft(
     waves: Waves, lattice: Lattice, sites: Sites, window: Window, out: Floats
 ) -> None:
-    """Fills `out` (time, y, x). A wave's pattern is the product of a row and a column."""
-    maker = SeriesMaker(lattice)
-    for columns in spans(window.x, maker.width):
-        for row, (along, across) in enumerate(row_spectra(waves, sites, window.y, columns)):
-            np.multiply(along, across, out=maker.spectra[:, : len(columns)])
-            maker.write(window.time, out[:, row, as_slice(columns, window.x.start)])
+    """Fill `out` (time, y, x) with the sum of waves that lie on `lattice`."""
+    buffer = SeriesBuffer(lattice)
+    for columns in spans(window.x, buffer.width):
+        for row, (of_columns, of_row) in enumerate(row_spectra(waves, sites, window.y, columns)):
+            np.multiply(of_columns, of_row, out=buffer.spectra[:, : len(columns)])
+            buffer.write(window.time, out[:, row, as_slice(columns, window.x.start)])

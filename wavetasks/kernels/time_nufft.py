@@ -3,47 +3,40 @@
 import numpy as np
 
 from wavetasks.arrays import Complexes, Floats
-from wavetasks.kernels.choice import STRETCH
-from wavetasks.numerics.geometry import Sites
-from wavetasks.numerics.indexing import Window, as_slice
+from wavetasks.numerics.geometry import Sampling
+from wavetasks.numerics.indexing import Window, as_slice, spans
 from wavetasks.numerics.nufft import Stretch
-from wavetasks.waves.components import Waves
+from wavetasks.waves.components import Waves, encountered
+
+STRETCH_SAMPLES = 2**15
+_BATCH_AMPLITUDES = 2**18
 
 
 def sum_lines(
     omega: Floats, amplitudes: Complexes, step: float, samples: int, time: range, out: Floats
 ) -> None:
-    """Fills `out` (time, site) with Re of the sum of amplitudes (site, wave) exp(-i omega t).
+    """Fill `out` (time, site) with Re Σ amplitudes (site, wave) exp(-i omega t).
 
     Stretches are cut from the whole record of `samples`, so rounding is the same in any block.
     """
-    length = min(STRETCH, samples + samples % 2)
+    length = min(STRETCH_SAMPLES, samples + samples % 2)
     stretch = Stretch(length, omega * step)
     for start in range(time.start - time.start % length, time.stop, length):
-        turn = np.exp(-1j * omega * ((start + length // 2) * step))
-        part = range(max(start, time.start), min(start + length, time.stop))
+        to_middle = np.exp(-1j * omega * ((start + length // 2) * step))
+        wanted = range(max(start, time.start), min(start + length, time.stop))
         for site, amplitude in enumerate(amplitudes):
-            series = stretch.sum(amplitude * turn).real
-            out[as_slice(part, time.start), site] = series[as_slice(part, start)]
+            series = stretch.sum(amplitude * to_middle).real
+            out[as_slice(wanted, time.start), site] = series[as_slice(wanted, start)]
 
 
-def encountered(waves: Waves, velocity: Floats) -> Floats:
-    """The angular frequency of each wave at a moving point; negative if the point overtakes it."""
-    return np.asarray(waves.omega - waves.kx * velocity[0] - waves.ky * velocity[1])
-
-
-def sum_in_time(
-    waves: Waves, step: float, samples: int, sites: Sites, window: Window, out: Floats
-) -> None:
-    """Fills `out` (time, y, x)."""
-    columns = np.array(window.x)
-    width = 1 if sites.velocity is not None else max(1, 2**18 // len(waves.omega))
-    for row, iy in enumerate(window.y):
-        for first in range(0, len(columns), width):
-            part = slice(first, first + width)
-            x, y = sites.position(np.array(iy), columns[part])
-            here = waves.amplitude * np.exp(1j * (np.outer(x, waves.kx) + np.outer(y, waves.ky)))
-            omega = waves.omega
-            if sites.velocity is not None:
-                omega = encountered(waves, sites.velocity[columns[first]])
-            sum_lines(omega, here, step, samples, window.time, out[:, row, part])
+def sum_by_time_nufft(waves: Waves, sampling: Sampling, window: Window, out: Floats) -> None:
+    """Fill `out` (time, y, x) with the sum of waves of any frequencies, at sites that may move."""
+    sites = sampling.sites
+    # Each moving point meets the waves at frequencies of its own.
+    width = 1 if sites.moving else max(1, _BATCH_AMPLITUDES // len(waves.omega))
+    for out_row, row in enumerate(window.y):
+        for columns in spans(window.x, width):
+            amplitudes = waves.amplitudes_at(*sites.position(np.array(row), np.array(columns)))
+            omega = encountered(waves, sites.course(columns.start).velocity)
+            part = out[:, out_row, as_slice(columns, window.x.start)]
+            sum_lines(omega, amplitudes, sampling.step, sampling.samples, window.time, part)

@@ -1,110 +1,57 @@
-"""The two steps of every method: factor a band of frequencies, and realize a region from factors.
+"""The method that each `method.kind` of a recipe stands for."""
 
-A method is a module with `factor` and `realize`, named in `_MODULES`.
-"""
+from collections.abc import Iterator
+from typing import NamedTuple
 
-from collections.abc import Callable, Iterable, Iterator
-from functools import lru_cache
-from importlib import import_module
-from typing import Protocol, cast
-
-import numpy as np
-
-from wavetasks.arrays import Array, Floats
-from wavetasks.ensemble.model import Case, Ensemble
-from wavetasks.ensemble.variables.model import Layer
-from wavetasks.numerics.indexing import Region, Window
-from wavetasks.planning.layout import Layout, lay_out
-from wavetasks.planning.packing import pack, unpack
+from wavetasks.ensemble.model import Ensemble
+from wavetasks.methods import cholesky, harmonics, plane_waves
+from wavetasks.methods.filters import method as filters
+from wavetasks.methods.model import Factor, FactorSource, Layers, Method
+from wavetasks.numerics.indexing import Region
+from wavetasks.spectra.case import Case
 from wavetasks.spectra.lattice import Lattice
-from wavetasks.waves.components import Factor
 
-# Imported on use: Numba and FINUFFT take a second to load, and most plans need neither.
-_MODULES = {
-    "cholesky": "cholesky",
-    **dict.fromkeys(["harmonics", "equal-energy", "equal-frequency"], "harmonics"),
-    **dict.fromkeys(["filter", "regression", "arma"], "filters.method"),
+
+class _Entry(NamedTuple):
+    for_sea: Method
+    for_joint: Method | None = None  # if it is another
+
+
+_METHODS = {
+    "plane-waves": _Entry(plane_waves.ON_LATTICE),
+    "equal-energy": _Entry(plane_waves.EQUAL_ENERGY, harmonics.EQUAL_ENERGY),
+    "equal-frequency": _Entry(plane_waves.EQUAL_FREQUENCY, harmonics.EQUAL_FREQUENCY),
+    "cholesky": _Entry(cholesky.METHOD),
+    "harmonics": _Entry(harmonics.JITTERED),
+    "filter": _Entry(filters.FILTER),
+    "regression": _Entry(filters.REGRESSION),
+    "arma": _Entry(filters.ARMA),
 }
 
 
-class Method(Protocol):
-    def factor(self, ensemble: Ensemble, case: Case, band: Lattice) -> Factor: ...
-
-    def realize(
-        self,
-        ensemble: Ensemble,
-        case: Case,
-        bands: Iterable[Factor],
-        members: range,
-        window: Window,
-        out: Floats,
-    ) -> None:
-        """Fills `out` (member, time, y, x) from the factors of all bands, lowest first."""
-
-
 def method_of(ensemble: Ensemble) -> Method:
-    module = "plane_waves" if ensemble.recipe.has_waves else _MODULES[ensemble.recipe.method.kind]
-    return cast(Method, import_module(f"wavetasks.methods.{module}"))
+    """Return the method that makes an ensemble."""
+    entry = _METHODS[ensemble.recipe.method.kind]
+    return entry.for_joint if ensemble.recipe.joint and entry.for_joint else entry.for_sea
 
 
-def realize(
-    ensemble: Ensemble, region: Region, factors: Callable[[Case], Iterable[Factor]]
-) -> Iterator[tuple[Layer, Array]]:
-    """Each layer of a region in turn, as (case, member, time, y, x)."""
-    first, *others = ensemble.layers
-    if others:
-        factors = lru_cache(len(region.case))(lambda case, read=factors: list(read(case)))
-    # No NaN fill here: every kernel writes all of its window, and tests hold them to that.
-    elevation = np.empty(region.shape, np.float32)
-    for index, out in zip(region.case, elevation, strict=True):
-        case = ensemble.cases[index]
-        method_of(ensemble).realize(
-            ensemble, case, factors(case), region.member, region.window, out
-        )
-    yield first, elevation
-    for layer in others:
-        yield layer, _further_layer(ensemble, region, factors, layer, elevation)
+def realize(ensemble: Ensemble, region: Region, factors: FactorSource) -> Layers:
+    """Yield each layer of a region in turn, as (case, member, time, y, x)."""
+    return method_of(ensemble).realize(ensemble, region, factors)
 
 
-def _further_layer(
-    ensemble: Ensemble,
-    region: Region,
-    factors: Callable[[Case], Iterable[Factor]],
-    layer: Layer,
-    elevation: Floats,
-) -> Floats:
-    from wavetasks.methods.plane_waves import waves_of
-    from wavetasks.methods.superposition import sum_layer
-
-    values = np.empty(region.shape, np.float32)
-    for index, surfaces, outs in zip(region.case, elevation, values, strict=True):
-        case = ensemble.cases[index]
-        members = waves_of(ensemble, case, factors(case), region.member)
-        for waves, surface, out in zip(members, surfaces, outs, strict=True):
-            sum_layer(ensemble, case, waves, layer, region.window, surface, out)
-    return values
+def band_of(case: Case, band: int, bands: int) -> Lattice:
+    """Return one of `bands` nearly equal parts of a case's frequencies."""
+    indices = case.lattice.indices
+    start, stop = len(indices) * band // bands, len(indices) * (band + 1) // bands
+    return case.lattice.part(indices[start:stop])
 
 
-def factors_on_demand(
-    ensemble: Ensemble, layout: Layout | None = None
-) -> Callable[[Case], Iterable[Factor]]:
-    """In place of those of a store."""
-    bands = layout or lay_out(ensemble)
+def factors_on_demand(ensemble: Ensemble, bands: int) -> FactorSource:
+    """Return a source that computes factors when they are needed, in place of a store."""
 
-    def factors(case: Case) -> Iterable[Factor]:
-        parts = (bands.band(case, band) for band in range(bands.bands))
-        return (method_of(ensemble).factor(ensemble, case, part) for part in parts)
+    def factors(case: Case) -> Iterator[Factor]:
+        for band in range(bands):
+            yield method_of(ensemble).factor(ensemble, case, band_of(case, band, bands))
 
     return factors
-
-
-def realize_whole(ensemble: Ensemble, layout: Layout) -> dict[str, Array]:
-    """The whole ensemble in memory, as a store would give it back."""
-    layers = realize(ensemble, ensemble.whole, factors_on_demand(ensemble, layout))
-    steps = layout.steps
-    return {
-        layer.key: unpack(pack(values, steps[layer.name], layer.name), steps[layer.name])
-        if steps
-        else values
-        for layer, values in layers
-    }

@@ -1,4 +1,8 @@
-"""Factors of many small matrices, one at each frequency."""
+"""Cholesky factors of cross-spectral matrices, one matrix at each frequency.
+
+A factor turns independent noise sources into correlated sites. Pivoted factors handle singular
+matrices and need the fewest sources. Ordered factors vary smoothly with frequency, as filters need.
+"""
 
 import math
 from collections.abc import Callable
@@ -9,35 +13,62 @@ from scipy import sparse
 
 from wavetasks.arrays import Complexes, Floats, Ints
 
-# Added to the diagonal of a coherence matrix where pivoting is ruled out. The first keeps a
-# coherence of 1 to five digits in amplitude; the last covers the rounding of a float32 file.
+# Chosen values to add to the diagonal of a coherence matrix that cannot be pivoted. The first keeps
+# a coherence of 1 to five digits in amplitude; the last covers the rounding of a float32 file.
 LOADINGS = (1e-10, 1e-7, 1e-4)
+# Chosen: the fraction of a site's variance that a pivoted factor may leave out.
+TOLERANCE = 1e-6
+# Chosen: pivots within this relative difference count as tied, and the first is taken. Otherwise
+# rounding would decide between symmetric sites.
+_PIVOT_TIE = 1e-6
+_INITIAL_ROWS = 32  # chosen; the buffer doubles when it is full
 
 
 def pivoted_factors(table: Complexes, weights: sparse.csr_array) -> tuple[Ints, Complexes]:
-    """Of each weighted sum of the matrices in `table`: its rank, and the rows of all factors, as
-    `pivoted_cholesky` gives them. Pivots are chosen by coherence, so scales do not matter."""
-    count, size = weights.shape[0], table.shape[1]
-    ranks, rows = np.zeros(count, np.int64), np.empty((count * size, size), np.complex64)
+    """Return the rank and the pivoted factor of each weighted sum of the matrices in `table`.
+
+    Pivots are chosen by coherence, so the scales of the sites do not matter.
+
+    Args:
+        table: Hermitian matrices; shape (entry, site, site).
+        weights: The weight of each entry in each frequency cell; shape (cell, entry).
+
+    Returns:
+        The ranks, of shape (cell,), and the rows of all factors one after another, of shape
+        (sum of ranks, site). The rows of one factor are as `pivoted_cholesky` gives them.
+    """
+    n_cells, n_sites = weights.shape[0], table.shape[1]
+    ranks = np.zeros(n_cells, np.int64)
+    rows = np.empty((n_cells * n_sites, n_sites), np.complex64)
     _factor_all(table, weights.indptr, weights.indices, weights.data, ranks, rows)
     return ranks, rows[: ranks.sum()]
 
 
 def ordered_factors(matrices: Complexes, loading: float | None = None) -> Complexes:
-    """Lower-triangular G with G Gᴴ = matrix, as (cell, site, source).
+    """Return the lower-triangular G with G Gᴴ = matrix; shape (cell, site, source).
 
     Without pivoting G is as smooth in frequency as the matrix, but a singular matrix needs a
-    `loading`. By default it is the least that will do.
+    small addition to the diagonal of its coherence.
+
+    Args:
+        matrices: Hermitian matrices; shape (cell, site, site).
+        loading: The addition to try first. Those of `LOADINGS` follow until one succeeds.
+
+    Raises:
+        ArithmeticError: A matrix is indefinite under every loading.
     """
-    size, diagonal = np.sqrt(np.einsum("fii->fi", matrices).real.clip(0)), range(matrices.shape[1])
-    inverse = np.divide(1, size, out=np.zeros_like(size), where=size > 0)
-    coherence = matrices * inverse[:, :, None] * inverse[:, None]
-    for each in (loading or 0, *LOADINGS)[not loading :]:
-        coherence[:, diagonal, diagonal] = 1 + each
+    diagonal = range(matrices.shape[1])
+    std = np.sqrt(np.einsum("fii->fi", matrices).real.clip(0))
+    inverse_std = np.divide(1, std, out=np.zeros_like(std), where=std > 0)
+    coherence = matrices * inverse_std[:, :, None] * inverse_std[:, None]
+    loadings = (loading, *LOADINGS) if loading else LOADINGS
+    for addition in loadings:
+        coherence[:, diagonal, diagonal] = 1 + addition
         try:
-            return np.asarray(np.linalg.cholesky(coherence) * size[:, :, None] / (1 + each) ** 0.5)
+            lower = np.linalg.cholesky(coherence)
         except np.linalg.LinAlgError:
             continue
+        return np.asarray(lower * std[:, :, None] / (1 + addition) ** 0.5)
     raise ArithmeticError("a cross-spectral matrix is indefinite")
 
 
@@ -45,26 +76,33 @@ def ordered_factors(matrices: Complexes, loading: float | None = None) -> Comple
 def _factor_all(
     table: Complexes, starts: Ints, entries: Ints, weights: Floats, ranks: Ints, rows: Complexes
 ) -> None:
-    size, used = table.shape[1], 0
-    matrix, lower = np.empty((size, size), np.complex128), np.empty((2, size, size))
-    scale, order = np.empty(size), np.empty(size, np.int64)
+    """Fill `ranks` and `rows` for `pivoted_factors`, whose weights come as three CSR arrays."""
+    n_sites = table.shape[1]
+    n_rows = 0
+    matrix = np.empty((n_sites, n_sites), np.complex128)
+    lower = np.empty((2, n_sites, n_sites))
+    scale = np.empty(n_sites)
+    order = np.empty(n_sites, np.int64)
     for cell in range(len(ranks)):
-        for i in range(size):
+        # Only the lower triangle is summed, as pairs of real numbers.
+        for i in range(n_sites):
             total = matrix[i, : i + 1].view(np.float64)
             total[:] = 0
-            for at in range(starts[cell], starts[cell + 1]):
-                weight, row = weights[at], table[entries[at], i].view(np.float64)
+            for term in range(starts[cell], starts[cell + 1]):
+                weight, row = weights[term], table[entries[term], i].view(np.float64)
                 for j in range(len(total)):
                     total[j] += weight * row[j]
             scale[i] = math.sqrt(max(matrix[i, i].real, 0.0))
-        ranks[cell] = rank = eliminate(matrix, scale, 0.0, TOLERANCE, lower, order)
-        rows[used : used + rank] = 0
-        for place, site in enumerate(order):
-            for k in range(min(rank, place + 1)):
-                rows[used + k, site] = complex(
-                    lower[0, place, k] * scale[site], lower[1, place, k] * scale[site]
+        rank = eliminate(matrix, scale, 0.0, TOLERANCE, lower, order)
+        ranks[cell] = rank
+        # Undo the pivoting and the scaling.
+        rows[n_rows : n_rows + rank] = 0
+        for position, site in enumerate(order):
+            for k in range(min(rank, position + 1)):
+                rows[n_rows + k, site] = complex(
+                    lower[0, position, k] * scale[site], lower[1, position, k] * scale[site]
                 )
-        used += rank
+        n_rows += rank
 
 
 # Sums run along a row, in an order that depends on its length alone.
@@ -72,22 +110,27 @@ def _factor_all(
 def eliminate(
     matrix: Complexes, scale: Floats, shift: float, tolerance: float, lower: Floats, order: Ints
 ) -> int:
-    """Pivoted Cholesky of the lower triangle of `matrix` over `scale` on both sides, with `shift`
-    added to the diagonal. It stops at `tolerance`, and returns the rank.
+    """Factor one matrix by pivoted Cholesky elimination, and return its rank.
 
-    `lower` gets the real and imaginary parts of the factor, with its rows in `order`.
+    Args:
+        matrix: Shape (site, site). Only the lower triangle is read.
+        scale: Entry (i, j) is divided by scale[i] scale[j] first; shape (site,).
+        shift: Added to the diagonal after scaling.
+        tolerance: Elimination stops when no residual variance exceeds this.
+        lower: Receives the real and imaginary parts of the factor; shape (2, site, source).
+        order: Receives the site that each row of `lower` belongs to.
     """
-    size = len(scale)
+    n_sites = len(scale)
     re, im = lower[0], lower[1]
-    inverse, residual = np.empty(size), np.empty(size)
-    for i in range(size):
-        inverse[i], order[i] = 1 / scale[i] if scale[i] > 0 else 0.0, i
-        residual[i] = matrix[i, i].real * inverse[i] ** 2 + shift
-    for k in range(size):
+    inverse_scale, residual = np.empty(n_sites), np.empty(n_sites)
+    for i in range(n_sites):
+        inverse_scale[i] = 1 / scale[i] if scale[i] > 0 else 0.0
+        order[i] = i
+        residual[i] = matrix[i, i].real * inverse_scale[i] ** 2 + shift
+    for k in range(n_sites):
         best = k
-        for i in range(k + 1, size):
-            # Ties keep their order, so that rounding does not choose among them.
-            if residual[i] > residual[best] + 1e-6 * abs(residual[best]):
+        for i in range(k + 1, n_sites):
+            if residual[i] > residual[best] + _PIVOT_TIE * abs(residual[best]):
                 best = i
         if not residual[best] > tolerance:
             return k
@@ -97,38 +140,45 @@ def eliminate(
             re[k, j], re[best, j] = re[best, j], re[k, j]
             im[k, j], im[best, j] = im[best, j], im[k, j]
         re[k, k], im[k, k] = math.sqrt(residual[k]), 0.0
-        pivot, share = order[k], 1 / re[k, k]
-        for i in range(k + 1, size):
-            site, a, b = order[i], 0.0, 0.0
+        pivot = order[k]
+        inverse_pivot = 1 / re[k, k]
+        for i in range(k + 1, n_sites):
+            site = order[i]
+            real, imag = 0.0, 0.0
             for j in range(k):
-                a += re[i, j] * re[k, j] + im[i, j] * im[k, j]
-                b += im[i, j] * re[k, j] - re[i, j] * im[k, j]
-            entry, unit = matrix[max(site, pivot), min(site, pivot)], inverse[site] * inverse[pivot]
-            a = (entry.real * unit - a) * share
-            b = (entry.imag * (unit if site > pivot else -unit) - b) * share
-            re[i, k], im[i, k] = a, b
-            residual[i] -= a * a + b * b
-    return size
-
-
-TOLERANCE = 1e-6  # the share of a site's variance that may be left out
+                real += re[i, j] * re[k, j] + im[i, j] * im[k, j]
+                imag += im[i, j] * re[k, j] - re[i, j] * im[k, j]
+            # An entry above the diagonal is the conjugate of the one below.
+            entry = matrix[max(site, pivot), min(site, pivot)]
+            to_coherence = inverse_scale[site] * inverse_scale[pivot]
+            real = (entry.real * to_coherence - real) * inverse_pivot
+            imag = (
+                entry.imag * (to_coherence if site > pivot else -to_coherence) - imag
+            ) * inverse_pivot
+            re[i, k], im[i, k] = real, imag
+            residual[i] -= real * real + imag * imag
+    return n_sites
 
 
 def pivoted_cholesky(column: Callable[[int], Complexes], diagonal: Floats) -> Complexes:
-    """Rows L of shape (rank, n) with L.T @ L.conj() equal to the matrix within `TOLERANCE`.
+    """Return rows L, of shape (rank, n), with L.T @ L.conj() within `TOLERANCE` of a matrix.
 
-    The matrix has a diagonal of at most 1, and may be singular. Only `rank` columns are asked for.
+    The matrix may be singular. It is never formed: only `rank` of its columns are evaluated.
+
+    Args:
+        column: Returns the column of the matrix that has the given index.
+        diagonal: The diagonal of the matrix, with no value above 1; shape (n,).
     """
     residual = np.array(diagonal, float)
-    rows = np.empty((min(32, len(residual)), len(residual)), complex)
+    rows = np.empty((min(_INITIAL_ROWS, len(residual)), len(residual)), complex)
     rank = 0
     while (largest := residual.max()) > TOLERANCE:
-        # Symmetric sites tie. Taking the first keeps rounding from choosing among them.
-        pivot = int((residual >= largest * (1 - 1e-6)).argmax())
+        pivot = int((residual >= largest * (1 - _PIVOT_TIE)).argmax())
         if rank == len(rows):
             rows = np.concatenate([rows, np.empty_like(rows)])
         explained = rows[:rank, pivot].conj() @ rows[:rank]
-        rows[rank] = row = (column(pivot) - explained) / np.sqrt(residual[pivot])
+        row = (column(pivot) - explained) / np.sqrt(residual[pivot])
+        rows[rank] = row
         residual -= row.real**2 + row.imag**2
         residual[pivot] = 0
         rank += 1

@@ -1,7 +1,14 @@
-"""Boxes of array indices, and how a range is cut into parts."""
+"""Boxes of array indices, and how a range is cut into parts.
+
+Inside the package every field has the axes (time, y, x). Named points and the channels of a joint
+process form one row: y has length 1, and x counts them.
+"""
 
 import math
 from typing import NamedTuple
+
+# How many more parts `even_part` tries, at most, in search of an exact division.
+_MAX_EXTRA_PARTS = 100
 
 
 class Window(NamedTuple):
@@ -17,7 +24,7 @@ class Window(NamedTuple):
 
 
 class Region(NamedTuple):
-    """A box of indices within an ensemble."""
+    """A box of sample indices within an ensemble."""
 
     case: range
     member: range
@@ -35,21 +42,23 @@ class Region(NamedTuple):
 
 
 def as_slice(indices: range, origin: int = 0) -> slice:
+    """Return the slice that picks `indices` from an array whose first element is `origin`."""
     return slice(indices.start - origin, indices.stop - origin)
 
 
 def spans(indices: range, size: int) -> list[range]:
-    """Consecutive pieces of `size` indices; the last may be shorter."""
+    """Cut a range into consecutive parts of `size` indices; the last may be shorter."""
     return [indices[start : start + size] for start in range(0, len(indices), size)]
 
 
-def even_part(size: int, most: int) -> int:
-    """The length of nearly equal parts, no longer than `most`. A short last chunk is stored at
-    full size, so equal parts waste least."""
-    fewest = math.ceil(size / max(1, most))
-    exact = (
-        parts
-        for parts in range(fewest, min(fewest * 3 // 2, fewest + 100) + 1)
-        if size % parts == 0
-    )
-    return math.ceil(size / next(exact, fewest))
+def even_part(size: int, longest: int) -> int:
+    """Return a length, at most `longest`, that cuts `size` into nearly equal parts.
+
+    A short last chunk is stored at full size, so equal parts waste least. Up to half as many parts
+    again are accepted if they divide `size` exactly.
+    """
+    fewest = math.ceil(size / max(1, longest))
+    for parts in range(fewest, min(fewest * 3 // 2, fewest + _MAX_EXTRA_PARTS) + 1):
+        if size % parts == 0:
+            return size // parts
+    return math.ceil(size / fewest)

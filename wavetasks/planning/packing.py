@@ -1,84 +1,65 @@
 """Values as int16, with one step for each variable. Nothing is ever clipped."""
 
 import math
-from collections.abc import Iterator
 
 import numpy as np
 
 from wavetasks.arrays import Array, Floats
-from wavetasks.ensemble.model import Case, Ensemble
-from wavetasks.ensemble.variables.model import variable_names
+from wavetasks.ensemble.model import Ensemble
 from wavetasks.errors import InputError
-from wavetasks.numerics.random import NO_CASE, RandomStream
-from wavetasks.responses.kac_siegert import kac_siegert
-from wavetasks.responses.volterra import response_of
-from wavetasks.spectra.matrices import site_variances
-from wavetasks.waves.components import draw_waves, factor_band
-from wavetasks.waves.kinematics import Modes, transfer
+from wavetasks.recipe.responses import Crest
+from wavetasks.spectra.case import as_sea
 
-HOLE, _LARGEST = -32768, 32767
-_COARSEST = 0.02  # a step, in deviations of the weakest case or channel
+HOLE = -32768
+_LARGEST = 32767
+_HEADROOM = {1: 10, 2: 20}  # the default range in standard deviations, by order
+_COARSEST_STEP = 0.02  # in standard deviations of the weakest case or channel
 
 
 def packing_steps(ensemble: Ensemble) -> dict[str, float]:
-    """By variable; empty for float32. Powers of two, so unpacking is exact in any precision."""
-    output = ensemble.recipe.output
-    if output.dtype == "float32":
+    """Return the step of each variable, or nothing for float32.
+
+    Steps are powers of two, so unpacking is exact in any precision.
+
+    Raises:
+        InputError: One step cannot serve both the strongest and the weakest case or channel.
+    """
+    if ensemble.recipe.output.dtype == "float32":
         return {}
-    headroom, steps = output.headroom or (10 if ensemble.recipe.order == 1 else 20), {}
-    if (
-        ensemble.recipe.condition
-        and (crest := ensemble.recipe.condition.crest)
-        and not output.headroom
-    ):
-        headroom += abs(crest.height) / min(case.variance for case in ensemble.extreme_cases) ** 0.5
-    for name in variable_names(ensemble.recipe):
-        sizes = [
-            size
+    headroom, steps = _headroom(ensemble), {}
+    for name, variable in ensemble.variables.items():
+        stds = [
+            std
             for case in ensemble.extreme_cases
-            for size in _deviations(ensemble, case, name)
-            if size
+            for std in variable.stds(case, ensemble.sites)
+            if std
         ]
-        widest = headroom * max(sizes, default=1.0) if name != "wet" else _LARGEST
-        steps[name] = 2.0 ** math.ceil(math.log2(widest / _LARGEST))
-        if name == ensemble.layers[0].name and sizes and steps[name] > _COARSEST * min(sizes):
+        largest = _LARGEST if variable.is_flag else headroom * max(stds, default=1.0)
+        steps[name] = 2.0 ** math.ceil(math.log2(largest / _LARGEST))
+        if name == ensemble.layers[0].name and stds and steps[name] > _COARSEST_STEP * min(stds):
             raise InputError(
-                f"output.dtype: int16 has one step for all of {name}, whose deviation runs from "
-                f"{min(sizes):.3g} to {max(sizes):.3g}. The weakest would be lost in rounding. Use "
-                "float32, or a store for each size."
+                f"output.dtype: int16 has one step for all of {name}, whose standard deviation "
+                f"runs from {min(stds):.3g} to {max(stds):.3g}. The weakest would be lost in "
+                "rounding. Use float32, or a store for each size."
             )
     return steps
 
 
-def _deviations(ensemble: Ensemble, case: Case, name: str) -> Iterator[float]:
-    """Of kinematics, as if all waves ran along the axis in question."""
-    if case.joint:
-        yield from np.sqrt(site_variances(case, ensemble.sites))
-    elif name in ensemble.recipe.responses_by_name:
-        yield from _of_response(ensemble, case, name)
-    elif name != "wet":
-        omega, k = 2 * np.pi * case.lattice.freq, case.wavenumber
-        along = (0 * k, k) if name in ("v", "ay", "slope_y") else (k, 0 * k)
-        modes = Modes(omega, *along, np.ones(len(k)), case.sea.gravity / omega)
-        z = 0.0 if ensemble.recipe.stretched else max(ensemble.recipe.heights, default=0.0)
-        yield math.sqrt(case.energy @ np.abs(transfer(name, modes, z, case.sea)) ** 2)
-
-
-def _of_response(ensemble: Ensemble, case: Case, name: str) -> Iterator[float]:
-    """One of second order has exponential tails, and counts as so much wider."""
-    waves = draw_waves(
-        factor_band(case.sea, case.lattice), case.lattice, RandomStream(0, NO_CASE, 0), "fixed"
-    )
-    courses = {
-        (p.speed, p.heading): column for column, p in enumerate(ensemble.recipe.points or ())
-    }
-    for column in courses.values():
-        law = kac_siegert(response := response_of(ensemble, case, name, column), waves, case.energy)
-        yield law.cumulant(2) ** 0.5 * (4 if response.n_interacting else 1) + abs(law.cumulant(1))
+def _headroom(ensemble: Ensemble) -> float:
+    """Return the range of int16 in standard deviations."""
+    if ensemble.recipe.output.headroom:
+        return ensemble.recipe.output.headroom
+    headroom = float(_HEADROOM[ensemble.recipe.order])
+    if isinstance(ensemble.condition, Crest):
+        weakest = min(as_sea(case).variance for case in ensemble.extreme_cases)
+        headroom += abs(ensemble.condition.height) / weakest**0.5
+    return headroom
 
 
 def pack(values: Floats, step: float, name: str) -> Array:
-    if not (largest := max(-values.min(), values.max())) <= _LARGEST * step:
+    """Return the values of the variable `name` as int16. Raises InputError if they do not fit."""
+    largest = max(-values.min(), values.max())
+    if not largest <= _LARGEST * step:  # also true of NaN
         raise InputError(
             f"{name} reaches {largest:.4g}, and int16 holds {_LARGEST * step:.4g} here. "
             "Nothing was clipped. Raise output.headroom, or use float32, with --overwrite."
@@ -87,6 +68,7 @@ def pack(values: Floats, step: float, name: str) -> Array:
 
 
 def unpack(packed: Array, step: float) -> Floats:
+    """Return packed values as float32, with NaN where nothing was written."""
     values = packed * np.float32(step)
     values[packed == HOLE] = np.nan
     return np.asarray(values)

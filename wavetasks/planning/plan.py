@@ -1,168 +1,184 @@
-"""A job that is known to be feasible, with what it will take."""
+"""An ensemble that is known to be feasible, with the time, memory and disk that it will take."""
 
 import math
 from dataclasses import dataclass
 from functools import cached_property
 
-import numpy as np
-
 from wavetasks.ensemble.model import Ensemble
 from wavetasks.errors import InputError
-from wavetasks.kernels import choice as costs
-from wavetasks.kernels.choice import MAX_BLOCK
+from wavetasks.kernels.costs import MAX_BLOCK
+from wavetasks.methods.model import Cost
+from wavetasks.methods.registry import method_of
 from wavetasks.planning.feasibility import check_feasible
-from wavetasks.planning.layout import Layout, factor_bytes, lay_out
-from wavetasks.planning.warnings import cautions
+from wavetasks.planning.layout import TIME, Layout, Y, lay_out
+from wavetasks.planning.units import Units
+from wavetasks.planning.warnings import warnings_of
 from wavetasks.text import byte_size
-from wavetasks.validation.sample import Units
 
 MAX_BYTES = 10**15
 MAX_BLOCKS = 10**7
 MAX_CHUNKS_IN_BLOCK = 2**16
 MAX_TASK_BYTES = 16 * 4 * MAX_BLOCK
+_MANY_OBJECTS = 10**6
 
+# On disk.
 _PAGE = 4096
 _TARGET_BYTES = 2**14  # of each case, with its coordinates and its folder
 _REPORT_BYTES = 2**21  # with the store's metadata
 
-# A Prefect task costs about a third of a second, so each should carry several.
-_TASK_SECONDS = 4.0
+# In memory. These are fitted upper bounds.
+_BASE_TASK_BYTES = 2**26
+_BYTES_PER_FREQUENCY = 1000
+_THEORY_BYTES_PER_PAIR, _MAX_THEORY_BYTES = 2**17, 2**29  # for pairs of channels
+
+# Fitted CPU seconds.
+_STORING_PER_BYTE = 1.5e-9
+_STORING_PER_CHUNK = 1e-3
+_WELCH_PER_SAMPLE, _TYPICAL_PROBES = 3e-8, 30
+_THEORY_PER_CASE = 0.04
+_THEORY_PER_PAIR, _THEORY_DRAWS = 3e-8, 32
+
+# A Prefect task costs about a third of a second, so each should carry several seconds of work.
+_TASK_SECONDS, _SHORTEST_TASK_SECONDS = 4.0, 0.25
 _MAX_TASKS = 256
-_MANY_OBJECTS = 10**6
-_WRITE_SECONDS_PER_BYTE = 1.5e-9
-_SECONDS_PER_CHUNK = 1e-3
 
 
 @dataclass(frozen=True, eq=False)
 class Plan:
+    """An ensemble with its layout. Times are estimated CPU seconds."""
+
     ensemble: Ensemble
     layout: Layout
 
-    @property
-    def data_bytes(self) -> int:
-        return self.value_bytes * math.prod(self.layout.shape) * len(self.ensemble.layers)
+    @cached_property
+    def cost(self) -> Cost:
+        return method_of(self.ensemble).cost(self.ensemble)
 
     @property
     def value_bytes(self) -> int:
+        """The size of one stored value."""
         return 2 if self.layout.steps else 4
 
     @property
+    def data_bytes(self) -> int:
+        """The size of all stored values, before any compression."""
+        return self.value_bytes * math.prod(self.layout.shape) * len(self.ensemble.layers)
+
+    @property
     def block_bytes(self) -> int:
+        """The size of one layer of the largest block, in memory."""
         return 4 * math.prod(map(min, self.layout.block, self.layout.shape))
 
     @property
     def chunks(self) -> int:
+        """The number of chunks in all variables."""
         sizes = zip(self.layout.shape, self.layout.chunk, strict=True)
-        return math.prod(-(-size // chunk) for size, chunk in sizes) * len(self.ensemble.layers)
+        return math.prod(math.ceil(size / chunk) for size, chunk in sizes) * len(
+            self.ensemble.layers
+        )
 
     @property
     def stored_bytes(self) -> int:
-        """An upper estimate: chunks, factors and targets, with pages for files and folders."""
+        """An upper estimate of the store's size on disk, with pages for its files and folders."""
         chunks = self.chunks * (self.value_bytes * math.prod(self.layout.chunk) + 2 * _PAGE)
-        case = factor_bytes(self.ensemble) + self.layout.bands * _PAGE + _TARGET_BYTES
-        return chunks + len(self.ensemble.cases) * case + self.layout.blocks * _PAGE + _REPORT_BYTES
+        per_case = self.cost.factor_bytes + self.layout.bands * _PAGE + _TARGET_BYTES
+        ledger = self.layout.blocks * _PAGE
+        return chunks + len(self.ensemble.cases) * per_case + ledger + _REPORT_BYTES
 
     @property
     def task_memory(self) -> int:
         """An upper estimate of the bytes that a task holds at once, beyond the interpreter."""
-        lattice = self.ensemble.extreme_cases[0].lattice
-        working = 2**26 + 1000 * len(lattice.indices)
-        working += 40 * (costs.STRETCH if costs.off_lattice(self.ensemble) else lattice.length)
-        working += sum(table.nbytes for table in self.ensemble.tables.values())
-        if self.ensemble.recipe.by_channel:
+        ensemble, layout = self.ensemble, self.layout
+        total = _BASE_TASK_BYTES + self.cost.working_bytes
+        total += _BYTES_PER_FREQUENCY * len(ensemble.slowest_case.lattice.indices)
+        total += sum(array.nbytes for array in ensemble.inputs.to_arrays().values())
+        block_samples = min(layout.block[TIME], layout.shape[TIME])
+        total += int(self.cost.held_per_record / block_samples * self.block_bytes)
+        if method_of(ensemble).delivers(ensemble).by_channel:
             # Validation holds whole records of all channels, and the theory of every pair.
-            records = math.prod(self.layout.block[:2]) * Units(self.layout).stretch
-            working += 8 * records * self.ensemble.sites.count + min(
-                2**29, 2**17 * self.ensemble.sites.count**2
-            )
-        if self.ensemble.recipe.method.kind == "cholesky":
-            spectra = 2 * len(lattice.indices) / min(self.layout.block[2], self.layout.shape[2])
-            band = min(factor_bytes(self.ensemble), 2**26)
-            working += int(spectra * self.block_bytes) + 3 * band
-        if (case := self.ensemble.extreme_cases[0]).n_interacting:
-            sites = min(self.ensemble.sites.count, costs.tile_sites(self.ensemble, case))
-            working += 2**27 + 4 * lattice.length * sites
-        if self.ensemble.recipe.condition:
-            working += (
-                4 * self.block_bytes
-                + 16 * self.ensemble.tables.get("condition/values", np.zeros(0)).size ** 2
-            )
-        if self.ensemble.layers[1:]:
-            working += (7 if self.ensemble.recipe.stretched else 2) * self.block_bytes
-        # A block is held as an array and as encoded chunks, and the allocator keeps some more.
-        return working + 7 * self.block_bytes // 2
+            channels = ensemble.sites.count
+            total += 8 * math.prod(layout.block[:TIME]) * Units(layout).stretch * channels
+            total += min(_MAX_THEORY_BYTES, _THEORY_BYTES_PER_PAIR * channels**2)
+        if ensemble.inputs.gauges:
+            total += 16 * ensemble.inputs.gauges.values.size**2  # their covariance, and its lags
+        return total + int(self._copies_of_block * self.block_bytes)
+
+    @property
+    def _copies_of_block(self) -> float:
+        """How many arrays of the size of a block a task holds at once."""
+        copies = 3.5  # the array, its encoded chunks, and what the allocator keeps
+        if self.ensemble.condition:
+            copies += 4  # validation makes the block again, with and without the condition
+        if len(self.ensemble.layers) > 1:
+            copies += 7 if self.ensemble.recipe.stretched else 2
+        return copies
 
     @property
     def band_seconds(self) -> float:
-        if self.ensemble.recipe.method.kind != "cholesky":
-            return 1.0 if self.ensemble.recipe.streamed else 0.005
-        ranks = costs.likely_ranks(self.ensemble, self.ensemble.extreme_cases[0]).astype(float)
-        seconds = 3e-4 + ranks * 2e-5 + ranks**2 * self.ensemble.sites.count * 4e-10
-        return float(seconds.sum()) / self.layout.bands
+        """The time to factor one band."""
+        return self.cost.band_seconds
 
     @property
     def block_seconds(self) -> float:
-        ensemble, case = self.ensemble, self.ensemble.extreme_cases[0]
-        member = costs.member_seconds(ensemble, case) * len(ensemble.layers)
-        if ensemble.recipe.method.kind == "cholesky":
-            member += factor_bytes(ensemble) * 2e-10
-        making = member * math.prod(self.layout.shape[:2]) * self._repeats / self.layout.blocks
+        """The time to make and write one block."""
+        member = (
+            self.cost.member_seconds * len(self.ensemble.layers) + self.cost.factor_read_seconds
+        )
+        making = member * math.prod(self.layout.shape[:TIME]) * self._repeats / self.layout.blocks
         return making + self._storing_seconds
 
     @property
     def survey_seconds(self) -> float:
-        """To validate the whole ensemble."""
-        members = math.prod(self.layout.shape[:2])
-        spectra = members * self.layout.shape[2] * min(self.ensemble.sites.count, 30) * 3e-8
-        return 2 * self._storing_seconds * self.layout.blocks + spectra + self._theory_seconds
-
-    @property
-    def _theory_seconds(self) -> float:
-        pairs = self.ensemble.extreme_cases[0].n_interacting ** 2 * min(
-            self.ensemble.recipe.members, 32
-        )
-        return len(self.ensemble.cases) * (0.04 + pairs * 3e-8)
+        """The time to validate the whole ensemble."""
+        ensemble = self.ensemble
+        reading = 2 * self._storing_seconds * self.layout.blocks
+        samples = math.prod(self.layout.shape[:Y]) * min(ensemble.sites.count, _TYPICAL_PROBES)
+        pairs = ensemble.slowest_case.n_interacting**2 * min(ensemble.recipe.members, _THEORY_DRAWS)
+        theory = len(ensemble.cases) * (_THEORY_PER_CASE + pairs * _THEORY_PER_PAIR)
+        return reading + samples * _WELCH_PER_SAMPLE + theory
 
     @property
     def _storing_seconds(self) -> float:
-        """To write one block, or to read it back."""
-        chunks = self.chunks / self.layout.blocks
+        """The time to write one block, or to read it back."""
         size = self.block_bytes * len(self.ensemble.layers)
-        return size * _WRITE_SECONDS_PER_BYTE + chunks * _SECONDS_PER_CHUNK
+        return size * _STORING_PER_BYTE + self.chunks / self.layout.blocks * _STORING_PER_CHUNK
 
     @property
     def _repeats(self) -> int:
-        """How often the same series is made, because blocks hold only a part of it."""
-        in_parts = costs.off_lattice(self.ensemble) or costs.made_in_frames(
-            self.ensemble, self.ensemble.extreme_cases[0]
-        )
-        return 1 if in_parts else self.layout.counts[2]
+        """How often the same record is made, because each block holds only a part of it."""
+        splits = method_of(self.ensemble).splits(self.ensemble)
+        return self.layout.counts[TIME] if splits.makes_whole_records else 1
 
     @cached_property
     def warnings(self) -> list[str]:
-        found = cautions(self.ensemble)
+        """What the user should know of the sea and of its layout."""
+        warnings = warnings_of(self.ensemble)
         if self._repeats > 1:
-            found.append(
+            warnings.append(
                 f"These chunks are so wide that each series is made {self._repeats} times. "
                 "Chunks of fewer points are faster."
             )
         if self.chunks > _MANY_OBJECTS and not self.ensemble.recipe.output.shards:
-            found.append(
+            warnings.append(
                 f"{self.chunks:,} chunks are as many files or requests. With output.shards: true "
                 f"they would be {self.layout.blocks * len(self.ensemble.layers):,}."
             )
-        return found
+        return warnings
 
 
 def task_count(items: int, seconds_each: float, workers: int) -> int:
-    """Enough tasks to keep the workers busy, and few enough for Prefect to keep up."""
-    worthwhile = math.ceil(items * seconds_each / _TASK_SECONDS)
-    rounds = math.ceil(min(worthwhile, _MAX_TASKS) / workers)
-    return min(items, rounds * workers, math.ceil(items * seconds_each / 0.25))
+    """Return enough tasks to keep the workers busy, and few enough for Prefect to keep up."""
+    seconds = items * seconds_each
+    rounds = math.ceil(min(math.ceil(seconds / _TASK_SECONDS), _MAX_TASKS) / workers)
+    return min(items, rounds * workers, math.ceil(seconds / _SHORTEST_TASK_SECONDS))
 
 
 def make_plan(ensemble: Ensemble) -> Plan:
-    """Refuses what has no meaning or is beyond the limits."""
+    """Return the plan of an ensemble.
+
+    Raises:
+        InputError: The ensemble has no meaning, or is beyond the limits of size or memory.
+    """
     check_feasible(ensemble)
     plan = Plan(ensemble, lay_out(ensemble))
     if plan.data_bytes > MAX_BYTES or plan.layout.blocks > MAX_BLOCKS:

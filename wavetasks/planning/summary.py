@@ -1,66 +1,60 @@
-"""A job in a few words, as the command line and the report show it."""
+"""An ensemble in a few words, as the command line and the report show it."""
 
 import math
 from collections.abc import Iterator
 
-from wavetasks.ensemble.model import Case, Ensemble
-from wavetasks.recipe.methods import FixedLines, Harmonics
-from wavetasks.spectra.lattice import mean_from_direction
+from wavetasks.ensemble.model import Ensemble
+from wavetasks.methods.registry import method_of
+from wavetasks.spectra.case import Case, JointCase, SeaCase, as_sea
+from wavetasks.spectra.sea import mean_from_direction
 from wavetasks.text import counted
 
 
-def case_summary(ensemble: Ensemble, index: int) -> str:
-    case = ensemble.cases[index]
-    if case.joint:
+def case_summary(case: Case) -> str:
+    """Return the height, period and direction of a case."""
+    if isinstance(case, JointCase):
         return "joint process"
     direction = round(mean_from_direction(case.sea, case.lattice)) % 360
-    return f"Hs {case.sea.hs:.3g} m, Tp {1 / case.sea.peak:.3g} s, from {direction}°"
+    return f"Hs {case.sea.hs:.3g} m, Tp {1 / case.peak:.3g} s, from {direction}°"
 
 
 def ensemble_summary(ensemble: Ensemble) -> str:
+    """Return the summary of the one case, or the number of cases and their range of heights."""
     if len(ensemble.cases) == 1:
-        return case_summary(ensemble, 0)
-    heights = [case.sea.hs for case in ensemble.extreme_cases]
+        return case_summary(ensemble.cases[0])
+    heights = [as_sea(case).sea.hs for case in ensemble.extreme_cases]
     return f"{len(ensemble.cases):,} cases, Hs {min(heights):.3g} to {max(heights):.3g} m"
 
 
 def size_summary(ensemble: Ensemble) -> str:
-    recipe = ensemble.recipe
-    where = counted(ensemble.sites.count, "channel" if recipe.joint else "point")
-    if recipe.grid:
-        where = f"{recipe.grid.nx} x {recipe.grid.ny} points"
-    return (
-        f"{counted(recipe.members, 'member')} of {where} x {counted(recipe.time.samples, 'sample')}"
-    )
+    """Return the numbers of members, sites and samples."""
+    sites = ensemble.sites
+    ny, nx = sites.shape
+    where = f"{nx} x {ny} points" if sites.kind == "grid" else counted(sites.count, sites.kind)
+    members, samples = ensemble.recipe.members, ensemble.sampling.samples
+    return f"{counted(members, 'member')} of {where} x {counted(samples, 'sample')}"
+
+
+def depth_text(depth: float) -> str:
+    return "deep" if math.isinf(depth) else f"{depth:g} m"
 
 
 def ensemble_facts(ensemble: Ensemble) -> Iterator[tuple[str, str]]:
-    """Of the case that is dearest to make."""
-    case = ensemble.extreme_cases[0]
-    lattice = case.lattice
+    """Yield headings and texts that describe the case that takes longest to make."""
+    case, inputs = ensemble.slowest_case, ensemble.inputs
     if len(ensemble.cases) > 1:
-        yield "cases", f"differ in {', '.join(ensemble.case_columns)}; the dearest is {case.index}"
-    for index, record in ensemble.measured.items() if "record" not in ensemble.case_columns else ():
-        if record.time:
-            yield "record", f"system {index}: {record.time} UTC"
-    if not case.joint:
-        yield "depth", "deep" if math.isinf(case.sea.depth) else f"{case.sea.depth:g} m"
-    held = f", {case.variance / case.sea.variance:.1%} of the energy" if case.sea.variance else ""
-    yield "band", f"{lattice.band[0]:.3g} to {lattice.band[1]:.3g} Hz{held}"
-    yield "method", f"{ensemble.recipe.method.kind}, {_method_summary(ensemble, case)}"
-    if case.n_interacting:
-        top = min(case.cutoff, lattice.band[1])
-        yield (
-            "order",
-            f"2, from all pairs of {counted(case.n_interacting, 'wave')} up to {top:.3g} Hz",
-        )
+        yield "cases", f"differ in {', '.join(inputs.cases)}; case {case.index} takes longest"
+    if not inputs.records:
+        for index, spectrum in inputs.spectra.items():
+            if spectrum.time:
+                yield "record", f"system {index}: {spectrum.time} UTC"
+    if isinstance(case, SeaCase):
+        yield "depth", depth_text(case.water.depth)
 
-
-def _method_summary(ensemble: Ensemble, case: Case) -> str:
-    if isinstance(method := ensemble.recipe.method, FixedLines | Harmonics):
-        return counted(method.components, "component")
-    if ensemble.recipe.streamed:
-        from wavetasks.methods.filters.design import describe, design
-
-        return describe(design(ensemble, case))
-    return f"{len(case.lattice.indices):,} frequencies, repeats after {case.lattice.period:,.6g} s"
+    low, high = case.lattice.band
+    share = "" if case.is_flat else f", {case.band_share:.1%} of the energy"
+    yield "band", f"{low:.3g} to {high:.3g} Hz{share}"
+    yield "method", f"{ensemble.recipe.method.kind}, {method_of(ensemble).describe(ensemble, case)}"
+    if isinstance(case, SeaCase) and case.n_interacting:
+        waves = counted(case.n_interacting, "wave")
+        yield "order", f"2, from all pairs of {waves} up to {min(case.cutoff, high):.3g} Hz"

@@ -1,47 +1,74 @@
-"""Reads every file that a recipe names."""
+"""From a recipe to an ensemble: reading every file that the recipe names."""
 
-from wavetasks.arrays import Array
+from collections.abc import Sequence
+from dataclasses import replace
+
+from wavetasks.ensemble.inputs import Inputs
+from wavetasks.ensemble.model import Ensemble
 from wavetasks.errors import InputError
+from wavetasks.readers.recipe_file import RecipeSource, load_recipe
 from wavetasks.readers.sections.cases import case_columns
+from wavetasks.readers.sections.gauges import read_gauges
+from wavetasks.readers.sections.joint import read_joint
 from wavetasks.readers.sections.records import record_cases
 from wavetasks.readers.sections.responses import read_transfer
 from wavetasks.readers.spectra.detection import read_spectra, read_spectrum
+from wavetasks.recipe.cases import RecordRange
+from wavetasks.recipe.joint import Joint
 from wavetasks.recipe.model import Recipe
-from wavetasks.recipe.responses import Oscillator
-from wavetasks.recipe.sea import SpectrumFile
-from wavetasks.spectra.measured import MeasuredSpectrum
+from wavetasks.recipe.responses import Qtf, Rao
+from wavetasks.recipe.sea import SeaState, SpectrumFile
 
 
-def gather_inputs(recipe: Recipe) -> tuple[dict[int, MeasuredSpectrum], dict[str, Array]]:
-    """The records by wave system, and the tables by name."""
-    if recipe.joint:
-        from wavetasks.readers.sections.joint import read_joint
+def load_ensemble(source: RecipeSource, settings: Sequence[str] = ()) -> Ensemble:
+    """Read a recipe, with `settings` of the form `dotted.key=value`, and its input files.
 
-        return {}, read_joint(recipe.joint)
-    measured, tables = _of_sea(recipe)
-    for keys in recipe.responses:
-        found = {} if isinstance(keys, Oscillator) else read_transfer(keys)
-        tables |= {f"responses/{keys.name}/{name}": each for name, each in found.items()}
+    Raises:
+        InputError: The recipe or one of its files cannot be used.
+    """
+    recipe = load_recipe(source, settings)
+    return Ensemble(recipe, read_inputs(recipe))
+
+
+def read_inputs(recipe: Recipe) -> Inputs:
+    """Return the numbers in all files that a recipe names."""
+    if isinstance(recipe.source, Joint):
+        return Inputs(joint=read_joint(recipe.source))
+
+    if recipe.cases and recipe.cases.records:
+        inputs = _read_records_as_cases(recipe.source, recipe.cases.records)
+    else:
+        systems = recipe.source.systems
+        spectra = {index: read_spectrum(systems[index]) for index in _files_of(recipe.source)}
+        inputs = Inputs(spectra)
+        if recipe.cases:
+            columns = case_columns(recipe.cases, recipe.source, recipe.seed, spectra)
+            inputs = replace(inputs, cases=columns)
+
+    tabulated = [section for section in recipe.responses if isinstance(section, Rao | Qtf)]
+    inputs = replace(inputs, responses={each.name: read_transfer(each) for each in tabulated})
     if recipe.condition and recipe.condition.measured:
-        from wavetasks.readers.sections.gauges import read_gauges
-
-        found = read_gauges(recipe.condition.measured, recipe.time.duration)
-        tables |= {f"condition/{name}": each for name, each in found.items()}
-    return measured, tables
+        gauges = read_gauges(recipe.condition.measured, recipe.time.duration)
+        inputs = replace(inputs, gauges=gauges)
+    return inputs
 
 
-def _of_sea(recipe: Recipe) -> tuple[dict[int, MeasuredSpectrum], dict[str, Array]]:
-    systems, cases = recipe.sea.systems if recipe.sea else [], recipe.cases
-    files = {at: s.spectrum for at, s in enumerate(systems) if isinstance(s.spectrum, SpectrumFile)}
-    if cases and cases.records:
-        if len(files) != 1:
-            raise InputError(
-                f"cases.records: {len(files)} wave systems are of the kind 'file'. Give one."
-            )
-        ((at, keys),) = files.items()
-        file = read_spectra(keys, directions=systems[at].from_direction is None)
-        first, tables = record_cases(file, cases.records)
-        return {at: first}, tables
-    measured = {at: read_spectrum(systems[at]) for at in files}
-    columns = case_columns(cases, recipe.sea, recipe.seed, measured) if cases and recipe.sea else {}
-    return measured, {f"cases/{name}": values for name, values in columns.items()}
+def _files_of(sea: SeaState) -> dict[int, SpectrumFile]:
+    """Return the spectra that come from files, by the position of their wave system."""
+    return {
+        index: system.spectrum
+        for index, system in enumerate(sea.systems)
+        if isinstance(system.spectrum, SpectrumFile)
+    }
+
+
+def _read_records_as_cases(sea: SeaState, chosen: RecordRange) -> Inputs:
+    files = _files_of(sea)
+    if len(files) != 1:
+        raise InputError(
+            f"cases.records: {len(files)} wave systems are of the kind 'file'. Give one."
+        )
+    ((index, section),) = files.items()
+    file = read_spectra(section, directions=sea.systems[index].from_direction is None)
+    first, columns, records = record_cases(file, chosen)
+    return Inputs({index: first}, cases=columns, records=records)

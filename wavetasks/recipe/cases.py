@@ -9,18 +9,26 @@ from wavetasks.recipe.sea import Record
 from wavetasks.recipe.section import Count, Number, Positive, Section, as_list
 from wavetasks.text import spelt_as
 
-MAX_CASES = 100_000
+MAX_CASES = 100_000  # a chosen limit
 
 Values = Annotated[list[Number], Field(min_length=1), as_list]
 
 
 class Draw(Section):
+    """`cases.sample`: sea states drawn from a shifted Sobol sequence that the seed fixes.
+
+    Attributes:
+        count: The number of cases.
+        ranges: [low, high] for each parameter of the sea that varies, in that parameter's unit.
+        max_steepness: Draws whose Hs over the peak wavelength exceeds this are left out.
+    """
+
     count: Annotated[Count, Field(le=MAX_CASES)]
     ranges: Annotated[dict[str, tuple[Number, Number]], Field(min_length=1)]
     max_steepness: Positive = 1 / 15
 
     @model_validator(mode="after")
-    def _ascending_ranges(self) -> Self:
+    def _check_ranges(self) -> Self:
         for key, (low, high) in self.ranges.items():
             if low > high:
                 raise ValueError(
@@ -30,23 +38,43 @@ class Draw(Section):
 
 
 class RecordRange(Section):
+    """`cases.records`: one case for each record of the sea's spectrum file.
+
+    Attributes:
+        start, end: The first and the last record, both included: an index, a time in UTC, or
+            "latest". By default the range is the whole file.
+        skip_bad: Whether to leave out an unusable record, which is otherwise an error.
+    """
+
     start: Record | None = None
     end: Record | None = None
     skip_bad: bool = False
 
 
-def _all_records(value: Any) -> Any:
-    return {} if value is True or spelt_as(value, ["all"]) == "all" else value
+def _expand_all(value: Any) -> Any:
+    """Read `records: all` and `records: true` as a range without limits."""
+    if value is True or spelt_as(value, ["all"]) == "all":
+        return {}
+    return value
 
 
 class Cases(Section):
+    """The sea states of an ensemble. Exactly one key is given.
+
+    Attributes:
+        sweep: Values for each parameter. Every combination is a case; the last key varies fastest.
+        table: A file with one case in each row, or a scatter diagram.
+        sample: Quasi-random draws from ranges of parameters.
+        records: The records of the sea's spectrum file.
+    """
+
     sweep: Annotated[dict[str, Values], Field(min_length=1)] | None = None
     table: Path | None = None
     sample: Draw | None = None
-    records: Annotated[RecordRange, BeforeValidator(_all_records)] | None = None
+    records: Annotated[RecordRange, BeforeValidator(_expand_all)] | None = None
 
     @model_validator(mode="after")
-    def _one_kind(self) -> Self:
+    def _check_one_source(self) -> Self:
         if sum(value is not None for _, value in self) != 1:
             raise ValueError("give exactly one of sweep, table, sample and records")
         return self

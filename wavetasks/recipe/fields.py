@@ -1,4 +1,6 @@
-"""What `fields` may name."""
+"""The names that the `fields` key accepts. `ensemble/variables/fields.py` defines each."""
+
+from collections.abc import Iterable
 
 FIELD_GROUPS = {
     "velocity": ["u", "v", "w"],
@@ -8,3 +10,8 @@ FIELD_GROUPS = {
 AT_SURFACE = ("elevation", "elevation_linear", *FIELD_GROUPS["slope"])
 SUBMERGED = (*FIELD_GROUPS["velocity"], *FIELD_GROUPS["acceleration"], "pressure")
 FIELDS = (*AT_SURFACE, *SUBMERGED, *FIELD_GROUPS)
+
+
+def expand_groups(names: Iterable[str]) -> list[str]:
+    """Replace each group, such as `velocity`, by the fields in it."""
+    return [member for name in names for member in FIELD_GROUPS.get(name, [name])]

@@ -10,6 +10,18 @@ from wavetasks.recipe.section import Positive, Section, as_list, one_of
 
 
 class Joint(Section):
+    """A Gaussian process of several channels, given by `records` or by `cross_spectrum`.
+
+    Attributes:
+        records: A file of measured series, from which the matrix is estimated.
+        cross_spectrum: An npz or netCDF file of the matrix itself.
+        channels: The names of the channels to use, in order; by default all.
+        segment: The length of a segment of Welch's estimate from `records`, in s.
+        band: [low, high] in Hz. Variance outside it is left out.
+        repair: Whether to drop the negative eigenvalues of a matrix that is otherwise refused.
+        amplitudes: "random" gives Gaussian records. "fixed" randomizes only the phases.
+    """
+
     records: Path | None = None
     cross_spectrum: Path | None = None
     channels: Annotated[list[str], Field(min_length=1), as_list] | None = None
@@ -19,7 +31,7 @@ class Joint(Section):
     amplitudes: Annotated[Literal["random", "fixed"], one_of("random", "fixed")] = "random"
 
     @model_validator(mode="after")
-    def _one_source(self) -> Self:
+    def _check_keys(self) -> Self:
         if (self.records is None) == (self.cross_spectrum is None):
             raise ValueError("give either 'records' or 'cross_spectrum', and not both")
         if self.segment and not self.records:

@@ -12,50 +12,88 @@ Order = Annotated[Whole, Field(ge=0, le=1024)]
 
 
 class LatticeMethod(Section):
-    """A method whose frequencies are whole multiples of 1 / repeat_period."""
+    """A method whose frequencies are whole multiples of 1 / repeat_period.
+
+    Attributes:
+        repeat_period: The time after which the sea repeats, in s.
+        min_waves: In place of `repeat_period`, the fewest frequencies in the band. The period is
+            then the duration, lengthened until the band holds that many.
+    """
 
     kind: str
     repeat_period: Positive | None = None
     min_waves: Count | None = None
 
     @model_validator(mode="after")
-    def _one_way_to_set_the_lattice(self) -> Self:
+    def _check_one_frequency_step(self) -> Self:
         if self.repeat_period and self.min_waves:
             raise ValueError("repeat_period and min_waves both set the frequency step; give one")
         return self
 
 
 class PlaneWaves(LatticeMethod):
+    """A sum of plane waves, with one random direction at each frequency."""
+
     kind: Literal["plane-waves"]
 
 
 class Cholesky(LatticeMethod):
+    """Correlated amplitudes from a factor of the cross-spectral matrix at each frequency."""
+
     kind: Literal["cholesky"]
 
 
 class FixedLines(Section):
+    """A short sum of waves with fixed amplitudes, one for each part of the band.
+
+    Attributes:
+        kind: Whether the parts have equal energy or equal width in frequency.
+        components: The number of waves.
+    """
+
     kind: Literal["equal-energy", "equal-frequency"]
     components: Components = 200
 
 
 class Harmonics(Section):
+    """A sum of sinusoids at jittered frequencies, which never repeats.
+
+    Attributes:
+        components: The number of frequency bands. Each has one frequency for each channel.
+    """
+
     kind: Literal["harmonics"]
     components: Components = 500
 
 
 class Taps(Section):
+    """White noise passed through a finite filter.
+
+    Attributes:
+        kind: "filter" makes all channels from the noise. "regression" makes each channel from the
+            earlier channels and its own noise.
+        tolerance: The largest spectral error, as a fraction of the variance.
+    """
+
     kind: Literal["filter", "regression"]
     tolerance: Tolerance = 0.01
 
 
 class Arma(Section):
+    """White noise passed through an autoregressive moving-average filter.
+
+    Attributes:
+        ar, ma: The orders, in samples. Without them, the orders rise until `tolerance` is met.
+        tolerance: The largest spectral error, as a fraction of the variance.
+    """
+
     kind: Literal["arma"]
     ar: Order | None = None
     ma: Order | None = None
     tolerance: Tolerance | None = None
 
     @model_validator(mode="after")
-    def _some_order(self) -> Self:
+    def _check_orders(self) -> Self:
         if not (self.ar or self.ma) and 0 in (self.ar, self.ma):
             raise ValueError("with no ar and no ma terms this is white noise; raise one of them")
         return self

@@ -1,81 +1,57 @@
-"""The recipe as a whole. docs/recipe.md describes every key."""
+"""The recipe as a whole, and which of its sections go together. docs/recipe.md has every key."""
 
-import math
-from collections.abc import Mapping
+from collections import Counter
+from collections.abc import Mapping, Sequence
 from typing import Annotated, Any, Self
 
 from pydantic import Field, model_validator
 
 from wavetasks.recipe.cases import Cases
-from wavetasks.recipe.combinations import check_combinations
-from wavetasks.recipe.fields import FIELD_GROUPS, FIELDS, SUBMERGED
+from wavetasks.recipe.fields import FIELDS, SUBMERGED, expand_groups
 from wavetasks.recipe.joint import Joint
-from wavetasks.recipe.methods import AnyMethod, Arma, FixedLines, Harmonics, PlaneWaves, Taps
+from wavetasks.recipe.methods import (
+    AnyMethod,
+    Arma,
+    FixedLines,
+    Harmonics,
+    LatticeMethod,
+    PlaneWaves,
+    Taps,
+)
 from wavetasks.recipe.output import Output
-from wavetasks.recipe.responses import AnyResponse, Condition
+from wavetasks.recipe.responses import AnyResponse, Condition, Oscillator, Qtf
+from wavetasks.recipe.sampling import MAX_SAMPLES, MAX_STREAMED_SAMPLES, Grid, Point, Time
 from wavetasks.recipe.sea import SeaState
 from wavetasks.recipe.section import (
-    Coordinate,
     Count,
     Name,
     Number,
-    Positive,
     Section,
     Whole,
     as_list,
     by_kind,
     word_from,
 )
+from wavetasks.text import suggestion
 
-Side = Annotated[Count, Field(le=65_536)]
-Spacing = Annotated[Number, Field(ge=1e-6, le=1e6)]
-
-
-class Time(Section):
-    duration: Positive
-    step: Annotated[Number, Field(ge=1e-6)]
-
-    def steps_in(self, seconds: float) -> int:
-        # The margin keeps 1.1 s in steps of 0.1 s at 11 samples, although 1.1 / 0.1 > 11.
-        return max(1, math.ceil(seconds / self.step * (1 - 1e-12)))
-
-    @property
-    def samples(self) -> int:
-        return self.steps_in(self.duration)
-
-
-class Grid(Section):
-    nx: Side
-    ny: Side
-    dx: Spacing
-    dy: Spacing
-    z: Annotated[list[Coordinate], Field(min_length=1, max_length=256), as_list] | None = None
-
-
-class Point(Section):
-    name: Name
-    x: Coordinate
-    y: Coordinate
-    z: Coordinate = 0.0
-    speed: Annotated[Number, Field(ge=0, le=1000)] = 0.0
-    heading: Annotated[Number, Field(ge=-360, le=360)] | None = None
-
-    @model_validator(mode="after")
-    def _a_way_to_go(self) -> Self:
-        if self.speed and self.heading is None:
-            raise ValueError("a moving point needs a heading, in degrees clockwise from north")
-        return self
-
-
-class Validation(Section):
-    false_alarm_rate: Annotated[Number, Field(ge=1e-12, le=0.01)] = 0.001
-
+MAX_MOVING_POINTS = 64
 
 FieldName = Annotated[str, word_from(*FIELDS)]
 
 
+class Validation(Section):
+    """How the ensemble is judged. `false_alarm_rate` bounds the chance that correct data fails."""
+
+    false_alarm_rate: Annotated[Number, Field(ge=1e-12, le=0.01)] = 0.001
+
+
 class Recipe(Section):
-    """Everything that defines an ensemble. SI units, Hz and degrees."""
+    """Everything that defines an ensemble, in SI units, Hz and degrees.
+
+    Its fields are the keys of a recipe file, which docs/recipe.md describes. Make one with
+    `Recipe.model_validate(mapping)`, which raises pydantic's `ValidationError` for a bad key.
+    Functions that take a recipe also take the mapping or a path, and raise `InputError`.
+    """
 
     name: Name = "ensemble"
     seed: Annotated[Whole, Field(ge=0, lt=2**64)] = 0
@@ -97,44 +73,51 @@ class Recipe(Section):
 
     @model_validator(mode="before")
     @classmethod
-    def _cholesky_for_joint(cls, keys: Any) -> Any:
-        joint = isinstance(keys, Mapping) and keys.get("joint") is not None
-        return {"method": "cholesky", **keys} if joint else keys
+    def _default_to_cholesky_for_joint(cls, content: Any) -> Any:
+        if isinstance(content, Mapping) and content.get("joint") is not None:
+            return {"method": "cholesky", **content}
+        return content
 
     @model_validator(mode="after")
-    def _sections_that_go_together(self) -> Self:
-        check_combinations(self)
+    def _check_combinations(self) -> Self:
+        for rule in _RULES:
+            rule(self)
         return self
 
     @property
     def source(self) -> SeaState | Joint:
-        """The keys of whichever is made."""
-        if keys := self.sea or self.joint:
-            return keys
+        """The `sea` section or the `joint` section, whichever is given."""
+        if section := self.sea or self.joint:
+            return section
         raise AttributeError("the recipe has neither a sea nor a joint process")
 
     @property
     def responses_by_name(self) -> dict[str, AnyResponse]:
-        return {each.name: each for each in self.responses}
+        return {response.name: response for response in self.responses}
 
     @property
     def space(self) -> tuple[str, ...]:
-        """The dimensions after time."""
-        return ("y", "x") if self.grid else ("channel",) if self.joint else ("point",)
+        """The names of the stored dimensions that follow time."""
+        if self.grid:
+            return "y", "x"
+        return ("channel",) if self.joint else ("point",)
 
     @property
     def order(self) -> int:
+        """The order of the wave theory, 1 or 2."""
         return self.sea.order if self.sea else 1
 
     @property
     def stretched(self) -> bool:
+        """Whether submerged fields follow the surface by Wheeler stretching."""
         return self.sea is not None and self.sea.stretching == "wheeler"
 
     @property
     def amplitudes(self) -> str:
-        return (
-            "fixed" if isinstance(self.method, FixedLines | Harmonics) else self.source.amplitudes
-        )
+        """The amplitudes in use, "random" or "fixed". Some methods always have fixed ones."""
+        if isinstance(self.method, FixedLines | Harmonics):
+            return "fixed"
+        return self.source.amplitudes
 
     @property
     def has_waves(self) -> bool:
@@ -148,19 +131,163 @@ class Recipe(Section):
 
     @property
     def moving(self) -> bool:
+        """Whether any point has a speed."""
         return any(point.speed for point in self.points or ())
 
     @property
     def by_channel(self) -> bool:
-        """Whether sites are judged each by its own spectrum, and not as samples of one sea."""
-        as_a_sea = self.sea is not None and (self.has_waves or self.method.kind == "cholesky")
-        return self.moving or not as_a_sea
+        """Whether each site is judged by its own spectrum, and not as a sample of one sea."""
+        one_sea = self.sea is not None and (self.has_waves or self.method.kind == "cholesky")
+        return self.moving or not one_sea
 
     @property
     def has_submerged_fields(self) -> bool:
-        return any(FIELD_GROUPS.get(field, [field])[0] in SUBMERGED for field in self.fields)
+        """Whether any field depends on the height z."""
+        return any(name in SUBMERGED for name in expand_groups(self.fields))
 
     @property
     def heights(self) -> list[float]:
-        """The z of each level of the grid, or of each point."""
-        return self.grid.z or [] if self.grid else [point.z for point in self.points or ()]
+        """The z of each level of the grid, or of each point, in metres."""
+        if self.grid:
+            return self.grid.z or []
+        return [point.z for point in self.points or ()]
+
+
+def _check_source(recipe: Recipe) -> None:
+    if (recipe.sea is None) == (recipe.joint is None):
+        raise ValueError("give either 'sea' or 'joint', and not both")
+    if recipe.joint and (recipe.grid or recipe.points or recipe.fields != ["elevation"]):
+        raise ValueError("a joint process has channels, so leave out grid, points and fields")
+    if recipe.joint and recipe.cases:
+        raise ValueError("cases vary a sea, and a joint process has one matrix; leave them out")
+    if recipe.sea and (recipe.grid is None) == (recipe.points is None):
+        raise ValueError("give either 'grid' or 'points', and not both")
+    chunks, space = recipe.output.chunks, recipe.space
+    if any(getattr(chunks, name) for name in ("y", "x", "point", "channel") if name not in space):
+        raise ValueError(
+            "output.chunks names a dimension that is not there; use "
+            + " and ".join(map(repr, space))
+        )
+
+
+def _check_method(recipe: Recipe) -> None:
+    kind = recipe.method.kind
+    if recipe.joint and kind == "plane-waves":
+        raise ValueError("plane-waves needs the places and directions of a sea; use cholesky")
+    if recipe.grid and (recipe.streamed or isinstance(recipe.method, Harmonics)):
+        raise ValueError(
+            f"{kind} couples every point with every other, which a grid has too many for; give "
+            "points, or use plane-waves"
+        )
+    if not recipe.has_waves and (recipe.order == 2 or recipe.fields != ["elevation"]):
+        raise ValueError(
+            f"order 2 and fields other than elevation are sums over waves, and {kind} has no list "
+            "of waves; use the method plane-waves"
+        )
+    if recipe.order == 2 and not isinstance(recipe.method, LatticeMethod):
+        raise ValueError(
+            f"order 2 needs the dense, even frequencies that {kind} lacks; use plane-waves"
+        )
+    if recipe.streamed and recipe.source.amplitudes == "fixed":
+        raise ValueError(f"{kind} shapes Gaussian noise, and has no amplitudes to fix")
+
+
+def _check_length(recipe: Recipe) -> None:
+    time = recipe.time
+    limit = MAX_STREAMED_SAMPLES if recipe.streamed else MAX_SAMPLES
+    if time.duration / time.step > limit:
+        raise ValueError(
+            f"time: {time.duration:g} s in steps of {time.step:g} s is more than the limit of "
+            f"{limit:,} samples; shorten the record and add members, or raise the step"
+        )
+
+
+def _check_motion(recipe: Recipe) -> None:
+    if not recipe.moving:
+        return
+    if not recipe.has_waves:
+        raise ValueError(
+            f"a moving point meets each wave at its own frequency, and {recipe.method.kind} has no "
+            "list of waves; use plane-waves, equal-energy or equal-frequency"
+        )
+    if recipe.order == 2:
+        raise ValueError("moving points are made and validated at first order only; use order 1")
+    if len(recipe.points or ()) > MAX_MOVING_POINTS:
+        raise ValueError(f"if any point moves, the limit is {MAX_MOVING_POINTS} points; give fewer")
+
+
+def _check_heights(recipe: Recipe) -> None:
+    if not (recipe.sea and recipe.has_submerged_fields):
+        if recipe.grid and recipe.grid.z:
+            raise ValueError(
+                "grid.z has no use here; add velocity, acceleration or pressure to fields"
+            )
+        return
+    if not recipe.heights:
+        raise ValueError("these fields need depths; add such a list as z: [-2, -10] to grid")
+    if isinstance(recipe.sea.depth, float) and min(recipe.heights) < -recipe.sea.depth:
+        raise ValueError(
+            f"z = {min(recipe.heights):g} m is below the bed at {-recipe.sea.depth:g} m; raise it"
+        )
+    if max(recipe.heights) > 0 and not recipe.stretched:
+        raise ValueError(
+            f"z = {max(recipe.heights):g} m is above still water, where the theory gives no "
+            "kinematics; z is negative under water. For crests, set sea.stretching: wheeler "
+            "at order 1"
+        )
+
+
+def _check_distinct_names(recipe: Recipe) -> None:
+    named: dict[str, Sequence[object]] = {
+        "grid.z": recipe.heights if recipe.grid else [],
+        "points": [point.name for point in recipe.points or ()],
+        "fields": recipe.fields,
+        "responses": [response.name.lower() for response in recipe.responses],
+        "joint.channels": (recipe.joint.channels or []) if recipe.joint else [],
+    }
+    for key, names in named.items():
+        for name, count in Counter(names).items():
+            if count > 1:
+                raise ValueError(f"{key}: {name!r} is there {count} times; names must differ")
+
+
+def _check_responses(recipe: Recipe) -> None:
+    if recipe.responses and not (recipe.points and recipe.has_waves):
+        raise ValueError(
+            "responses are sums over waves at named points; give points, and the method "
+            "plane-waves, equal-energy or equal-frequency"
+        )
+    earlier = ["elevation"]
+    for response in recipe.responses:
+        if isinstance(response, Oscillator) and response.input not in earlier:
+            raise ValueError(
+                f"responses: the input of {response.name} must be the elevation or an earlier "
+                f"response. {suggestion(response.input, earlier)}"
+            )
+        if isinstance(response, Qtf) and (recipe.moving or recipe.method.kind != "plane-waves"):
+            raise ValueError("responses: a qtf needs plane-waves, and points that stand still")
+        earlier.append(response.name)
+
+
+def _check_condition(recipe: Recipe) -> None:
+    if not (condition := recipe.condition):
+        return
+    if not recipe.has_waves:
+        raise ValueError("a condition changes the amplitudes of a sea's waves; use plane-waves")
+    if condition.crest and condition.crest.time >= recipe.time.duration:
+        raise ValueError("condition.crest.time is after the record; keep it below time.duration")
+    if condition.measured and (recipe.order == 2 or recipe.method.kind != "plane-waves"):
+        raise ValueError("condition.measured is met by a linear sum of plane-waves; use order 1")
+
+
+# Each raises a ValueError that gives the reason why some sections do not go together.
+_RULES = (
+    _check_source,
+    _check_method,
+    _check_length,
+    _check_motion,
+    _check_heights,
+    _check_distinct_names,
+    _check_responses,
+    _check_condition,
+)

@@ -1,54 +1,88 @@
 """The numbers of a sea that `cases` may change, by their short or dotted names."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
 from wavetasks.errors import InputError
 from wavetasks.recipe.checking import checked, key_path, with_value
 from wavetasks.recipe.document import KeyPath
-from wavetasks.recipe.sea import Parametric, SeaState
+from wavetasks.recipe.sea import Parametric, SeaState, WaveSystem
 from wavetasks.text import spelt_as, suggestion
 
 
 class Parameter(NamedTuple):
-    name: str  # of its coordinate
-    path: KeyPath  # within `sea`
+    """A number of the sea that may vary between cases."""
+
+    name: str  # the short name, which is also that of its coordinate in the store
+    path: KeyPath  # where it lies within the `sea` section
 
 
 def parameters_of(sea: SeaState) -> list[Parameter]:
-    """With several systems, a name ends in the number of its system."""
-    found = [Parameter(name, (name,)) for name in ("depth", "cutoff")]
+    """Return every parameter of a sea that cases may change.
+
+    With several wave systems, a name ends in the index of its system, as in `hs_1`.
+    """
+    parameters = [Parameter(name, (name,)) for name in ("depth", "cutoff")]
     for index, system in enumerate(sea.systems):
-        end, start = f"_{index}" * (len(sea.systems) > 1), ("systems", index)
-        # A file's own directions rule, unless the recipe gives others.
-        if isinstance(system.spectrum, Parametric) or system.from_direction is not None:
-            found.append(Parameter(f"from_direction{end}", (*start, "from_direction")))
-        if isinstance(system.spectrum, Parametric):
-            keys = [key for key in type(system.spectrum).model_fields if key != "kind"]
-            found += [Parameter(f"{key}{end}", (*start, "spectrum", key)) for key in keys]
-        for key in type(system.spreading).model_fields if system.spreading else ():
-            name = "spreading_sigma" if key == "sigma" else key
-            found += [Parameter(f"{name}{end}", (*start, "spreading", key))] * (key != "kind")
-    return found
+        suffix = f"_{index}" if len(sea.systems) > 1 else ""
+        for name, path in _system_parameters(system):
+            parameters.append(Parameter(name + suffix, ("systems", index, *path)))
+    return parameters
+
+
+def _system_parameters(system: WaveSystem) -> Iterator[Parameter]:
+    """Yield the parameters of one wave system, with paths relative to that system."""
+    is_parametric = isinstance(system.spectrum, Parametric)
+    # A file keeps its own directions, unless the recipe gives one.
+    if is_parametric or system.from_direction is not None:
+        yield Parameter("from_direction", ("from_direction",))
+    if is_parametric:
+        for key in type(system.spectrum).model_fields:
+            if key != "kind":
+                yield Parameter(key, ("spectrum", key))
+    if system.spreading:
+        for key in type(system.spreading).model_fields:
+            if key != "kind":
+                # A Gaussian spectrum has a `sigma` too.
+                name = "spreading_sigma" if key == "sigma" else key
+                yield Parameter(name, ("spreading", key))
 
 
 def find_parameter(sea: SeaState, key: str, place: str) -> Parameter:
-    by_name = {each.name: each for each in parameters_of(sea)}
+    """Return the parameter that a short name (`hs`) or a dotted key refers to.
+
+    Raises:
+        InputError: The sea has no such parameter. The message starts with `place`.
+    """
+    by_name = {parameter.name: parameter for parameter in parameters_of(sea)}
     path = key_path(key.removeprefix("sea."))
-    for each in by_name.values():
-        if each.path == path or each.name == spelt_as(key, by_name):
-            return each
+    for parameter in by_name.values():
+        if parameter.path == path or parameter.name == spelt_as(key, by_name):
+            return parameter
     if "from_direction" in key and not any("from_direction" in name for name in by_name):
         raise InputError(f"{place}: to replace a file's directions, give the sea a from_direction.")
     raise InputError(f"{place}: this sea has no number '{key}'. {suggestion(key, by_name)}")
 
 
 def varied(content: Any, values: Mapping[KeyPath, float], label: str) -> SeaState:
-    """From the content of a sea. A period replaces whichever other period its system has."""
+    """Return the sea with some values replaced. A period replaces its system's other period.
+
+    Args:
+        content: The `sea` section as plain dicts and lists.
+        values: The new value of each parameter, by its path.
+        label: The name by which messages refer to this sea.
+
+    Raises:
+        InputError: The new values do not make a valid sea.
+    """
     for path in values:
-        for other in Parametric.PERIODS if path[-1] in Parametric.PERIODS else ():
-            if other in content[path[0]][path[1]][path[2]] and (*path[:-1], other) not in values:
-                content = with_value(content, (*path[:-1], other), None)
+        if path[-1] not in Parametric.PERIODS:
+            continue
+        system_index = path[1]
+        for period in Parametric.PERIODS:
+            period_path = (*path[:-1], period)
+            if period in content["systems"][system_index]["spectrum"] and period_path not in values:
+                content = with_value(content, period_path, None)
     for path, value in values.items():
         content = with_value(content, path, value)
     return checked(SeaState, content, label, {})

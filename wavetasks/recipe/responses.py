@@ -11,12 +11,19 @@ DEGREES_OF_FREEDOM = ("surge", "sway", "heave", "roll", "pitch", "yaw")
 
 
 class Named(Section):
+    """The keys that every response has.
+
+    Attributes:
+        name: The name of the stored variable: letters, digits and underscores.
+        units: The unit recorded with that variable.
+    """
+
     kind: str
     name: Annotated[str, Field(max_length=64)]
     units: Name | None = None
 
     @model_validator(mode="after")
-    def _a_name_for_an_array(self) -> Self:
+    def _check_name(self) -> Self:
         if not (self.name.isascii() and self.name.isidentifier() and self.name[0].isalpha()):
             raise ValueError(
                 f"{self.name!r} cannot name an array; use letters, digits and underscores"
@@ -25,28 +32,57 @@ class Named(Section):
 
 
 class Tabulated(Named):
+    """A response whose transfer function is read from a table.
+
+    Attributes:
+        path: The table's file.
+        phase: Whether a positive phase in the table is a lead or a lag.
+        heading_zero: Whether the table's heading of 0° is a following sea or a head sea.
+        symmetry: How a table of one side is mirrored: "even" for surge, heave and pitch, and "odd"
+            for sway, roll and yaw.
+    """
+
     path: Path
     phase: Annotated[Literal["lead", "lag"], one_of("lead", "lag")] = "lead"
     heading_zero: Annotated[Literal["following", "head"], one_of("following", "head")] = "following"
     symmetry: Annotated[Literal["even", "odd"], one_of("even", "odd")] | None = None
 
 
-def _numbered(value: Any) -> Any:
+def _dof_number(value: Any) -> Any:
+    """Convert the name of a degree of freedom to its number, from 1 for surge to 6 for yaw."""
     word = str(value).lower()
     return DEGREES_OF_FREEDOM.index(word) + 1 if word in DEGREES_OF_FREEDOM else value
 
 
 class Rao(Tabulated):
+    """A linear response, given by its response amplitude operator.
+
+    Attributes:
+        dof: The degree of freedom to read from a WAMIT file, by number or by name. By default it
+            is the response's name.
+        length: WAMIT's reference length ULEN, in m.
+    """
+
     kind: Literal["rao"]
-    dof: Annotated[Whole, Field(ge=1), BeforeValidator(_numbered)] | None = None
+    dof: Annotated[Whole, Field(ge=1), BeforeValidator(_dof_number)] | None = None
     length: Positive = 1.0
 
 
 class Qtf(Tabulated):
+    """A second-order response, given by its quadratic transfer function or drift coefficients."""
+
     kind: Literal["qtf"]
 
 
 class Oscillator(Named):
+    """The steady state x of mass x'' + damping x' + stiffness x = gain * input.
+
+    Attributes:
+        mass, damping, stiffness: In consistent units, such as kg, N s/m and N/m.
+        input: "elevation", or the name of an earlier response.
+        gain: The force for one unit of the input.
+    """
+
     kind: Literal["oscillator"]
     mass: Positive
     damping: Positive
@@ -59,6 +95,14 @@ AnyResponse = Rao | Qtf | Oscillator
 
 
 class Crest(Section):
+    """`condition.crest`: a constrained NewWave, with a given elevation and no rate of change.
+
+    Attributes:
+        height: The elevation above still water, in m; negative for a trough.
+        time: When it occurs, in s.
+        x, y: Where it occurs, in m.
+    """
+
     height: Annotated[Number, Field(ge=-100, le=100)]
     time: Annotated[Number, Field(ge=0)]
     x: Coordinate = 0.0
@@ -66,12 +110,29 @@ class Crest(Section):
 
 
 class Gauge(Section):
+    """A wave gauge whose record the members must match.
+
+    Attributes:
+        name: Its channel in the file of records.
+        x, y: Its position, in m.
+    """
+
     name: Name
     x: Coordinate
     y: Coordinate
 
 
 class Measured(Section):
+    """`condition.measured`: elevation records that every member reproduces.
+
+    Attributes:
+        path: The file of records.
+        gauges: The channels to use, and their positions.
+        start: The simulated time of the first sample, in s.
+        noise: The rms misfit allowed at the gauges, in m. By default it is estimated from what the
+            records hold outside the band.
+    """
+
     path: Path
     gauges: Annotated[list[Gauge], Field(min_length=1, max_length=64)]
     start: Annotated[Number, Field(ge=0)] = 0.0
@@ -79,11 +140,13 @@ class Measured(Section):
 
 
 class Condition(Section):
+    """A design wave that every member contains: either `crest` or `measured`."""
+
     crest: Crest | None = None
     measured: Measured | None = None
 
     @model_validator(mode="after")
-    def _one_kind(self) -> Self:
+    def _check_one_condition(self) -> Self:
         if (self.crest is None) == (self.measured is None):
             raise ValueError("give either 'crest' or 'measured', and not both")
         return self

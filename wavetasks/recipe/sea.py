@@ -16,7 +16,17 @@ Frequency = Annotated[Number, Field(ge=0)]
 
 
 class Parametric(Section):
-    """A spectral family, scaled by Hs and by exactly one period."""
+    """A spectral family, scaled by Hs and by exactly one period.
+
+    Both describe the whole spectrum, before the band cuts it.
+
+    Attributes:
+        hs: Significant wave height, 4 √m0, in m.
+        tp: Peak period, in s.
+        tz: Zero-crossing period, √(m0 / m2), in s.
+        te: Energy period, m₋₁ / m0, in s.
+        t1: Mean period, m0 / m1, in s.
+    """
 
     PERIODS: ClassVar = ("tp", "tz", "te", "t1")
 
@@ -28,39 +38,61 @@ class Parametric(Section):
     t1: Period | None = None
 
     @model_validator(mode="after")
-    def _one_period(self) -> Self:
+    def _check_one_period(self) -> Self:
         given = [name for name in self.PERIODS if getattr(self, name) is not None]
         if len(given) != 1:
-            found = " and ".join(given) or "none"
-            raise ValueError(f"give exactly one of tp, tz, te and t1 (found {found})")
+            listed = " and ".join(given) or "none"
+            raise ValueError(f"give exactly one of tp, tz, te and t1 (found {listed})")
         return self
 
     @property
     def period(self) -> tuple[str, float]:
+        """The name of the period that is given, and its value in s."""
         return next((name, value) for name in self.PERIODS if (value := getattr(self, name)))
 
 
 class Jonswap(Parametric):
+    """The JONSWAP spectrum, or the TMA spectrum that adapts it to the sea's depth.
+
+    Attributes:
+        gamma: The peak enhancement factor; 1 gives Pierson-Moskowitz.
+    """
+
     kind: Literal["jonswap", "tma"]
     gamma: Annotated[Number, Field(ge=1, le=100)] = 3.3
 
 
 class PiersonMoskowitz(Parametric):
+    """The spectrum of a fully developed sea. The ITTC spectrum has the same shape."""
+
     kind: Literal["pierson-moskowitz", "ittc"]
 
 
 class OchiHubble(Parametric):
+    """One peak of an Ochi-Hubble spectrum. Two wave systems give the two-peaked form.
+
+    Attributes:
+        shape: The parameter lambda. A larger value gives a narrower peak.
+    """
+
     kind: Literal["ochi-hubble"]
     # At 0.5 and below the second moment, and with it Tz, does not exist.
     shape: Annotated[Number, Field(gt=0.5, le=100)]
 
 
 class GaussianSwell(Parametric):
+    """A swell whose spectrum is a Gaussian curve.
+
+    Attributes:
+        sigma: Its standard deviation, in Hz; by default a tenth of the peak frequency.
+    """
+
     kind: Literal["gaussian"]
     sigma: Annotated[Number, Field(ge=1e-6)] | None = None
 
 
-def _record(value: Any) -> int | datetime | Literal["latest"]:
+def _parse_record(value: Any) -> int | datetime | Literal["latest"]:
+    """Convert the choice of a record to an index, a time in UTC without a zone, or "latest"."""
     text = str(value).strip()
     if text.lower() == "latest":
         return "latest"
@@ -73,34 +105,46 @@ def _record(value: Any) -> int | datetime | Literal["latest"]:
     return time.astimezone(UTC).replace(tzinfo=None) if time.tzinfo else time
 
 
-Record = Annotated[int | datetime | Literal["latest"], BeforeValidator(_record)]
+Record = Annotated[int | datetime | Literal["latest"], BeforeValidator(_parse_record)]
 
 
 class InMemory:
-    """Hides a Dataset from pydantic and Prefect, which would take it for a mapping."""
+    """A wrapper that hides a Dataset from pydantic and Prefect, which take it for a mapping."""
 
     def __init__(self, content: Any) -> None:
         self.content = content
 
 
 def _is_labelled(value: Any) -> bool:
+    """Return whether a value looks like an xarray Dataset or DataArray."""
     return hasattr(value, "dims") and hasattr(value, "coords")
 
 
-# A Dataset stands for the file that it was read from.
-_dataset_as_file = BeforeValidator(
-    lambda value: {"kind": "file", "dataset": value} if _is_labelled(value) else value
-)
+def _dataset_as_file(value: Any) -> Any:
+    """Read a Dataset that is given as a spectrum as `{kind: file, dataset: ...}`."""
+    return {"kind": "file", "dataset": value} if _is_labelled(value) else value
 
 
 class SpectrumFile(Section):
+    """A spectrum from a buoy or model file, or estimated from a measured time series.
+
+    Attributes:
+        path: The file.
+        record: An index in time order, a time in UTC, or "latest".
+        site: A station's name or index; by default the first.
+        latitude, longitude: In degrees. In place of `site`, they select the nearest one.
+        channel: The channel of a time series that has several.
+        rate: The sampling rate of a time series without times, in Hz.
+        unit: The unit of a time series, such as "cm".
+        dataset: A wavespectra Dataset or DataArray in place of the file.
+    """
+
     kind: Literal["file"]
     path: Path
     record: Record = 0
     site: str | None = None
     latitude: Annotated[Number, Field(ge=-90, le=90)] | None = None
     longitude: Annotated[Number, Field(ge=-360, le=360)] | None = None
-    # For a time series, whose spectrum is estimated.
     channel: str | None = None
     rate: Positive | None = None
     unit: str | None = None
@@ -108,14 +152,16 @@ class SpectrumFile(Section):
 
     @model_validator(mode="before")
     @classmethod
-    def _dataset_for_path(cls, keys: Any) -> Any:
-        for key in ("path", "dataset") if isinstance(keys, Mapping) else ():
-            if _is_labelled(keys.get(key)):
-                return {**keys, "path": "dataset", "dataset": InMemory(keys[key])}
-        return keys
+    def _wrap_dataset(cls, section: Any) -> Any:
+        """Accept a Dataset under `path` or `dataset`, and give it a path for messages."""
+        if isinstance(section, Mapping):
+            for key in ("path", "dataset"):
+                if _is_labelled(section.get(key)):
+                    return {**section, "path": "dataset", "dataset": InMemory(section[key])}
+        return section
 
     @model_validator(mode="after")
-    def _one_way_to_the_site(self) -> Self:
+    def _check_site(self) -> Self:
         if (self.latitude is None) != (self.longitude is None):
             raise ValueError("give both latitude and longitude")
         if self.site is not None and self.latitude is not None:
@@ -124,21 +170,29 @@ class SpectrumFile(Section):
 
 
 class Cos2s(Section):
+    """Spreading as cos(θ / 2) to the power 2 `s`, where θ is the angle from the mean direction."""
+
     kind: Literal["cos2s"]
     s: Annotated[Number, Field(ge=0, le=10_000)]
 
 
 class CosN(Section):
+    """Spreading as cos(θ) to the power `n`, for θ within 90° of the mean direction."""
+
     kind: Literal["cosn"]
     n: Annotated[Number, Field(ge=0, le=10_000)]
 
 
 class WrappedNormal(Section):
+    """Spreading as a wrapped normal distribution, of standard deviation `sigma` in degrees."""
+
     kind: Literal["wrapped-normal"]
     sigma: Annotated[Number, Field(ge=0.01, le=180)]
 
 
 class Mitsuyasu(Section):
+    """Cos-2s spreading whose s is `s_max` at the peak frequency, and falls on either side."""
+
     kind: Literal["mitsuyasu"]
     s_max: Annotated[Positive, Field(le=1000)]
 
@@ -148,12 +202,22 @@ AnySpreading = Cos2s | CosN | WrappedNormal | Mitsuyasu
 
 
 class WaveSystem(Section):
-    spectrum: Annotated[AnySpectrum, by_kind(AnySpectrum), _dataset_as_file]
+    """One wind sea or swell.
+
+    Attributes:
+        spectrum: Its frequency spectrum.
+        spreading: Its directional spreading. By default crests are long, or as a file gives them.
+        from_direction: The mean direction that waves come from, in degrees clockwise from north.
+            By default it is the file's, or else 270, for waves that travel towards +x.
+    """
+
+    spectrum: Annotated[AnySpectrum, by_kind(AnySpectrum), BeforeValidator(_dataset_as_file)]
     spreading: Annotated[AnySpreading, by_kind(AnySpreading)] | None = None
     from_direction: Annotated[Number, Field(ge=-360, le=360)] | None = None
 
 
-def _depth(value: Any) -> float | Literal["deep"]:
+def _parse_depth(value: Any) -> float | Literal["deep"]:
+    """Convert a depth to a positive, finite number of metres, or to "deep"."""
     if spelt_as(value, ["deep"]) == "deep":
         return "deep"
     try:
@@ -166,8 +230,22 @@ def _depth(value: Any) -> float | Literal["deep"]:
 
 
 class SeaState(Section):
+    """The waves and the water.
+
+    Attributes:
+        systems: The wave systems, which are summed.
+        depth: In m, or "deep". By default it is the spectrum file's, or else deep.
+        band: The simulated frequencies, [low, high] in Hz; by default 99.5% of the energy.
+        order: 1 for a linear sea; 2 adds the bound waves.
+        cutoff: Components above this frequency, in Hz, make no bound waves.
+        stretching: "wheeler" extends first-order kinematics up to the moving surface.
+        amplitudes: "random" gives a Gaussian sea. "fixed" randomizes only the phases.
+        gravity: In m/s².
+        density: The density of the water, in kg/m³.
+    """
+
     systems: Annotated[list[WaveSystem], Field(min_length=1, max_length=16)]
-    depth: Annotated[float | Literal["deep"], PlainValidator(_depth)] | None = None
+    depth: Annotated[float | Literal["deep"], PlainValidator(_parse_depth)] | None = None
     band: tuple[Frequency, Frequency] | None = None
     order: Annotated[Whole, Field(ge=1, le=2)] = 1
     cutoff: Positive | None = None
@@ -177,7 +255,7 @@ class SeaState(Section):
     density: Annotated[Number, Field(ge=1, le=20_000)] = 1025.0
 
     @model_validator(mode="after")
-    def _ascending_band(self) -> Self:
+    def _check_band_and_stretching(self) -> Self:
         if self.band and self.band[0] >= self.band[1]:
             raise ValueError(f"band is {list(self.band)}; give [low, high] in Hz, low first")
         if self.order == 2 and self.stretching == "wheeler":

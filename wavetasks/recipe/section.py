@@ -10,8 +10,11 @@ from pydantic_core import PydanticCustomError
 
 from wavetasks.text import spelt_as, suggestion
 
+_MAX_DIGITS = 30  # chosen, so that text such as 1e999999999 is never expanded to an integer
+
 
 def _plain_number(value: Any) -> Any:
+    """Convert a NumPy scalar to a Python one, and refuse a boolean."""
     value = value.item() if isinstance(value, np.generic) else value
     if isinstance(value, bool):
         raise ValueError("should be a number")
@@ -19,13 +22,17 @@ def _plain_number(value: Any) -> Any:
 
 
 def _whole_number(value: Any) -> Any:
-    """Lets `1e3` count as an integer, without the rounding of a float."""
+    """Accept text such as `1e3` as an integer, without the rounding of a float."""
     if isinstance(value, str):
         try:
             number = Decimal(value)
         except InvalidOperation:
             return value
-        if number.is_finite() and number.adjusted() < 30 and number == number.to_integral():
+        if (
+            number.is_finite()
+            and number.adjusted() < _MAX_DIGITS
+            and number == number.to_integral()
+        ):
             return int(number)
     return _plain_number(value)
 
@@ -39,11 +46,12 @@ Coordinate = Annotated[Number, Field(ge=-1e8, le=1e8)]
 
 
 def one_of(*words: str) -> BeforeValidator:
+    """Return a validator that corrects the letter case and hyphens of any of these words."""
     return BeforeValidator(lambda value: spelt_as(value, words))
 
 
 def word_from(*words: str) -> AfterValidator:
-    """For a choice among more words than an error should list without a suggestion."""
+    """Return a validator that accepts only these words, and suggests the closest for any other."""
 
     def choose(value: str) -> str:
         if (word := spelt_as(value, words)) not in words:
@@ -53,42 +61,53 @@ def word_from(*words: str) -> AfterValidator:
     return AfterValidator(choose)
 
 
-# A single value stands for a list of one.
-as_list = BeforeValidator(lambda value: [value] if isinstance(value, str | int | float) else value)
+def _wrap_scalar(value: Any) -> Any:
+    """Read a single value as a list of one."""
+    return [value] if isinstance(value, str | int | float) else value
+
+
+as_list = BeforeValidator(_wrap_scalar)
 
 
 def by_kind(union: Any) -> BeforeValidator:
-    """Picks the member of a union of sections by its `kind`. A bare word stands for the kind."""
-    sections = {
-        kind: section
-        for section in get_args(union)
-        for kind in get_args(section.model_fields["kind"].annotation)
+    """Return a validator that picks the class from a union of sections by the key `kind`.
+
+    A single word stands for `{kind: word}`.
+    """
+    class_by_kind = {
+        kind: section_class
+        for section_class in get_args(union)
+        for kind in get_args(section_class.model_fields["kind"].annotation)
     }
 
     def choose(value: Any) -> Any:
         if isinstance(value, union):
             return value
-        keys = {"kind": value} if isinstance(value, str) else value
-        if not isinstance(keys, Mapping) or "kind" not in keys:
-            raise ValueError(f"needs a 'kind'. Choose from: {', '.join(sections)}")
-        kind = str(spelt_as(keys["kind"], sections))
-        if kind not in sections:
-            raise ValueError(f"unknown kind {kind!r}. {suggestion(kind, sections)}")
-        return sections[kind].model_validate({**keys, "kind": kind})
+        section = {"kind": value} if isinstance(value, str) else value
+        if not isinstance(section, Mapping) or "kind" not in section:
+            raise ValueError(f"needs a 'kind'. Choose from: {', '.join(class_by_kind)}")
+        kind = str(spelt_as(section["kind"], class_by_kind))
+        if kind not in class_by_kind:
+            raise ValueError(f"unknown kind {kind!r}. {suggestion(kind, class_by_kind)}")
+        return class_by_kind[kind].model_validate({**section, "kind": kind})
 
     return BeforeValidator(choose)
 
 
 class Section(BaseModel):
+    """The base of all sections: immutable, with finite numbers and no unknown keys."""
+
     model_config = ConfigDict(
         extra="forbid", frozen=True, allow_inf_nan=False, coerce_numbers_to_str=True
     )
 
     @model_validator(mode="before")
     @classmethod
-    def _known_keys(cls, keys: Any) -> Any:
-        for key in keys if isinstance(keys, Mapping) else ():
-            if key not in cls.model_fields:
-                context = {"key": str(key), "hint": suggestion(str(key), cls.model_fields)}
-                raise PydanticCustomError("unknown_key", "unknown key. {hint}", context)
-        return keys
+    def _refuse_unknown_keys(cls, section: Any) -> Any:
+        """Report an unknown key with a suggestion, which pydantic's own error lacks."""
+        if isinstance(section, Mapping):
+            for key in section:
+                if key not in cls.model_fields:
+                    context = {"key": str(key), "hint": suggestion(str(key), cls.model_fields)}
+                    raise PydanticCustomError("unknown_key", "unknown key. {hint}", context)
+        return section

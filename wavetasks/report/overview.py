@@ -1,4 +1,4 @@
-"""All cases of an ensemble on one screen, however many they are."""
+"""The panels that summarize all cases of an ensemble, however many there are."""
 
 from collections.abc import Iterator
 
@@ -6,34 +6,59 @@ import numpy as np
 
 from wavetasks.report.drawing import MEASURED, TARGET, Arrays, Panel, Table, data_uri, new_figure
 
-_LISTED = 10
+# All these values are chosen.
+_LISTED_CASES = 10
+_MAX_PLOTTED_STRAIN = 2
+_MAX_LISTED_STRAIN = 1000
+_TOTAL_MARKER_AREA = 2000  # points², shared among the cases
+_MARKER_AREA_RANGE = (3, 30)  # points²
 
 
 def overview(cases: Arrays) -> Iterator[Panel]:
-    """`cases` has the arrays index, strain, check, hs_ratio, and for a sea hs and tp."""
+    """Yield a figure of all cases, and a table of those that came closest to failing.
+
+    Args:
+        cases: Arrays of shape (case,). They are `index`; `hs` in m and `tp` in s; `hs_ratio`, the
+            realized Hs over its target; `check`, the name of the check closest to its limit; and
+            `strain`, that check's deviation over the allowed one, so that above 1 fails.
+    """
+    yield _all_cases(cases)
+    yield _closest_cases(cases)
+
+
+def _all_cases(cases: Arrays) -> Panel:
     index, strain = cases["index"], cases["strain"]
-    size = float(np.clip(2000 / len(index), 3, 30))
-    colours = np.where(strain > 1, TARGET, MEASURED)
-    figure, (states, ratios, strains) = new_figure(3, wide=True)
-    states.scatter(cases["tp"], cases["hs"], size, colours)
-    states.set(xlabel="Tp (s)", ylabel="Hs (m)")
-    ratios.axhline(1, color=TARGET)
-    ratios.scatter(index, cases["hs_ratio"], size, colours)
-    ratios.set(xlabel="case", ylabel="Hs over that of the band")
-    strains.axhline(1, color=TARGET)
-    strains.scatter(index, np.minimum(strain, 2), size, colours)
-    strains.set(xlabel="case", ylabel="closest check, over its limit", ylim=(0, None))
-    caption = f"{len(index):,} cases, of which {int((strain > 1).sum()):,} failed a check (orange)."
-    yield Panel("All cases", caption, data_uri(figure), wide=True)
+    failed = strain > 1
+    area = float(np.clip(_TOTAL_MARKER_AREA / len(index), *_MARKER_AREA_RANGE))
+    colours = np.where(failed, TARGET, MEASURED)
+    figure, (state_axes, ratio_axes, strain_axes) = new_figure(3, wide=True)
+
+    state_axes.scatter(cases["tp"], cases["hs"], area, colours)
+    state_axes.set(xlabel="Tp (s)", ylabel="Hs (m)")
+
+    ratio_axes.axhline(1, color=TARGET)
+    ratio_axes.scatter(index, cases["hs_ratio"], area, colours)
+    ratio_axes.set(xlabel="case", ylabel="Hs over that of the band")
+
+    strain_axes.axhline(1, color=TARGET)
+    strain_axes.scatter(index, np.minimum(strain, _MAX_PLOTTED_STRAIN), area, colours)
+    strain_axes.set(xlabel="case", ylabel="closest check, over its limit", ylim=(0, None))
+
+    caption = f"{len(index):,} cases, of which {int(failed.sum()):,} failed a check (orange)."
+    return Panel("All cases", caption, data_uri(figure), wide=True)
+
+
+def _closest_cases(cases: Arrays) -> Panel:
+    strain = cases["strain"]
     rows = [
         (
-            str(index[at]),
-            f"{cases['hs'][at]:.3g} m",
-            f"{cases['tp'][at]:.3g} s",
-            str(cases["check"][at]),
-            f"{min(strain[at], 1000):.0%}",
+            str(cases["index"][row]),
+            f"{cases['hs'][row]:.3g} m",
+            f"{cases['tp'][row]:.3g} s",
+            str(cases["check"][row]),
+            f"{min(strain[row], _MAX_LISTED_STRAIN):.0%}",
         )
-        for at in np.argsort(-strain, kind="stable")[:_LISTED]
+        for row in np.argsort(-strain, kind="stable")[:_LISTED_CASES]
     ]
     table = Table(("case", "Hs", "Tp", "check", "of its limit"), rows)
-    yield Panel("Cases closest to a limit", "", table=table, wide=True)
+    return Panel("Cases closest to a limit", "", table=table, wide=True)

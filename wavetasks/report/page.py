@@ -1,4 +1,4 @@
-"""The page: a verdict, some facts, and sections of panels."""
+"""The HTML page of a report: a verdict, some facts, and sections of panels."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -11,6 +11,7 @@ from wavetasks.validation.limits import Outcome
 from wavetasks.validation.verdict import figures
 from wavetasks.version import __version__
 
+# In the order of the page. Each function yields its panel, or nothing if its curves are absent.
 _PANELS = (
     record_panels.surface,
     record_panels.series,
@@ -25,12 +26,14 @@ _PANELS = (
 
 
 class Section(NamedTuple):
+    """A group of panels under one heading, which is omitted if the title is empty."""
+
     title: str
     panels: Sequence[Panel]
 
 
 def panels(curves: Arrays) -> list[Panel]:
-    """Every figure that these curves allow."""
+    """Return every panel that can be drawn from these curves."""
     return [panel for draw in _PANELS for panel in draw(curves)]
 
 
@@ -41,7 +44,15 @@ def render_page(
     checks: Sequence[Outcome] = (),
     warnings: Sequence[str] = (),
 ) -> str:
-    """All text is escaped. Without checks there is no verdict."""
+    """Return the report as one self-contained HTML document, with all text escaped.
+
+    Args:
+        title: The page's heading.
+        facts: Pairs of a label and a value, shown under the heading.
+        sections: The panels. A section without any is left out.
+        checks: The outcomes of validation. Without them the page has no verdict.
+        warnings: Lines to highlight above the checks.
+    """
     environment = Environment(
         loader=PackageLoader("wavetasks.report", "."), autoescape=True, undefined=StrictUndefined
     )

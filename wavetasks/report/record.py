@@ -4,53 +4,74 @@ import math
 
 import numpy as np
 
+from wavetasks.analysis.channel import MIN_WAVE_SAMPLES, Channel
 from wavetasks.analysis.record import Analysis, Gauge
-from wavetasks.analysis.summary import channel_rows, pair_rows, record_facts
-from wavetasks.estimators.curves import HS_FRACTIONS, Curves, wave_curves
+from wavetasks.analysis.summary import Rows, channel_rows, pair_rows, record_facts
+from wavetasks.estimators.curves import HS_FRACTIONS, Curves, around_highest, wave_curves
 from wavetasks.estimators.record_spectrum import stretches
 from wavetasks.report.drawing import Panel, Table
 from wavetasks.report.page import Section, panels, render_page
 from wavetasks.waves.distributions import naess_heights
 
-_MAX_DRAWN = 12  # channels; the tables have all
-_SHOWN_PERIODS = 30
-_SHOWN_SAMPLES = 4000
+_MAX_DRAWN = 12  # chosen: channels, and pairs, that get figures; the tables list all
 
 
 def record_page(analysis: Analysis) -> str:
-    figures, drawn = analysis.as_json(), analysis.gauges[:_MAX_DRAWN]
-    tables = {"Channels": channel_rows(figures), "Pairs at their peak": pair_rows(figures)}
-    overview = [
-        Panel(title, "", table=Table(rows[0], rows[1:]), wide=True)
-        for title, rows in tables.items()
-        if rows
-    ]
-    sections = [Section("", overview)]
-    sections += [Section(gauge.channel.name, panels(_curves(gauge).arrays())) for gauge in drawn]
-    pairs = [curves for first, _, curves in analysis.pairs if first is analysis.pairs[0][0]]
-    crossed = [panel for curves in pairs[:_MAX_DRAWN] for panel in panels(curves.arrays())]
+    """Return the report of an analysis as one self-contained HTML document."""
+    figures = analysis.as_json()
+    tables = [_table_panel("Channels", channel_rows(figures))]
+    if rows := pair_rows(figures):
+        tables.append(_table_panel("Pairs at their peak", rows))
+    sections = [Section("", tables)]
+    for gauge in analysis.gauges[:_MAX_DRAWN]:
+        sections.append(Section(gauge.channel.name, panels(_gauge_curves(gauge).arrays())))
+    sections.append(Section("Between channels", _pair_panels(analysis)))
+
     facts = [("record", record_facts(figures))]
     if depth := analysis.depth:
         facts.append(("depth", "deep" if math.isinf(depth) else f"{depth:g} m"))
-    if len(drawn) < len(analysis.gauges):
-        facts.append(("figures", f"of the first {len(drawn)} channels; --channel picks others"))
-    sections.append(Section("Between channels", crossed))
+    if len(analysis.gauges) > _MAX_DRAWN:
+        facts.append(("figures", f"of the first {_MAX_DRAWN} channels; --channel picks others"))
     return render_page(figures["file"], facts, sections, warnings=analysis.warnings)
 
 
-def _curves(gauge: Gauge) -> Curves:
-    channel, spectrum = gauge.channel, gauge.channel.spectrum
-    periods = round(_SHOWN_PERIODS / (spectrum.peak * channel.step)) if spectrum else _SHOWN_SAMPLES
-    count = min(periods, _SHOWN_SAMPLES, len(channel.series))
-    start = np.clip(np.nanargmax(channel.series) - count // 2, 0, len(channel.series) - count)
-    shown = np.arange(start, start + count)
-    given = {"series": channel.series[shown], "series_time": shown * channel.step}
-    total = Curves(given={**given, "series_label": channel.name, "units": channel.unit or "m"})
+def _table_panel(title: str, rows: Rows) -> Panel:
+    return Panel(title, "", table=Table(header=rows[0], rows=rows[1:]), wide=True)
+
+
+def _pair_panels(analysis: Analysis) -> list[Panel]:
+    """Return the coherence of the first paired channel with each of the others."""
+    pairs = [pair for pair in analysis.pairs if pair.first is analysis.pairs[0].first]
+    return [panel for pair in pairs[:_MAX_DRAWN] for panel in panels(pair.curves.arrays())]
+
+
+def _gauge_curves(gauge: Gauge) -> Curves:
+    """Return all curves of one channel. Without a spectrum there is only its series."""
+    channel = gauge.channel
+    spectrum = channel.spectrum
+    total = _series_curves(channel)
     if not spectrum:
         return total
     hs = 4 * channel.std
-    for at in stretches(channel.series, 4):
-        total += wave_curves(channel.series[None, at], channel.step, hs)
+    for stretch in stretches(channel.series, MIN_WAVE_SAMPLES):
+        total += wave_curves(channel.series[None, stretch], channel.step, hs)
     total += Curves(given={"height_target": naess_heights(HS_FRACTIONS * hs, hs, *spectrum.waves)})
     total += spectrum.curves + channel.triads
-    return total + gauge.prediction.curves if gauge.prediction else total
+    if gauge.prediction:
+        total += gauge.prediction.curves
+    return total
+
+
+def _series_curves(channel: Channel) -> Curves:
+    """Return the stretch of the series around its highest value."""
+    peak = channel.spectrum.peak if channel.spectrum else None
+    gaps_lowest = np.where(np.isnan(channel.series), -np.inf, channel.series)
+    shown = around_highest(gaps_lowest, channel.step, peak)
+    return Curves(
+        given={
+            "series": channel.series[shown],
+            "series_time": shown * channel.step,
+            "series_label": channel.name,
+            "units": channel.unit or "m",
+        }
+    )

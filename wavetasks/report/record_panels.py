@@ -1,4 +1,7 @@
-"""Figures of the record itself: the surface, a series, and its single waves."""
+"""Panels in space and time: the surface, a series, and the statistics of individual waves.
+
+Each public function yields one panel, or nothing if the curves lack its arrays.
+"""
 
 from collections.abc import Iterator
 from typing import Any
@@ -19,32 +22,40 @@ from wavetasks.report.drawing import (
     units_of,
 )
 
+# All these values are chosen.
+_MAX_ASPECT = 4  # a longer or narrower surface is not drawn to scale
+_FEW_SAMPLES = 20  # a shorter series gets a marker at each sample
+_MIN_GROUP_BARS = 5
+
 
 def surface(curves: Arrays) -> Iterator[Panel]:
+    """Yield a map of the elevation, or a profile if the grid is a single line."""
     if "surface" not in curves:
         return
-    field, x, y = curves["surface"], curves["surface_x"], curves["surface_y"]
+    elevation, x, y = curves["surface"], curves["surface_x"], curves["surface_y"]
     figure, (axes,) = new_figure()
-    if min(field.shape) == 1:
-        axes.plot(x if len(x) > 1 else y, field.ravel(), color=MEASURED)
-        axes.set(xlabel="x (m)" if len(x) > 1 else "y (m)", ylabel="elevation (m)")
+    if min(elevation.shape) == 1:
+        position, label = (x, "x (m)") if len(x) > 1 else (y, "y (m)")
+        axes.plot(position, elevation.ravel(), color=MEASURED)
+        axes.set(xlabel=label, ylabel="elevation (m)")
     else:
-        size = float(np.abs(field).max()) or 1.0
-        style = {"cmap": "RdBu_r", "vmin": -size, "vmax": size, "interpolation": "bilinear"}
-        aspect = "equal" if 0.25 < np.ptp(x) / np.ptp(y) < 4 else "auto"
+        limit = float(np.abs(elevation).max()) or 1.0
+        style = {"cmap": "RdBu_r", "vmin": -limit, "vmax": limit, "interpolation": "bilinear"}
+        aspect = "equal" if 1 / _MAX_ASPECT < np.ptp(x) / np.ptp(y) < _MAX_ASPECT else "auto"
         extent = x[0], x[-1], y[0], y[-1]
-        image = axes.imshow(field, origin="lower", extent=extent, aspect=aspect, **style)
+        image = axes.imshow(elevation, origin="lower", extent=extent, aspect=aspect, **style)
         figure.colorbar(image, label="elevation (m)")
         axes.set(xlabel="x, east (m)", ylabel="y, north (m)")
     yield Panel("Surface", "Member 0 at time 0.", data_uri(figure))
 
 
 def series(curves: Arrays) -> Iterator[Panel]:
+    """Yield the time series around its highest value."""
     if "series" not in curves:
         return
     figure, (axes,) = new_figure()
     axes.axhline(0, color=OTHER, linewidth=0.5)
-    marker = "." if len(curves["series"]) < 20 else ""
+    marker = "." if len(curves["series"]) < _FEW_SAMPLES else ""
     axes.plot(curves["series_time"], curves["series"], color=MEASURED, linewidth=1, marker=marker)
     axes.set(xlabel="time (s)", ylabel=units_of(curves))
     caption = f"Around the highest value: {curves['series_label']}."
@@ -52,17 +63,18 @@ def series(curves: Arrays) -> Iterator[Panel]:
 
 
 def exceedance(curves: Arrays) -> Iterator[Panel]:
+    """Yield the exceedance probabilities of crests and of heights, beside their distributions."""
     if not np.sum(curves.get("heights", 0)):
         return
-    figure, (crests, heights) = new_figure(2, wide=True)
-    _exceedance(crests, curves["crests"], np.exp(-8 * HS_FRACTIONS**2), curves.get("crest_target"))
-    _exceedance(
-        heights, curves["heights"], np.exp(-2 * HS_FRACTIONS**2), curves.get("height_target")
-    )
-    crests.set(xlabel="crest / Hs", ylabel="share of waves above")
-    heights.set(xlabel="height / Hs")
-    crests.legend(["measured", "Rayleigh", "Forristall, second order"][: len(crests.lines)])
-    heights.legend(["measured", "Rayleigh", "Næss, with bandwidth"][: len(heights.lines)])
+    figure, (crest_axes, height_axes) = new_figure(2, wide=True)
+    rayleigh_crests = np.exp(-8 * HS_FRACTIONS**2)
+    rayleigh_heights = np.exp(-2 * HS_FRACTIONS**2)
+    _plot_exceedance(crest_axes, curves["crests"], rayleigh_crests, curves.get("crest_target"))
+    _plot_exceedance(height_axes, curves["heights"], rayleigh_heights, curves.get("height_target"))
+    crest_axes.set(xlabel="crest / Hs", ylabel="share of waves above")
+    height_axes.set(xlabel="height / Hs")
+    crest_axes.legend(["measured", "Rayleigh", "Forristall, second order"][: len(crest_axes.lines)])
+    height_axes.legend(["measured", "Rayleigh", "Næss, with bandwidth"][: len(height_axes.lines)])
     caption = (
         f"{int(curves['heights'].sum()):,} waves between zero up-crossings. A linear sea follows "
         "Rayleigh in its crests, and a second-order sea Forristall. The curves are for comparison, "
@@ -71,46 +83,61 @@ def exceedance(curves: Arrays) -> Iterator[Panel]:
     yield Panel("Crests and wave heights", caption, data_uri(figure), wide=True)
 
 
-def _exceedance(axes: Any, counts: Floats, rayleigh: Floats, target: Floats | None) -> None:
-    total = max(1, int(counts.sum()))
-    above = counts[::-1].cumsum()[::-1] / total
-    seen = above > 0
-    axes.semilogy(HS_FRACTIONS[seen], above[seen], ".", color=MEASURED, markersize=4)
+def _plot_exceedance(axes: Any, counts: Floats, rayleigh: Floats, target: Floats | None) -> None:
+    """Plot a histogram's exceedance, Rayleigh's, and the target's if that is known everywhere."""
+    n_waves = max(1, int(counts.sum()))
+    probability = counts[::-1].cumsum()[::-1] / n_waves
+    observed = probability > 0
+    axes.semilogy(HS_FRACTIONS[observed], probability[observed], ".", color=MEASURED, markersize=4)
     axes.semilogy(HS_FRACTIONS, rayleigh, "--", color=OTHER)
     if target is not None and np.isfinite(target).all():
         axes.semilogy(HS_FRACTIONS, target, color=TARGET)
-    axes.set(xlim=(0, 1.1 * HS_FRACTIONS[seen].max(initial=0.5)), ylim=(0.3 / total, 1.3))
+    axes.set(xlim=(0, 1.1 * HS_FRACTIONS[observed].max(initial=0.5)), ylim=(0.3 / n_waves, 1.3))
 
 
 def crossing_statistics(curves: Arrays) -> Iterator[Panel]:
-    if not (count := int(np.sum(curves.get("heights", 0)))):
+    """Yield a table of the heights and periods of all waves, and of the highest."""
+    n_waves = int(np.sum(curves.get("heights", 0)))
+    if not n_waves:
         return
     counts, units = curves["heights"], units_of(curves)
+    height_sums, period_sums = curves["height_sums"], curves["period_sums"]
     rows = [("Hs, from the variance", f"{float(curves['hs']):.3g} {units}", "")]
-    for name, share in (("all waves", 1), ("highest third", 1 / 3), ("highest tenth", 0.1)):
-        higher = counts[::-1].cumsum()[::-1] - counts
-        taken = np.clip(share * count - higher, 0, counts) / np.maximum(counts, 1) / (share * count)
-        height, period = taken @ curves["height_sums"], taken @ curves["period_sums"]
+    for name, fraction in (("all waves", 1), ("highest third", 1 / 3), ("highest tenth", 0.1)):
+        weights = _weights_of_highest(counts, fraction * n_waves)
+        height, period = weights @ height_sums, weights @ period_sums
         rows.append((f"mean of {name}", f"{height:.3g} {units}", f"{period:.3g} s"))
     top = np.flatnonzero(counts)[-1]
-    height, period = (curves[name][top] / counts[top] for name in ("height_sums", "period_sums"))
+    height, period = height_sums[top] / counts[top], period_sums[top] / counts[top]
     rows.append(("highest wave", f"{height:.3g} {units}", f"{period:.3g} s"))
     table = Table(("", "height", "period"), rows)
-    yield Panel("Zero-crossing statistics", f"Of {count:,} waves.", table=table)
+    yield Panel("Zero-crossing statistics", f"Of {n_waves:,} waves.", table=table)
+
+
+def _weights_of_highest(counts: Floats, n_highest: float) -> Floats:
+    """Return the weights that turn sums in each bin into a mean over the highest waves.
+
+    The bin in which the `n_highest` waves end is counted in proportion.
+    """
+    n_above = counts[::-1].cumsum()[::-1] - counts
+    n_included = np.clip(n_highest - n_above, 0, counts)
+    return np.asarray(n_included / np.maximum(counts, 1) / n_highest)
 
 
 def groups(curves: Arrays) -> Iterator[Panel]:
-    if not (count := int(np.sum(curves.get("groups", 0)))):
+    """Yield the distribution of group lengths, beside that for independent wave heights."""
+    if not (n_groups := int(np.sum(curves.get("groups", 0)))):
         return
-    counts = curves["groups"][: max(5, np.flatnonzero(curves["groups"])[-1]) + 1]
+    longest = np.flatnonzero(curves["groups"])[-1]
+    counts = curves["groups"][: max(_MIN_GROUP_BARS, longest) + 1]
     lengths = np.arange(len(counts))
-    high = lengths @ counts / curves["heights"].sum()
+    high_fraction = lengths @ counts / curves["heights"].sum()
     figure, (axes,) = new_figure()
-    axes.bar(lengths[1:], counts[1:] / count, color=MEASURED, label="measured")
-    chance = (1 - high) * high ** (lengths[1:] - 1)
-    axes.plot(lengths[1:], chance, "o--", color=TARGET, label="if heights were independent")
+    axes.bar(lengths[1:], counts[1:] / n_groups, color=MEASURED, label="measured")
+    geometric = (1 - high_fraction) * high_fraction ** (lengths[1:] - 1)
+    axes.plot(lengths[1:], geometric, "o--", color=TARGET, label="if heights were independent")
     axes.set(xlabel="waves in a row higher than Hs", ylabel="share of groups")
     axes.xaxis.get_major_locator().set_params(integer=True)
     axes.legend()
-    caption = f"{count:,} groups, of {lengths @ counts / count:.2f} waves on average."
+    caption = f"{n_groups:,} groups, of {lengths @ counts / n_groups:.2f} waves on average."
     yield Panel("Wave groups", caption, data_uri(figure))

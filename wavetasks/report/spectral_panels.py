@@ -1,4 +1,7 @@
-"""Figures of the estimates: spectrum, coherence and phase, bispectrum."""
+"""Panels in frequency: spectra, coherence and phase, and the bispectrum.
+
+Each public function yields one panel, or nothing if the curves lack its arrays.
+"""
 
 from collections.abc import Iterator
 from typing import Any
@@ -19,21 +22,29 @@ from wavetasks.report.drawing import (
     units_of,
 )
 
+# Chosen: the lowest level that each figure shows, as a fraction of its highest.
+_SPECTRUM_FLOOR = 1e-5
+_CHANNELS_FLOOR = 1e-6
+_COHERENCE_FLOOR = 1e-4
+# Chosen: the bispectrum's colours are logarithmic down to its largest value over this.
+_BISPECTRUM_LOG_RANGE = 30
+
 
 def _shown_bins(density: Floats) -> slice:
-    """Up to a little beyond the last bin within five decades of the peak."""
-    last = np.flatnonzero(density >= 1e-5 * density.max())[-1]
+    """Return the bins up to a little beyond the last one above `_SPECTRUM_FLOOR`."""
+    last = np.flatnonzero(density >= _SPECTRUM_FLOOR * density.max())[-1]
     return slice(0, int(1.1 * last) + 2)
 
 
 def spectrum(curves: Arrays) -> Iterator[Panel]:
+    """Yield the estimated spectrum with its target and limits, on linear and logarithmic axes."""
     if not np.sum(curves.get("spectrum", 0)) > 0:
         return
     freq, density = curves["freq"], curves["spectrum"] / curves["segments"]
     target = curves.get("spectrum_target")
     shown = _shown_bins(density if target is None else np.maximum(density, target))
-    figure, both = new_figure(2, wide=True)
-    for axes in both:
+    figure, (linear_axes, log_axes) = new_figure(2, wide=True)
+    for axes in (linear_axes, log_axes):
         if "spectrum_low" in curves:
             low, high = curves["spectrum_low"], curves["spectrum_high"]
             axes.fill_between(freq[: len(low)], low, high, color=BAND, label="allowed")
@@ -42,57 +53,65 @@ def spectrum(curves: Arrays) -> Iterator[Panel]:
         style = "-" if target is None else "."
         axes.plot(freq, density, style, color=MEASURED, markersize=4, label="Welch estimate")
         axes.set(xlabel="frequency (Hz)", xlim=(0, freq[shown][-1]))
-    both[0].set(ylabel=f"{units_of(curves)}²/Hz", ylim=(0, None))
-    both[0].legend()
-    both[1].set(yscale="log", ylim=(1e-5 * density.max(), 3 * density.max()))
+    linear_axes.set(ylabel=f"{units_of(curves)}²/Hz", ylim=(0, None))
+    linear_axes.legend()
+    log_axes.set(yscale="log", ylim=(_SPECTRUM_FLOOR * density.max(), 3 * density.max()))
     caption = f"From {int(curves['segments']):,} segments, on a linear and a logarithmic scale."
     yield Panel("Spectrum", caption, data_uri(figure), wide=True)
 
 
 def channels(curves: Arrays) -> Iterator[Panel]:
+    """Yield the spectra of several channels with their targets, each divided by its variance."""
     if "channel_spectra" not in curves:
         return
     figure, (axes,) = new_figure(wide=True)
     freq, targets = curves["freq"], curves["channel_targets"]
-    for place, (sums, target) in enumerate(zip(curves["channel_spectra"], targets, strict=True)):
-        unit, colour = np.trapezoid(target, freq), f"C{place}"
-        axes.semilogy(freq, target / unit, color=colour, linewidth=1, label=str(place + 1))
-        axes.semilogy(freq, sums / curves["segments"] / unit, ".", color=colour, markersize=3)
+    for index, (sums, target) in enumerate(zip(curves["channel_spectra"], targets, strict=True)):
+        variance = np.trapezoid(target, freq)
+        colour = f"C{index}"
+        axes.semilogy(freq, target / variance, color=colour, linewidth=1, label=str(index + 1))
+        axes.semilogy(freq, sums / curves["segments"] / variance, ".", color=colour, markersize=3)
     shown = _shown_bins((targets / targets.max(axis=1, keepdims=True)).max(axis=0))
     top = axes.get_ylim()[1]
     axes.set(xlabel="frequency (Hz)", ylabel="density over variance (1/Hz)")
-    axes.set(xlim=(0, freq[shown][-1]), ylim=(1e-6 * top, top))
+    axes.set(xlim=(0, freq[shown][-1]), ylim=(_CHANNELS_FLOOR * top, top))
     axes.legend(ncols=4)
-    names = "; ".join(f"{at + 1}: {name}" for at, name in enumerate(curves["channel_names"]))
+    names = "; ".join(f"{index + 1}: {name}" for index, name in enumerate(curves["channel_names"]))
     yield Panel(
         "Channels", f"Lines are targets, dots estimates. {names}.", data_uri(figure), wide=True
     )
 
 
 def pair(curves: Arrays) -> Iterator[Panel]:
+    """Yield the squared coherence and the phase of two series, where both have energy."""
     if "pair_cross" not in curves or not curves["pair_power"].min(axis=0).max() > 0:
         return
-    level = np.sqrt(curves["pair_power"].prod(axis=0))
-    strong = level >= 1e-4 * level.max()
-    freq, estimate = curves["freq"][strong], curves["pair_cross"][strong] / level[strong]
-    figure, (size, phase) = new_figure(2, wide=True)
+    mean_power = np.sqrt(curves["pair_power"].prod(axis=0))
+    strong = mean_power >= _COHERENCE_FLOOR * mean_power.max()
+    freq = curves["freq"][strong]
+    estimate = curves["pair_cross"][strong] / mean_power[strong]
+    figure, (coherence_axes, phase_axes) = new_figure(2, wide=True)
     if "pair_target" in curves:
         target = curves["pair_target"][strong]
-        size.plot(freq, np.abs(target) ** 2, color=TARGET, label="target")
+        coherence_axes.plot(freq, np.abs(target) ** 2, color=TARGET, label="target")
         degrees = np.degrees(np.angle(target))
-        jumps = np.abs(np.diff(degrees, prepend=degrees[0])) > 180
-        phase.plot(freq, np.where(jumps, np.nan, degrees), color=TARGET)
-    size.plot(freq, np.abs(estimate) ** 2, ".", color=MEASURED, markersize=4, label="estimate")
-    phase.plot(freq, np.degrees(np.angle(estimate)), ".", color=MEASURED, markersize=4)
-    size.set(xlabel="frequency (Hz)", ylabel="squared coherence", ylim=(0, 1.05))
-    phase.set(xlabel="frequency (Hz)", ylabel="phase (°)", ylim=(-190, 190))
-    phase.set_yticks(range(-180, 181, 90))
-    size.legend()
+        # The line is broken where the phase wraps around.
+        wraps = np.abs(np.diff(degrees, prepend=degrees[0])) > 180
+        phase_axes.plot(freq, np.where(wraps, np.nan, degrees), color=TARGET)
+    coherence_axes.plot(
+        freq, np.abs(estimate) ** 2, ".", color=MEASURED, markersize=4, label="estimate"
+    )
+    phase_axes.plot(freq, np.degrees(np.angle(estimate)), ".", color=MEASURED, markersize=4)
+    coherence_axes.set(xlabel="frequency (Hz)", ylabel="squared coherence", ylim=(0, 1.05))
+    phase_axes.set(xlabel="frequency (Hz)", ylabel="phase (°)", ylim=(-190, 190))
+    phase_axes.set_yticks(range(-180, 181, 90))
+    coherence_axes.legend()
     caption = f"Of one pair: {curves['pair_label']}. A negative phase means that the second lags."
     yield Panel("Coherence and phase", caption, data_uri(figure), wide=True)
 
 
 def bispectrum(curves: Arrays) -> Iterator[Panel]:
+    """Yield maps of the estimated bispectrum, of its theory if given, and of the bicoherence."""
     if "triad" not in curves:
         return
     estimate = curves["triad"] / curves["triad_segments"] * curves["triad_to_density"]
@@ -100,16 +119,20 @@ def bispectrum(curves: Arrays) -> Iterator[Panel]:
     if "triad_target" in curves:
         planes["theory"] = curves["triad_target"] * curves["triad_to_density"]
     planes["estimate, imaginary part"] = estimate.imag
-    size = max(float(np.abs(each).max()) for each in planes.values()) or 1.0
-    figure, (*axes, last) = new_figure(len(planes) + 1, wide=True)
-    norm = SymLogNorm(size / 30, vmin=-size, vmax=size)
-    for each, (title, values) in zip(axes, planes.items(), strict=True):
-        image = _plane(each, curves, title, values, cmap="RdBu_r", norm=norm)
-    figure.colorbar(image, ax=axes, label=f"{units_of(curves)}³/Hz²", location="bottom", aspect=60)
+    limit = max(float(np.abs(values).max()) for values in planes.values()) or 1.0
+    figure, (*plane_axes, bicoherence_axes) = new_figure(len(planes) + 1, wide=True)
+    norm = SymLogNorm(limit / _BISPECTRUM_LOG_RANGE, vmin=-limit, vmax=limit)
+    for axes, (title, values) in zip(plane_axes, planes.items(), strict=True):
+        image = _plot_cells(axes, curves, title, values, cmap="RdBu_r", norm=norm)
+    figure.colorbar(
+        image, ax=plane_axes, label=f"{units_of(curves)}³/Hz²", location="bottom", aspect=60
+    )
     squared = bicoherence(curves["triad"], curves["triad_pair_power"], curves["triad_third_power"])
-    image = _plane(last, curves, "squared bicoherence", squared, cmap="viridis", vmin=0)
-    figure.colorbar(image, ax=last, location="bottom")
-    axes[0].set(ylabel="second frequency (Hz)")
+    image = _plot_cells(
+        bicoherence_axes, curves, "squared bicoherence", squared, cmap="viridis", vmin=0
+    )
+    figure.colorbar(image, ax=bicoherence_axes, location="bottom")
+    plane_axes[0].set(ylabel="second frequency (Hz)")
     caption = (
         f"From {int(curves['triad_segments']):,} segments. Red triads sharpen crests, and blue "
         "ones lower the water under groups. In a linear sea the theory is zero."
@@ -117,8 +140,10 @@ def bispectrum(curves: Arrays) -> Iterator[Panel]:
     yield Panel("Bispectrum", caption, data_uri(figure), wide=True)
 
 
-def _plane(axes: Any, curves: Arrays, title: str, values: Floats, **style: Any) -> Any:
-    (first, second), step = curves["triad_cells"], float(curves["triad_step"])
+def _plot_cells(axes: Any, curves: Arrays, title: str, values: Floats, **style: Any) -> Any:
+    """Draw one value for each cell of the bispectrum as a map, and return the image."""
+    first, second = curves["triad_cells"]
+    step = float(curves["triad_step"])
     plane = np.full((second.max() + 1, first.max() + 1), np.nan)
     plane[second, first] = values
     extent = (np.array([0, plane.shape[1], 0, plane.shape[0]]) - 0.5) * step

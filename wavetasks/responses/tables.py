@@ -1,46 +1,77 @@
-"""Values between the nodes of a transfer function's table. Outside it they are zero."""
+"""Tabulated transfer functions, and values between their nodes. Outside a table they are zero.
 
-from collections.abc import Mapping
+Tables keep the convention of hydrodynamic programs: they multiply exp(+i omega t), so a positive
+phase is a lead. A heading is the way that the waves travel, in degrees anticlockwise from the bow.
+"""
+
+from dataclasses import dataclass
 
 import numpy as np
 
 from wavetasks.arrays import Array, Complexes, Floats, Ints
+from wavetasks.numerics.geometry import Course
+from wavetasks.waves.components import Waves
 
-_WIDEST_GAP = 90 + 1e-6  # degrees; across a wider one nothing is interpolated
-_REVERSAL = np.radians(150)
+_WIDEST_GAP = 90 + 1e-6  # degrees; nothing is interpolated between headings further apart
+_ON_NODE = 1e-4  # degrees; a heading this close to a node counts as tabulated
+_SIGN_CHANGE = np.radians(150)  # a larger jump in phase between two nodes is a zero crossing
 
 
-def between(nodes: Floats, at: Floats) -> tuple[Ints, Floats, Array]:
-    """The node below each value, the share of the way to the next, and whether it is inside."""
-    below = np.clip(np.searchsorted(nodes, at, "right") - 1, 0, len(nodes) - 2)
-    share = (at - nodes[below]) / (nodes[below + 1] - nodes[below])
+@dataclass(frozen=True, eq=False)
+class TransferTable:
+    """An RAO or a mean drift coefficient, by frequency and heading."""
+
+    freq: Floats  # Hz, ascending
+    values: Complexes  # (freq, heading); one column if there are no headings
+    heading: Floats | None = None  # ascending from 0 to 360
+    symmetry_guessed: bool = False  # one side was mirrored without the user's word
+    units: str = ""
+
+
+@dataclass(frozen=True, eq=False)
+class QtfTable:
+    """A quadratic transfer function, by the frequencies of two waves."""
+
+    freq: Floats  # Hz, ascending
+    sum: Complexes | None  # (freq, freq), symmetric
+    difference: Complexes | None  # (freq, freq), Hermitian
+
+
+ResponseTable = TransferTable | QtfTable
+
+
+def bracket(nodes: Floats, values: Floats) -> tuple[Ints, Floats, Array]:
+    """Return the node below each value, the share of the way to the next, and if it is in range."""
+    below = np.clip(np.searchsorted(nodes, values, "right") - 1, 0, len(nodes) - 2)
+    share = (values - nodes[below]) / (nodes[below + 1] - nodes[below])
     return below, share.clip(0, 1), (share >= -1e-9) & (share <= 1 + 1e-9)
 
 
-def _blend(low: Complexes, high: Complexes, share: Floats) -> Complexes:
-    """Amplitude and phase are linear, except across a change of sign, which passes through zero."""
-    turn = np.angle(high * low.conj())
-    polar = (np.abs(low) * (1 - share) + np.abs(high) * share) * np.exp(
-        1j * (np.angle(low) + turn * share)
-    )
-    straight = (np.abs(turn) > _REVERSAL) | (low * high == 0)
-    return np.asarray(np.where(straight, low + (high - low) * share, polar))
-
-
-def look_up(table: Mapping[str, Array], freq: Floats, heading: Floats) -> tuple[Complexes, Array]:
-    """For waves at headings in degrees from the bow. Also whether the table covers each."""
-    row, along, inside = between(table["freq"], freq)
-    values = table["values"].astype(complex)
+def look_up(table: TransferTable, waves: Waves, course: Course) -> tuple[Complexes, Array]:
+    """Return the table's value for each wave that meets a body, and whether the table covers it."""
+    row, freq_share, covered = bracket(table.freq, waves.omega / (2 * np.pi))
+    values = table.values.astype(complex)
 
     def in_column(column: Ints | int) -> Complexes:
-        return _blend(values[row, column], values[row + 1, column], along)
+        return _interpolate(values[row, column], values[row + 1, column], freq_share)
 
-    if "heading" not in table:
-        return in_column(0) * inside, inside
-    nodes = np.append(table["heading"], table["heading"][0] + 360)
-    column, across, _ = between(nodes, (heading - nodes[0]) % 360 + nodes[0])
+    if table.heading is None:
+        return in_column(0) * covered, covered
+
+    bow = 0 if course.heading is None else 90 - course.heading
+    heading = np.degrees(np.arctan2(waves.ky, waves.kx)) - bow
+    nodes = np.append(table.heading, table.heading[0] + 360)
+    column, share, _ = bracket(nodes, (heading - nodes[0]) % 360 + nodes[0])
     gap = np.diff(nodes)[column]
-    inside &= (gap <= _WIDEST_GAP) | (np.minimum(across, 1 - across) * gap < 1e-4)
-    return _blend(
-        in_column(column), in_column((column + 1) % values.shape[1]), across
-    ) * inside, inside
+    covered &= (gap <= _WIDEST_GAP) | (np.minimum(share, 1 - share) * gap < _ON_NODE)
+    next_column = (column + 1) % values.shape[1]
+    return _interpolate(in_column(column), in_column(next_column), share) * covered, covered
+
+
+def _interpolate(low: Complexes, high: Complexes, share: Floats) -> Complexes:
+    """Interpolate amplitude and phase linearly, but pass through zero at a change of sign."""
+    turn = np.angle(high * low.conj())
+    amplitude = np.abs(low) * (1 - share) + np.abs(high) * share
+    polar = amplitude * np.exp(1j * (np.angle(low) + turn * share))
+    through_zero = (np.abs(turn) > _SIGN_CHANGE) | (low * high == 0)
+    return np.asarray(np.where(through_zero, low + (high - low) * share, polar))

@@ -1,122 +1,134 @@
 """Every response in one form: a Volterra series in the waves, cut after two terms.
 
-    y = Re sum of linear(m) A_m + 1/2 Re sum of kernel(m, n, +1) A_m A_n + kernel(m, n, -1) A_m A_n*
+    y = Re Σ linear(m) A_m + ½ Re Σ [kernel(m, n, +1) A_m A_n + kernel(m, n, -1) A_m conj A_n]
 
-with A = amplitude exp(i (k · x - omega t)). The second-order elevation has this form too.
+Here A = amplitude exp(i (k · x - omega t)). The second-order elevation has this form too.
 """
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
-from wavetasks.arrays import Array, Complexes, Floats, Ints
-from wavetasks.ensemble.model import Case, Ensemble
-from wavetasks.kernels.time_nufft import encountered
-from wavetasks.recipe.responses import Oscillator, Rao
-from wavetasks.responses.tables import between, look_up
-from wavetasks.waves.components import Waves
+from wavetasks.arrays import Array, Floats, Ints
+from wavetasks.numerics.geometry import Course
+from wavetasks.recipe.responses import Oscillator
+from wavetasks.responses.tables import QtfTable, ResponseTable, TransferTable, bracket, look_up
+from wavetasks.spectra.case import SeaCase
+from wavetasks.waves.bound import BoundWaves
+from wavetasks.waves.components import Waves, encountered
+from wavetasks.waves.interaction import interaction_coefficients
+from wavetasks.waves.kinematics import Modes
+from wavetasks.waves.pairs import Pairs
 
-Kernel = Callable[[Ints, Ints, Ints], Array]  # of two waves by index, and a sign
+QuadraticKernel = Callable[[Ints, Ints, Ints], Array]  # of two waves by index, and a sign
 
 
 @dataclass(frozen=True, eq=False)
 class Response:
+    """The transfer functions of a response at one point, for any waves of one case."""
+
     linear: Callable[[Waves], Array]
-    kernel: Callable[[Waves], Kernel] | None = None
+    kernel: Callable[[Waves], QuadraticKernel] | None = None
     n_interacting: int = 0  # how many waves, from the lowest, the kernel takes
-    has_sums: bool = False
+    has_sums: bool = False  # whether it has sum frequencies, and not only differences
 
     def drift(self, waves: Waves) -> Floats:
-        """The mean that each paired wave makes, over its squared amplitude."""
-        each = np.arange(self.n_interacting)
-        return self.kernel(waves)(each, each, 0 * each - 1).real / 2 if self.kernel else 0.0 * each
+        """Return the mean response to each interacting wave, over its squared amplitude."""
+        index = np.arange(self.n_interacting)
+        if self.kernel is None:
+            return np.zeros(len(index))
+        return np.asarray(self.kernel(waves)(index, index, np.full_like(index, -1)).real / 2)
 
 
-def response_of(ensemble: Ensemble, case: Case, name: str, column: int) -> Response:
-    """At one point, whose heading is that of the bow."""
-    if name == "elevation":
-        return _elevation(case)
-    keys = ensemble.recipe.responses_by_name[name]
-    if isinstance(keys, Oscillator):
-        velocity = (
-            np.zeros(2) if ensemble.sites.velocity is None else ensemble.sites.velocity[column]
-        )
-        return _driven(keys, response_of(ensemble, case, keys.input, column), velocity)
-    table = ensemble.tables_of(f"responses/{name}")
+def elevation_response(case: SeaCase) -> Response:
+    """Return the elevation itself, with its bound waves at order 2."""
 
-    def looked_up(waves: Waves) -> tuple[Complexes, Array]:
-        return look_up(table, *as_tabulated(ensemble, waves, column))
+    def kernel(waves: Waves) -> QuadraticKernel:
+        signed = np.array([waves.omega, waves.kx, waves.ky])
 
-    if isinstance(keys, Rao):
-        return Response(lambda waves: looked_up(waves)[0].conj())
-    n_interacting = int((case.lattice.freq <= table["freq"][-1] * (1 + 1e-9)).sum()) * bool(
-        case.variance
-    )
-    if "values" in table:
-        return Response(_nothing, lambda waves: _newman(*looked_up(waves)), n_interacting)
-    return Response(
-        _nothing, lambda waves: _from_table(table, waves), n_interacting, "sum" in table
-    )
+        def of_pairs(m: Ints, n: Ints, sign: Ints) -> Array:
+            return interaction_coefficients(signed[:, m], sign * signed[:, n], case.water)[0]
+
+        return of_pairs
+
+    return Response(lambda waves: np.ones(len(waves.omega)), kernel, case.n_interacting, True)
 
 
-def as_tabulated(ensemble: Ensemble, waves: Waves, column: int) -> tuple[Floats, Floats]:
-    """Frequencies in Hz, and headings in degrees anticlockwise from the bow."""
-    course = (ensemble.recipe.points or [])[column].heading
-    bow = 0 if course is None else 90 - course
-    return waves.omega / (2 * np.pi), np.degrees(np.arctan2(waves.ky, waves.kx)) - bow
+def rao_response(table: TransferTable, course: Course) -> Response:
+    """Return the linear response of a body. The table has the opposite sign of time."""
+    return Response(lambda waves: look_up(table, waves, course)[0].conj())
 
 
-def _nothing(waves: Waves) -> Floats:
-    return np.zeros(len(waves.omega))
+def qtf_response(table: ResponseTable, case: SeaCase, course: Course) -> Response:
+    """Return the response of a full QTF, or Newman's approximation from mean drift coefficients."""
+    in_table = case.lattice.freq <= table.freq[-1] * (1 + 1e-9)
+    n_interacting = 0 if case.is_flat else int(in_table.sum())
+
+    def no_linear_part(waves: Waves) -> Floats:
+        return np.zeros(len(waves.omega))
+
+    if isinstance(table, TransferTable):
+        return Response(no_linear_part, partial(_newman_kernel, table, course), n_interacting)
+    has_sums = table.sum is not None
+    return Response(no_linear_part, partial(_bilinear_kernel, table), n_interacting, has_sums)
 
 
-def _elevation(case: Case) -> Response:
-    def kernel(waves: Waves) -> Kernel:
-        from wavetasks.waves.interaction import coupling
-
-        signed, sea = np.array([waves.omega, waves.kx, waves.ky]), case.sea
-        return lambda m, n, sign: coupling(
-            signed[:, m], sign * signed[:, n], sea.depth, sea.gravity
-        )[0]
-
-    return Response(lambda waves: _nothing(waves) + 1, kernel, case.n_interacting, True)
-
-
-def _newman(values: Complexes, known: Array) -> Kernel:
-    """The mean of the two waves' drift coefficients, where both have one."""
+def _newman_kernel(table: TransferTable, course: Course, waves: Waves) -> QuadraticKernel:
+    """Give a difference pair the mean of its two drift coefficients, where both have one."""
+    values, covered = look_up(table, waves, course)
     drift = values.real
-    return lambda m, n, sign: (drift[m] + drift[n]) * ((sign < 0) & known[m] & known[n])
+    return lambda m, n, sign: (drift[m] + drift[n]) * ((sign < 0) & covered[m] & covered[n])
 
 
-def _from_table(table: Mapping[str, Array], waves: Waves) -> Kernel:
-    """A table has no 1/2 before its sums, and the opposite sign of time."""
-    node, share, inside = between(table["freq"], waves.omega / (2 * np.pi))
-    low, high = (1 - share) * inside, share * inside
-    blank = np.zeros((len(table["freq"]),) * 2)
-    both = 2 * np.array([table.get(name, blank) for name in ("difference", "sum")], complex).conj()
+def _bilinear_kernel(table: QtfTable, waves: Waves) -> QuadraticKernel:
+    """Interpolate a QTF, which has no ½ before its sums, and the opposite sign of time."""
+    node, share, covered = bracket(table.freq, waves.omega / (2 * np.pi))
+    low, high = (1 - share) * covered, share * covered
+    zeros = np.zeros((len(table.freq), len(table.freq)))
+    parts = [zeros if part is None else part for part in (table.difference, table.sum)]
+    both = 2 * np.array(parts, complex).conj()
     rows = both[:, node] * low[:, None] + both[:, node + 1] * high[:, None]
 
-    def kernel(m: Ints, n: Ints, sign: Ints) -> Array:
+    def of_pairs(m: Ints, n: Ints, sign: Ints) -> Array:
         part = (sign + 1) // 2
         return np.asarray(rows[part, m, node[n]] * low[n] + rows[part, m, node[n] + 1] * high[n])
 
-    return kernel
+    return of_pairs
 
 
-def _driven(keys: Oscillator, force: Response, velocity: Floats) -> Response:
+def oscillator_response(section: Oscillator, force: Response, course: Course) -> Response:
+    """Return the steady solution of mass y'' + damping y' + stiffness y = gain * force."""
+
     def compliance(omega: Floats) -> Array:
-        impedance = keys.stiffness - keys.mass * omega**2 - 1j * keys.damping * omega
-        return np.asarray(keys.gain / impedance)
+        impedance = section.stiffness - section.mass * omega**2 - 1j * section.damping * omega
+        return np.asarray(section.gain / impedance)
 
     def linear(waves: Waves) -> Array:
-        return np.asarray(force.linear(waves) * compliance(encountered(waves, velocity)))
+        return np.asarray(force.linear(waves) * compliance(encountered(waves, course.velocity)))
 
-    if (forcing := force.kernel) is None:
+    if (force_kernel := force.kernel) is None:
         return Response(linear)
 
-    def kernel(waves: Waves) -> Kernel:
-        inner, omega = forcing(waves), waves.omega
-        return lambda m, n, sign: inner(m, n, sign) * compliance(omega[m] + sign * omega[n])
+    def kernel(waves: Waves) -> QuadraticKernel:
+        of_force, omega = force_kernel(waves), waves.omega
+        return lambda m, n, sign: of_force(m, n, sign) * compliance(omega[m] + sign * omega[n])
 
     return replace(force, linear=linear, kernel=kernel)
+
+
+def response_waves(response: Response, case: SeaCase, waves: Waves) -> BoundWaves:
+    """Return the second-order part of a response, in the form that the kernels sum."""
+    if response.kernel is None:
+        raise TypeError("a linear response has no second-order part")
+    kernel, count = response.kernel(waves), response.n_interacting
+
+    def coefficients(pairs: Pairs, _: Modes) -> Array:
+        first, partner = pairs.wave_indices
+        is_sum = partner < count
+        second = np.where(is_sum, count - 1 - partner, partner - count)
+        return kernel(first, second, np.where(is_sum, 1, -1))
+
+    mean = (response.drift(waves) * np.abs(waves.amplitude[:count]) ** 2).sum()
+    return BoundWaves(waves.first(count), case.lattice, case.water, coefficients, float(mean))

@@ -11,58 +11,76 @@ import numpy as np
 from wavetasks.arrays import Complexes, Floats, Ints
 from wavetasks.spectra.spreading import nearest_bins, tabulate_quantiles
 
-# Moments rounded to two digits can lie just outside what any distribution has. Reflection
-# coefficients inside the unit circle bring them back, and leave the mean direction alone.
+# Moments rounded to two digits may belong to no distribution. This chosen limit on the reflection
+# coefficients makes them valid again, and leaves the mean direction alone.
 _MAX_REFLECTION = 0.995
 
-_CIRCLE = np.exp(1j * np.linspace(-np.pi, np.pi, 1024, endpoint=False))
+# Nodes at which the density is tabulated. Their number is chosen.
+_UNIT_CIRCLE = np.exp(1j * np.linspace(-np.pi, np.pi, 1024, endpoint=False))
 
 
-def _inside_circle(values: Complexes) -> Complexes:
+def _limit_modulus(values: Complexes) -> Complexes:
+    """Return the values with their phases kept, and their moduli at most `_MAX_REFLECTION`."""
     return np.asarray(values * _MAX_REFLECTION / np.maximum(np.abs(values), _MAX_REFLECTION))
 
 
 @dataclass(frozen=True, eq=False)
 class MaxEntropy:
-    """A frequency takes the distribution of the nearest measured bin."""
+    """A `Spreading` of maximum entropy, with one distribution at each measured frequency.
+
+    Each frequency takes the distribution of the nearest measured frequency.
+
+    Attributes:
+        freq: The measured frequencies, in Hz.
+        first: The mean of exp(i heading), which is the first reflection coefficient.
+        reflection: The second reflection coefficient of the autoregression.
+    """
 
     freq: Floats
-    first: Complexes  # mean of exp(i heading) in each bin
+    first: Complexes
     reflection: Complexes
 
     @classmethod
     def fit(cls, freq: Floats, first: Complexes, second: Complexes) -> "MaxEntropy":
-        first = _inside_circle(first)
-        return cls(freq, first, _inside_circle((second - first**2) / (1 - np.abs(first) ** 2)))
+        """Return the distribution with these means of exp(i heading) and exp(2i heading)."""
+        first = _limit_modulus(first)
+        return cls(freq, first, _limit_modulus((second - first**2) / (1 - np.abs(first) ** 2)))
 
-    def _coefficients(self, bins: Ints) -> tuple[Complexes, Complexes]:
-        first, reflection = self.first[bins], self.reflection[bins]
+    def _coefficients(self, nearest: Ints) -> tuple[Complexes, Complexes]:
+        """Return the autoregression's coefficients at lags 1 and 2, for some measured bins."""
+        first, reflection = self.first[nearest], self.reflection[nearest]
         return first - reflection * first.conj(), reflection
 
     def mean(self, freq: Floats) -> Floats:
-        bins, rows = nearest_bins(self.freq, freq)
-        return np.asarray(np.angle(self.first[bins])[rows])
+        """Return the mean heading at each frequency, in radians."""
+        nearest, rows = nearest_bins(self.freq, freq)
+        return np.asarray(np.angle(self.first[nearest])[rows])
 
     def quantiles(self, freq: Floats) -> tuple[Floats, Ints]:
-        bins, rows = nearest_bins(self.freq, freq)
-        rows_of = zip(self.first[bins], *self._coefficients(bins), strict=True)
-        return np.array([_quantiles(*row) for row in rows_of]), rows
+        """Return rows of headings at `QUANTILE_LEVELS`, and the row for each frequency."""
+        nearest, rows = nearest_bins(self.freq, freq)
+        models = zip(self.first[nearest], *self._coefficients(nearest), strict=True)
+        return np.array([_quantiles(*model) for model in models]), rows
 
     def moments(self, freq: Floats, order: int) -> Complexes:
-        bins, rows = nearest_bins(self.freq, freq)
-        lag_one, lag_two = self._coefficients(bins)
-        moments = [np.ones(len(bins), complex), self.first[bins]]
+        """Return the mean of exp(i n heading) for n = 0 to `order`; shape (freq, n)."""
+        nearest, rows = nearest_bins(self.freq, freq)
+        lag_one, lag_two = self._coefficients(nearest)
+        moments = [np.ones(len(nearest), complex), self.first[nearest]]
         while len(moments) <= order:
             moments.append(lag_one * moments[-1] + lag_two * moments[-2])
         return np.array(moments[: order + 1]).T[rows]
 
 
 def _quantiles(first: complex, lag_one: complex, lag_two: complex) -> Floats:
+    """Return the quantiles of the density 1 / |1 - lag_one e^(-iθ) - lag_two e^(-2iθ)|²."""
     mean = np.angle(first)
-    # Each pole makes a peak that may be very sharp. Mapping the circle by that pole crowds
-    # the nodes into its peak.
+    # Each pole makes a peak that may be very sharp. A Möbius map of the circle by that pole
+    # concentrates the nodes in the peak; the pole at 0 keeps an even set as well.
     poles = [0, *np.roots(np.array([1, -lag_one, -lag_two]))]
-    nodes = np.concatenate([(_CIRCLE + pole) / (1 + np.conj(pole) * _CIRCLE) for pole in poles])
+    nodes = np.concatenate(
+        [(_UNIT_CIRCLE + pole) / (1 + np.conj(pole) * _UNIT_CIRCLE) for pole in poles]
+    )
     angles = mean + np.sort(np.append(np.angle(nodes * np.exp(-1j * mean)), [-np.pi, np.pi]))
-    turn = np.exp(-1j * angles)
-    return tabulate_quantiles(angles, np.abs(1 - lag_one * turn - lag_two * turn**2) ** -2)
+    phasor = np.exp(-1j * angles)
+    return tabulate_quantiles(angles, np.abs(1 - lag_one * phasor - lag_two * phasor**2) ** -2)

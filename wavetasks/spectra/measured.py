@@ -6,37 +6,58 @@ import numpy as np
 
 from wavetasks.arrays import Complexes, Floats
 
+# Both enter the hash of a store, so neither may change.
+_HASHED_DECIMALS = 9  # chosen, because the last bit of a sine differs between machines
+_UNKNOWN_MOMENT = 9  # stands for NaN; no true moment exceeds 1
+
 
 @dataclass(frozen=True, eq=False)
 class DirectionBins:
-    """Directions as a file resolves them. Within a bin they are uniform."""
+    """The directional distribution as a file resolves it, uniform within each bin.
 
-    edges: Floats  # (bin, 2), ascending; from_direction in degrees
-    shares: Floats  # (..., freq, bin), summing to 1; zero where there is no energy
+    Attributes:
+        edges: The from_direction at both ends of each bin, in degrees, ascending; shape (bin, 2).
+        shares: The fraction of a frequency's energy in each bin; shape (..., freq, bin). They sum
+            to 1, or are zero at a frequency without energy.
+    """
+
+    edges: Floats
+    shares: Floats
 
 
 @dataclass(frozen=True, eq=False)
 class MeasuredSpectrum:
-    """One record.
+    """The spectrum of one record at one site.
 
-    `moments[f, n - 1]` is the mean of exp(i n from_direction) at each frequency, NaN if unknown.
+    Attributes:
+        freq: In Hz, ascending.
+        density: In m²/Hz.
+        moments: `moments[f, n - 1]` is the mean of exp(i n from_direction), or NaN if unknown.
+        time: ISO 8601 in UTC, or empty.
+        bins: The full directional distribution, if the file has one.
+        depth: In m, if the file has one.
+        site: A description of the site, for messages.
+        notes: What the reader had to assume.
     """
 
-    freq: Floats  # Hz, ascending
-    density: Floats  # m²/Hz
+    freq: Floats
+    density: Floats
     moments: Complexes | None
-    time: str  # ISO 8601 in UTC, or empty
+    time: str
     bins: DirectionBins | None = None
-    depth: float | None = None  # m
-    site: str = ""  # in words
-    notes: tuple[str, ...] = ()  # what the reader had to assume
+    depth: float | None = None
+    site: str = ""
+    notes: tuple[str, ...] = ()
 
     def identity(self) -> bytes:
-        """The numbers that shape a sea, for the hash of a job."""
+        """Return the numbers that affect the sea, as bytes for the hash of an ensemble."""
         moments = np.zeros(0, complex) if self.moments is None else self.moments
-        # Rounded, because the last bit of a sine differs between machines.
-        turned = np.nan_to_num(moments, nan=9).astype(np.complex128).view(float).round(9) + 0.0
-        parts = [self.freq, self.density, turned]
-        parts += [self.bins.edges.round(9), self.bins.shares.round(9)] if self.bins else []
-        parts += [np.array(self.depth)] if self.depth else []
-        return b"".join(np.asarray(each, "<f8").tobytes() for each in parts)
+        moments = np.nan_to_num(moments, nan=_UNKNOWN_MOMENT).astype(np.complex128)
+        # Adding zero turns -0.0 into 0.0.
+        arrays = [self.freq, self.density, moments.view(float).round(_HASHED_DECIMALS) + 0.0]
+        if self.bins:
+            arrays.append(self.bins.edges.round(_HASHED_DECIMALS))
+            arrays.append(self.bins.shares.round(_HASHED_DECIMALS))
+        if self.depth:
+            arrays.append(np.array(self.depth))
+        return b"".join(np.asarray(array, "<f8").tobytes() for array in arrays)

@@ -1,4 +1,4 @@
-"""A sea: wave systems on water of one depth."""
+"""A sea: wave systems on water of one depth, and its directions at each frequency."""
 
 import math
 from collections.abc import Mapping
@@ -7,34 +7,46 @@ from functools import cached_property
 
 import numpy as np
 
-from wavetasks.arrays import Floats
+from wavetasks.arrays import Complexes, Floats
 from wavetasks.errors import InputError
 from wavetasks.recipe.sea import SeaState, SpectrumFile, WaveSystem
 from wavetasks.spectra.binned import Binned
 from wavetasks.spectra.families import unit_spectrum
+from wavetasks.spectra.lattice import Lattice
 from wavetasks.spectra.max_entropy import MaxEntropy
 from wavetasks.spectra.measured import MeasuredSpectrum
 from wavetasks.spectra.spectrum import Spectrum, from_bins
-from wavetasks.spectra.spreading import Spreading, constant, heading_of, parametric_spreading
-from wavetasks.spectra.water import wavenumber
+from wavetasks.spectra.spreading import (
+    Spreading,
+    compass_moments,
+    constant,
+    from_direction_of,
+    heading_of,
+    parametric_spreading,
+)
+from wavetasks.spectra.water import Water
 
 # The default band gives up 0.5% of the energy, nearly all of it from the long upper tail.
-_BAND_SHARES = np.array([0.0001, 0.9951])
+_BAND_QUANTILES = np.array([0.0001, 0.9951])
+_DEPTH_AGREEMENT = 1.01  # the largest ratio between the depths of several files
+_DEFAULT_FROM_DIRECTION = 270.0  # waves travel along +x
 
 
 @dataclass(frozen=True, eq=False)
 class System:
+    """One wave system, such as a wind sea or a swell."""
+
     shape: Spectrum  # of unit variance, so that flat water still has a band
-    variance: float
+    variance: float  # m²
     spreading: Spreading
 
 
 @dataclass(frozen=True, eq=False)
 class Sea:
+    """A directional spectrum, as a sum of wave systems."""
+
     systems: tuple[System, ...]
-    depth: float  # inf for deep water
-    gravity: float
-    density: float
+    water: Water
 
     @property
     def variance(self) -> float:
@@ -42,97 +54,134 @@ class Sea:
 
     @property
     def hs(self) -> float:
+        """The significant wave height 4 √m0 of the whole spectrum, in metres."""
         return 4 * math.sqrt(self.variance)
 
     @cached_property
     def _weighted_shapes(self) -> list[tuple[float, Spectrum]]:
+        """Each system's variance and shape. On flat water the systems count equally."""
         flat = self.variance == 0
         return [(1.0 if flat else system.variance, system.shape) for system in self.systems]
 
     @cached_property
     def peak(self) -> float:
-        """The peak frequency of the system with the highest density."""
-        return max(self._weighted_shapes, key=lambda pair: pair[0] * pair[1].density.max())[1].peak
-
-    def wavenumber(self, freq: Floats) -> Floats:
-        return wavenumber(freq, self.depth, self.gravity)
+        """The peak frequency, in Hz, of the system with the highest density."""
+        _, shape = max(self._weighted_shapes, key=lambda pair: pair[0] * pair[1].density.max())
+        return shape.peak
 
     @cached_property
     def peak_wavenumber(self) -> float:
-        return float(self.wavenumber(np.array([self.peak]))[0])
+        return float(self.water.wavenumber(np.array([self.peak]))[0])
 
     @property
     def steepness(self) -> float:
         """Hs over the peak wavelength."""
         return self.hs * self.peak_wavenumber / (2 * math.pi)
 
-    def energy(self, edges: Floats) -> Floats:
-        """Variance in m² between consecutive frequencies, as (system, interval)."""
+    @property
+    def default_cutoff(self) -> float:
+        """The highest frequency, in Hz, that interacts at second order: √(2 g / Hs) / 2π.
+
+        Shorter waves ride on the long ones in a way that the expansion cannot follow.
+        """
+        return math.sqrt(2 * self.water.gravity / self.hs) / (2 * math.pi) if self.hs else math.inf
+
+    def system_energy(self, edges: Floats) -> Floats:
+        """Return the variance in m² between consecutive frequencies; shape (system, cell)."""
         below = [system.variance * system.shape.energy_below(edges) for system in self.systems]
         return np.asarray(np.maximum(np.diff(below), 0.0))
 
-    @property
-    def default_cutoff(self) -> float:
-        """In Hz. Shorter waves ride on the long ones in a way that the expansion cannot follow."""
-        return math.sqrt(2 * self.gravity / self.hs) / (2 * math.pi) if self.hs else math.inf
+    def energy(self, edges: Floats) -> Floats:
+        """Return the variance in m² of all systems between consecutive frequencies."""
+        return np.asarray(self.system_energy(edges).sum(axis=0))
 
     def default_band(self) -> tuple[float, float]:
-        nodes, below = self.systems[0].shape.freq, self.systems[0].shape.cumulative
-        if self.systems[1:]:
+        """Return the frequencies, in Hz, between which 99.5% of the energy lies."""
+        if len(self.systems) == 1:
+            nodes, below = self.systems[0].shape.freq, self.systems[0].shape.cumulative
+        else:
             nodes = np.unique(np.concatenate([system.shape.freq for system in self.systems]))
-            below = np.sum([w * shape.energy_below(nodes) for w, shape in self._weighted_shapes], 0)
-        low, high = np.interp(_BAND_SHARES * below[-1], below, nodes)
+            parts = [weight * shape.energy_below(nodes) for weight, shape in self._weighted_shapes]
+            below = np.sum(parts, axis=0)
+        low, high = np.interp(_BAND_QUANTILES * below[-1], below, nodes)
         return float(low), float(high)
 
 
-def build_sea(keys: SeaState, measured: Mapping[int, MeasuredSpectrum]) -> Sea:
-    """`measured` holds the record of each system that comes from a file, by its position."""
-    depth = _depth(keys, measured)
-    systems = tuple(
-        _build_system(system, measured.get(index), depth, keys.gravity)
-        for index, system in enumerate(keys.systems)
+def system_shares(energy: Floats) -> Floats:
+    """Return each system's share of `energy` (system, cell); equal shares in an empty cell."""
+    total = energy.sum(axis=0)
+    equal = np.full_like(energy, 1 / len(energy))
+    return np.asarray(np.divide(energy, total, out=equal, where=total > 0))
+
+
+def direction_moments(sea: Sea, lattice: Lattice, order: int) -> Complexes:
+    """Return the mean of exp(i n heading) over all systems; shape (freq, n), n = 0 to `order`."""
+    shares = system_shares(sea.system_energy(lattice.edges))
+    moments = np.zeros((len(lattice.indices), order + 1), complex)
+    for share, system in zip(shares, sea.systems, strict=True):
+        moments += share[:, None] * system.spreading.moments(lattice.freq, order)
+    return moments
+
+
+def mean_from_direction(sea: Sea, lattice: Lattice) -> float:
+    """Return the mean direction in compass degrees, weighted by the energy if there is any."""
+    energy = sea.energy(lattice.edges)
+    first_moments = direction_moments(sea, lattice, 1)[:, 1]
+    mean = np.average(first_moments, 0, energy if energy.any() else None)
+    return float(from_direction_of(np.angle(mean)).round(6) % 360)
+
+
+def build_sea(section: SeaState, measured: Mapping[int, MeasuredSpectrum]) -> Sea:
+    """Return the sea that a `sea` section describes.
+
+    `measured` holds the record of each system that comes from a file, by the system's position.
+    """
+    water = Water(_depth(section, measured), section.gravity, section.density)
+    systems = (
+        _build_system(system, measured.get(index), water)
+        for index, system in enumerate(section.systems)
     )
-    return Sea(systems, depth, keys.gravity, keys.density)
+    return Sea(tuple(systems), water)
 
 
-def _depth(keys: SeaState, measured: Mapping[int, MeasuredSpectrum]) -> float:
-    if keys.depth is not None:
-        return keys.depth if isinstance(keys.depth, float) else math.inf
+def _depth(section: SeaState, measured: Mapping[int, MeasuredSpectrum]) -> float:
+    """Return the depth that the recipe gives, or else that of its files, or else deep water."""
+    if section.depth is not None:
+        return section.depth if isinstance(section.depth, float) else math.inf
     depths = [record.depth for record in measured.values() if record.depth] or [math.inf]
-    if max(depths) > 1.01 * min(depths):
+    if max(depths) > _DEPTH_AGREEMENT * min(depths):
         raise InputError(
             f"sea.depth: the files have depths from {min(depths):g} to {max(depths):g} m. Give one."
         )
     return depths[0]
 
 
-def _build_system(
-    keys: WaveSystem, record: MeasuredSpectrum | None, depth: float, gravity: float
-) -> System:
+def _build_system(section: WaveSystem, record: MeasuredSpectrum | None, water: Water) -> System:
     if record is not None:
         variance = from_bins(record.freq, record.density).variance
-        density = record.density if variance else np.ones_like(record.density)
-        table = from_bins(record.freq, density)
+        table = from_bins(record.freq, record.density if variance else np.ones_like(record.density))
         shape = Spectrum(table.freq, table.density / table.variance, table.peak)
-    elif isinstance(keys.spectrum, SpectrumFile):
-        raise LookupError(f"no record was read from {keys.spectrum.path}")
+    elif isinstance(section.spectrum, SpectrumFile):
+        raise LookupError(f"no record was read from {section.spectrum.path}")
     else:
-        shape, variance = unit_spectrum(keys.spectrum, depth, gravity), (keys.spectrum.hs / 4) ** 2
-    return System(shape, variance, _spreading(keys, record, shape.peak))
+        shape = unit_spectrum(section.spectrum, water.depth, water.gravity)
+        variance = (section.spectrum.hs / 4) ** 2
+    return System(shape, variance, _spreading(section, record, shape.peak))
 
 
-def _spreading(keys: WaveSystem, record: MeasuredSpectrum | None, peak: float) -> Spreading:
+def _spreading(section: WaveSystem, record: MeasuredSpectrum | None, peak: float) -> Spreading:
+    """Return the recipe's spreading, with the file's directions wherever the recipe is silent."""
     if record is None or record.moments is None:
-        from_direction = 270.0 if keys.from_direction is None else keys.from_direction
-        return parametric_spreading(
-            keys.spreading, peak, constant(float(heading_of(from_direction)))
-        )
+        from_direction = section.from_direction
+        if from_direction is None:
+            from_direction = _DEFAULT_FROM_DIRECTION
+        mean_heading = constant(float(heading_of(from_direction)))
+        return parametric_spreading(section.spreading, peak, mean_heading)
     known = ~np.isnan(record.moments).any(axis=1)
-    # heading = 270° - from_direction, so moment n is conjugated and turned by n x 270°.
-    first, second = (record.moments[known].conj() * [-1j, -1]).T
-    own = MaxEntropy.fit(record.freq[known], first, second)
-    if keys.spreading:
-        return parametric_spreading(keys.spreading, peak, own.mean)
+    first, second = compass_moments(record.moments[known]).T
+    estimate = MaxEntropy.fit(record.freq[known], first, second)
+    if section.spreading:
+        return parametric_spreading(section.spreading, peak, estimate.mean)
     if record.bins:
         return Binned(record.freq[known], 270 - record.bins.edges, record.bins.shares[known])
-    return own
+    return estimate

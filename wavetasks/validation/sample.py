@@ -1,166 +1,158 @@
-"""Which blocks are read together, and what is kept of them for the statistics."""
+"""What is kept of the blocks of one unit, for the statistics of one case."""
 
-import itertools
-import math
-from collections.abc import Iterator
-from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
-from wavetasks.arrays import Floats
-from wavetasks.ensemble.model import Case, Ensemble
+from wavetasks.arrays import Floats, Ints
+from wavetasks.ensemble.model import Ensemble
 from wavetasks.ensemble.variables.model import Layer
-from wavetasks.estimators.welch import triad_welch, welch_for
-from wavetasks.numerics.indexing import Region, as_slice
-from wavetasks.planning.layout import Layout
-from wavetasks.validation.probes import PROBES_PER_TILE, Probes, clip_spots
+from wavetasks.estimators.welch import Welch, triad_welch, welch_for
+from wavetasks.methods.registry import method_of
+from wavetasks.numerics.indexing import Region, as_slice, spans
+from wavetasks.planning.layout import Layout, Y
+from wavetasks.planning.units import Units
+from wavetasks.spectra.case import Case, SeaCase, as_sea
+from wavetasks.validation.probes import clip_spots, place_probes, probe_every_channel
+from wavetasks.validation.theory.channels import channel_welch
 from wavetasks.validation.theory.elevation import Target, target_of
 
-_MAX_PROBE_VALUES = 2**26
+_FLOAT32_SUM_LENGTH = 512  # samples that can be summed in single precision without loss
 
 
-@dataclass(frozen=True)
-class Units:
-    """A unit is a rectangle of tiles, for all time and for the members of one block.
+class BlockValues(NamedTuple):
+    """One layer of one block, for one case. Arrays have the shape (member, time, y, x)."""
 
-    Filtered noise may be of any length, so there a unit is one stretch of time, and counts as a
-    member of its own. Units that cover the same rectangle form a group. Their statistics are added.
-    """
-
-    layout: Layout
-
-    @cached_property
-    def side(self) -> int:
-        """Tiles along each side of a unit: as many as leave room for the probes' series."""
-        cases, members, _, y, x = self.layout.block
-        per_tile = cases * members * self.layout.shape[2] * min(y * x, PROBES_PER_TILE)
-        return max(1, min(4, math.isqrt(_MAX_PROBE_VALUES // per_tile)))
-
-    @property
-    def counts(self) -> tuple[int, ...]:
-        cases, members, _, y, x = self.layout.counts
-        stretches = self.layout.shape[2] // self.stretch
-        return cases, members, stretches, math.ceil(y / self.side), math.ceil(x / self.side)
-
-    @property
-    def stretch(self) -> int:
-        """Samples in a unit. The last of a record also takes what is left over."""
-        samples = self.layout.shape[2]
-        return min(samples, self.layout.block[2]) if self.layout.streamed else samples
-
-    def __len__(self) -> int:
-        return math.prod(self.counts)
-
-    @property
-    def groups(self) -> int:
-        return math.prod(self.counts[3:])
-
-    def group(self, unit: int) -> int:
-        return unit % self.groups
-
-    def blocks(self, unit: int) -> list[int]:
-        case, member, time, row, column = map(int, np.unravel_index(unit, self.counts))
-        times, rows, columns = map(range, self.layout.counts[2:])
-        times = times[time:] if time == self.counts[2] - 1 else times[time : time + 1]
-        places = itertools.product(
-            times, rows[row * self.side :][: self.side], columns[column * self.side :][: self.side]
-        )
-        return [int(np.ravel_multi_index((case, member, *at), self.layout.counts)) for at in places]
-
-    def region(self, unit: int) -> Region:
-        blocks = self.blocks(unit)
-        corners = zip(self.layout.region(blocks[0]), self.layout.region(blocks[-1]), strict=True)
-        return Region(*(range(first.start, last.stop) for first, last in corners))
+    block: int
+    region: Region
+    layer: Layer
+    stored: Floats
+    unconditioned: Floats  # the same, less whatever a design condition added
 
 
 class Sample:
-    """What one case of a unit leaves behind, gathered block by block."""
+    """The probes' series and other excerpts of one case in one unit, gathered block by block."""
 
     def __init__(
-        self, ensemble: Ensemble, case: Case, region: Region, probes: Probes, layout: Layout
+        self, ensemble: Ensemble, layout: Layout, unit: int, case: Case, neg_log_alpha: float
     ) -> None:
-        self.ensemble, self.case, self.region, self.probes = ensemble, case, region, probes
-        self.nominal = Units(layout).stretch  # the samples that the theory reckons with
-        self.steps = layout.steps
-        # More than the variance of rounding to int16.
-        self.noise = layout.steps.get(ensemble.layers[0].name, 0.0) ** 2 / 4
-        members, samples = len(region.member), len(region.time)
-        self.series = np.full((members, len(probes.y), samples), np.nan, np.float32)
-        self.site_variance = np.zeros((members, len(region.y), len(region.x)))
-        self.welch = welch_for(case.sea.peak, samples, case.lattice.step)
-        self.triad_welch = triad_welch(case.sea.peak, samples, case.lattice.step)
-        self.spots = (
-            np.zeros((0, 0, 3), int)
-            if self.welch or ensemble.recipe.by_channel
-            else clip_spots(ensemble, case, region.window)
-        )
-        self.spot_values = np.full((members, *self.spots.shape[:2]), np.nan, np.float32)
+        units = Units(layout)
+        self.ensemble, self.layout, self.case = ensemble, layout, case
+        self.region, self.group = units.region(unit), units.group(unit)
+        self.neg_log_alpha = neg_log_alpha  # of each check, in one case and group
+        self.delivery = method_of(ensemble).delivers(ensemble)
+        self.record_samples = units.stretch  # the length of record that the theory reckons with
 
+        members, samples = len(self.region.member), len(self.region.time)
+        self.welch = welch_for(case.peak, samples, case.lattice.step)
+        self.triad_welch = triad_welch(case.peak, samples, case.lattice.step)
+        self.spots: Ints = np.zeros((0, 0, 3), int)
+        if self.delivery.by_channel:
+            self.probes = probe_every_channel(self.region)
+        else:
+            self.probes = place_probes(ensemble.sites, self.sea, self.region, layout.block[Y:])
+            if not self.welch:
+                self.spots = clip_spots(ensemble, self.sea, self.region.window)
+
+        # Of the first variable, without what a design condition added.
+        self.series = np.full((members, len(self.probes.y), samples), np.nan, np.float32)
+        self.spot_values = np.full((members, *self.spots.shape[:2]), np.nan, np.float32)
+        self.site_variance = np.zeros((members, len(self.region.y), len(self.region.x)))
+        # Of its first member as stored, for the report.
         self.first_frame = np.zeros(self.site_variance.shape[1:], np.float32)
-        # One member and probe, whose series are kept for every layer. Units differ in it.
-        turn = case.index + region.member.start // members
-        self.witness = (members - 1 - turn) % members, turn % probes.anchors
-        self.witnessed = {layer: np.empty(samples, np.float32) for layer in ensemble.layers}
         self.first_series = np.empty(samples, np.float32)
-        watched = sorted({0, probes.anchors // 2, probes.anchors - 1})
+        # One member and probe, whose series are kept for every layer. Units take turns.
+        turn = case.index + self.region.member.start // members
+        self.witness = (members - 1 - turn) % members, turn % self.probes.anchors
+        self.witnessed = {layer: np.empty(samples, np.float32) for layer in ensemble.layers}
+        # Of each response at up to three probes.
         self.responses = {
             (name, probe): np.empty((members, samples), np.float32)
             for name in ensemble.recipe.responses_by_name
-            for probe in watched
+            for probe in sorted({0, self.probes.anchors // 2, self.probes.anchors - 1})
         }
+
+    @property
+    def sea(self) -> SeaCase:
+        """The case, for checks that apply only to a sea."""
+        return as_sea(self.case)
 
     @cached_property
     def target(self) -> Target:
-        return target_of(self.ensemble, self.case)
+        return target_of(self.ensemble, self.sea)
 
     @property
-    def overlap(self) -> float:
+    def by_channel(self) -> bool:
+        """Whether there are waves, and each site is judged by a spectrum of its own."""
+        return self.delivery.by_channel and not self.case.is_flat
+
+    @property
+    def is_long_record(self) -> bool:
+        """Whether the sites sample one sea, for long enough to estimate its spectrum."""
+        return not self.delivery.by_channel and not self.case.is_flat and self.welch is not None
+
+    @property
+    def is_clip(self) -> bool:
+        """Whether the sites sample one sea, too briefly to estimate its spectrum."""
+        return not self.delivery.by_channel and not self.case.is_flat and self.welch is None
+
+    @property
+    def unresolved(self) -> float:
         """The repeat period over the length of the record."""
-        return max(1, self.case.lattice.length / self.nominal)
+        return max(1, self.case.lattice.length / self.record_samples)
 
     @property
-    def channels(self) -> int:
-        """How many are judged as one matrix, at most."""
-        return 1 if self.ensemble.recipe.has_waves else self.ensemble.sites.count
+    def records(self) -> int:
+        """The number of records that one site of the case has in the whole ensemble."""
+        return self.ensemble.recipe.members * (
+            self.ensemble.sampling.samples // self.record_samples
+        )
 
-    @property
-    def stretches(self) -> int:
-        return self.ensemble.recipe.time.samples // self.nominal
+    @cached_property
+    def channel_welch(self) -> Welch | None:
+        """The estimator for checks by channel."""
+        # Sums over waves are judged in small groups, and other channels as one matrix.
+        channels = 1 if self.delivery.waves else self.ensemble.sites.count
+        return channel_welch(self.case, self.record_samples, channels)
 
-    def take(self, block: Region, layer: Layer, values: Floats, free: Floats) -> None:
-        """`values` is (member, time, y, x) as stored, and `free` the same without conditioning."""
+    def rounding_variance(self, name: str | None = None) -> float:
+        """Return more than the variance that packing adds to a variable; by default the first."""
+        return self.layout.steps.get(name or self.ensemble.layers[0].name, 0.0) ** 2 / 4
+
+    def take(self, values: BlockValues) -> None:
+        """Keep what is needed of one layer of one block."""
+        block = values.region
         time = as_slice(block.time, self.region.time.start)
 
-        def keep(probe: int, source: Floats, into: Floats) -> None:
+        def copy_probe(probe: int, source: Floats, series: Floats) -> None:
             y, x = int(self.probes.y[probe]), int(self.probes.x[probe])
             if y in block.y and x in block.x:
-                into[..., time] = source[..., y - block.y.start, x - block.x.start]
+                series[..., time] = source[..., y - block.y.start, x - block.x.start]
 
-        keep(self.witness[1], values[self.witness[0]], self.witnessed[layer])
+        member, probe = self.witness
+        copy_probe(probe, values.stored[member], self.witnessed[values.layer])
         for (name, probe), series in self.responses.items():
-            if name == layer.name:
-                keep(probe, free, series)
-        if layer == self.ensemble.layers[0]:
-            keep(0, values[0], self.first_series)
+            if name == values.layer.name:
+                copy_probe(probe, values.unconditioned, series)
+        if values.layer == self.ensemble.layers[0]:
+            copy_probe(0, values.stored[0], self.first_series)
             tile = as_slice(block.y, self.region.y.start), as_slice(block.x, self.region.x.start)
             if block.time.start == 0:
-                self.first_frame[tile] = values[0, 0]
-            self._take_elevation(block, tile, free)
+                self.first_frame[tile] = values.stored[0, 0]
+            self._take_elevation(block, tile, values.unconditioned)
 
     def _take_elevation(self, block: Region, tile: tuple[slice, slice], values: Floats) -> None:
         y, x = self.probes.y - block.y.start, self.probes.x - block.x.start
         inside = (y >= 0) & (y < len(block.y)) & (x >= 0) & (x < len(block.x))
-        picked = values[:, :, y[inside], x[inside]].swapaxes(1, 2)
-        self.series[:, inside, as_slice(block.time, self.region.time.start)] = picked
+        time = as_slice(block.time, self.region.time.start)
+        self.series[:, inside, time] = values[:, :, y[inside], x[inside]].swapaxes(1, 2)
+
         spots = self.spots - [indices.start for indices in block.window]
-        here = np.asarray(((spots >= 0) & (spots < block.window.shape)).all(axis=-1))
-        self.spot_values[:, here] = values[:, *spots[here].T]
-        for stretch in _stretches(values):
-            squares = np.einsum("mtyx,mtyx->myx", stretch, stretch)
+        inside = np.asarray(((spots >= 0) & (spots < block.window.shape)).all(axis=-1))
+        self.spot_values[:, inside] = values[:, *spots[inside].T]
+
+        for times in spans(range(len(block.time)), _FLOAT32_SUM_LENGTH):
+            part = values[:, as_slice(times)]
+            squares = np.einsum("mtyx,mtyx->myx", part, part)
             self.site_variance[:, *tile] += squares.astype(float) / len(self.region.time)
-
-
-def _stretches(values: Floats) -> Iterator[Floats]:
-    """Short enough for sums in float32."""
-    return (values[:, start : start + 512] for start in range(0, values.shape[1], 512))

@@ -1,108 +1,149 @@
 """The plane waves of a member: one amplitude, phase and direction at each frequency."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
 from wavetasks.arrays import Array, Complexes, Floats, Ints
-from wavetasks.ensemble.model import Case
-from wavetasks.numerics.random import RandomStream, unit_noise
-from wavetasks.spectra.lattice import Lattice, system_shares
-from wavetasks.spectra.sea import Sea
+from wavetasks.numerics.indexing import as_slice
+from wavetasks.numerics.random import NO_CASE, RandomStream, unit_noise
+from wavetasks.spectra.case import SeaCase
+from wavetasks.spectra.lattice import Lattice
+from wavetasks.spectra.sea import Sea, system_shares
 from wavetasks.spectra.spreading import QUANTILE_LEVELS
 
-Factor = dict[str, Array]
-
-# Each run of this many frequencies takes one direction from each of as many equal parts of the
-# spreading. A single member then follows the spreading far better than independent draws would.
+# Each run of this many frequencies takes one direction from each of as many equally likely sectors
+# of the spreading. A single member then follows the spreading far better than by independent draws.
 _STRATA = 16
 GOLDEN = (5**0.5 - 1) / 2  # its multiples fill the unit interval most evenly
+_FEWEST_DIRECTIONS, _MOST_DIRECTIONS = 16, 4096  # for each frequency, in `typical_waves`
 
 
 @dataclass(frozen=True, eq=False)
 class Waves:
-    """eta = Re sum of amplitude exp(i (kx x + ky y - omega t)), with complex amplitudes."""
+    """Components whose elevation is Re Σ amplitude exp(i (kx x + ky y - omega t))."""
 
-    omega: Floats
-    kx: Floats
+    omega: Floats  # rad/s
+    kx: Floats  # rad/m
     ky: Floats
-    amplitude: Complexes
+    amplitude: Complexes  # m
 
     def first(self, count: int) -> "Waves":
+        """Return the `count` components of lowest frequency."""
         return Waves(self.omega[:count], self.kx[:count], self.ky[:count], self.amplitude[:count])
 
     def times(self, transfer: Array) -> "Waves":
+        """Return the same components with each amplitude multiplied by a transfer function."""
         return replace(self, amplitude=self.amplitude * transfer)
 
-
-def factor_band(sea: Sea, band: Lattice) -> Factor:
-    """What all members share in one band. storage/FORMAT.md describes the arrays."""
-    tables, rows = zip(*(each.spreading.quantiles(band.freq) for each in sea.systems), strict=True)
-    return {
-        "wavenumber": sea.wavenumber(band.freq),
-        "energy": sea.energy(band.edges),
-        "quantiles": np.concatenate(tables),
-        "row": np.array(_renumbered(rows, tables)),
-    }
+    def amplitudes_at(self, x: Floats, y: Floats) -> Complexes:
+        """Return the complex amplitudes at places given in metres; shape (place, wave)."""
+        phase = np.outer(x, self.kx) + np.outer(y, self.ky)
+        return np.asarray(self.amplitude * np.exp(1j * phase))
 
 
-def join_bands(bands: Iterable[Factor]) -> Factor:
-    bands = list(bands)
-    tables = [band["quantiles"] for band in bands]
-    return {
-        "wavenumber": np.concatenate([band["wavenumber"] for band in bands]),
-        "energy": np.hstack([band["energy"] for band in bands]),
-        "quantiles": np.concatenate(tables),
-        "row": np.hstack(_renumbered([band["row"] for band in bands], tables)),
-    }
+class WaveTable(NamedTuple):
+    """What the waves of all members share. Its field names are stored keys."""
+
+    wavenumber: Floats  # (freq,), in rad/m
+    energy: Floats  # (system, freq), in m²
+    quantiles: Floats  # (row, level): headings in radians at `QUANTILE_LEVELS`
+    row: Ints  # (system, freq): the row of `quantiles` that applies
 
 
-def _renumbered(rows: Iterable[Ints], tables: Iterable[Floats]) -> list[Ints]:
-    """Row numbers of several tables, once these are stacked."""
+def wave_table(sea: Sea, band: Lattice) -> WaveTable:
+    """Tabulate a sea's wavenumbers, energies and directions on a band of frequencies."""
+    by_system = [system.spreading.quantiles(band.freq) for system in sea.systems]
+    tables, rows = zip(*by_system, strict=True)
+    return WaveTable(
+        sea.water.wavenumber(band.freq),
+        sea.system_energy(band.edges),
+        np.concatenate(tables),
+        np.array(_renumber_rows(rows, tables)),
+    )
+
+
+def join_tables(bands: Sequence[WaveTable]) -> WaveTable:
+    """Join the tables of consecutive bands into that of the whole lattice."""
+    tables = [band.quantiles for band in bands]
+    return WaveTable(
+        np.concatenate([band.wavenumber for band in bands]),
+        np.hstack([band.energy for band in bands]),
+        np.concatenate(tables),
+        np.hstack(_renumber_rows([band.row for band in bands], tables)),
+    )
+
+
+def _renumber_rows(rows: Iterable[Ints], tables: Iterable[Floats]) -> list[Ints]:
+    """Return the row numbers of several tables as they are once the tables are stacked."""
     starts = np.cumsum([0, *map(len, tables)])
     return [row + start for row, start in zip(rows, starts[:-1], strict=True)]
 
 
-def draw_waves(factor: Factor, lattice: Lattice, stream: RandomStream, amplitudes: str) -> Waves:
+def draw_waves(table: WaveTable, lattice: Lattice, stream: RandomStream, amplitudes: str) -> Waves:
+    """Draw the waves of one member, with "random" or "fixed" amplitudes.
+
+    Each frequency has four uniform numbers: for the amplitude, the phase, the choice of a sector of
+    the spreading, and the heading within that sector.
+    """
     first, stop = lattice.indices.start, lattice.indices.stop
+    # Runs start at multiples of _STRATA, so that a frequency's heading does not depend on the band.
     padded = range(first - first % _STRATA, stop + -stop % _STRATA)
+    inside = as_slice(lattice.indices, padded.start)
     uniforms = stream.uniforms(padded)
-    strata = uniforms[:, 2].reshape(-1, _STRATA).argsort(kind="stable").ravel()
-    inside = slice(first - padded.start, stop - padded.start)
-    levels = ((strata + uniforms[:, 3]) / _STRATA)[inside]
-    heading = headings(factor, np.arange(len(levels)), levels)
-    amplitude = np.sqrt(2 * factor["energy"].sum(axis=0)) * unit_noise(uniforms[inside], amplitudes)
-    k = factor["wavenumber"]
+    sectors = uniforms[:, 2].reshape(-1, _STRATA).argsort(kind="stable").ravel()
+    levels = ((sectors + uniforms[:, 3]) / _STRATA)[inside]
+    heading = headings(table, np.arange(len(levels)), levels)
+    amplitude = np.sqrt(2 * table.energy.sum(axis=0)) * unit_noise(uniforms[inside], amplitudes)
+    k = table.wavenumber
     return Waves(2 * np.pi * lattice.freq, k * np.cos(heading), k * np.sin(heading), amplitude)
 
 
-def headings(factor: Factor, cells: Ints, levels: Floats) -> Floats:
-    """The inverse distribution of heading in each cell, with the systems laid end to end."""
-    shares = system_shares(factor["energy"][:, cells])
+def example_members(case: SeaCase, count: int) -> Iterator[Waves]:
+    """Yield members with fixed amplitudes that belong to no ensemble, for means over directions."""
+    table = wave_table(case.sea, case.lattice)
+    for draw in range(count):
+        yield draw_waves(table, case.lattice, RandomStream(0, NO_CASE, draw), "fixed")
+
+
+def headings(table: WaveTable, cells: Ints, levels: Floats) -> Floats:
+    """Return the heading, in radians, at a probability level in each of some frequency cells.
+
+    This inverts the distribution of heading, with the systems laid end to end from 0 to 1.
+    """
+    shares = system_shares(table.energy[:, cells])
     ends = shares.cumsum(axis=0)
     system = (levels > ends[:-1]).sum(axis=0)
-    own = system, np.arange(len(cells))
-    within = np.clip(1 - (ends[own] - levels) / np.maximum(shares[own], 1e-300), 0, 1)
-    node = np.searchsorted(QUANTILE_LEVELS, within).clip(1, len(QUANTILE_LEVELS) - 1)
-    row = factor["row"][system, cells]
-    low, high = factor["quantiles"][row, node - 1], factor["quantiles"][row, node]
-    return np.asarray(
-        low
-        + (high - low)
-        * (within - QUANTILE_LEVELS[node - 1])
-        / (QUANTILE_LEVELS[node] - QUANTILE_LEVELS[node - 1])
-    )
+    chosen = system, np.arange(len(cells))
+    level = np.clip(1 - (ends[chosen] - levels) / np.maximum(shares[chosen], 1e-300), 0, 1)
+    node = np.searchsorted(QUANTILE_LEVELS, level).clip(1, len(QUANTILE_LEVELS) - 1)
+    row = table.row[system, cells]
+    low, high = table.quantiles[row, node - 1], table.quantiles[row, node]
+    level_below, level_above = QUANTILE_LEVELS[node - 1], QUANTILE_LEVELS[node]
+    return np.asarray(low + (high - low) * (level - level_below) / (level_above - level_below))
 
 
-def typical_waves(case: Case, most: int = 2**18) -> tuple[Waves, int]:
-    """Each wave in equally likely directions, which share its energy; and their number."""
+def typical_waves(case: SeaCase, about: int = 2**18) -> Waves:
+    """Return about so many waves that fill the directional spectrum evenly, for integrals over it.
+
+    Each frequency comes in the same number of equally likely directions, which share its energy.
+    """
     count = len(case.energy)
-    draws = min(4096, max(16, most // count))
-    cells = np.repeat(np.arange(count), draws)
-    levels = (np.tile(np.arange(draws), count) + (cells + 0.5) * GOLDEN % 1) / draws
-    heading = headings(factor_band(case.sea, case.lattice), cells, levels)
+    n_directions = min(_MOST_DIRECTIONS, max(_FEWEST_DIRECTIONS, about // count))
+    cells = np.repeat(np.arange(count), n_directions)
+    levels = (np.tile(np.arange(n_directions), count) + (cells + 0.5) * GOLDEN % 1) / n_directions
+    heading = headings(wave_table(case.sea, case.lattice), cells, levels)
     k = case.wavenumber[cells]
-    amplitude = np.sqrt(2 * case.energy[cells] / draws).astype(complex)
+    amplitude = np.sqrt(2 * case.energy[cells] / n_directions).astype(complex)
     omega = 2 * np.pi * case.lattice.freq[cells]
-    return Waves(omega, k * np.cos(heading), k * np.sin(heading), amplitude), draws
+    return Waves(omega, k * np.cos(heading), k * np.sin(heading), amplitude)
+
+
+def encountered(waves: Waves, velocity: Floats) -> Floats:
+    """Return omega - k · velocity, the angular frequency of each wave at a moving point.
+
+    It is negative where the point overtakes the wave.
+    """
+    return np.asarray(waves.omega - waves.kx * velocity[0] - waves.ky * velocity[1])

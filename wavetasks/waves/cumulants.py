@@ -1,6 +1,6 @@
 """What second-order theory says of the elevation at a point: spectrum, cumulants and triads.
 
-Sums over amplitudes are in closed form. Directions are averaged by drawing them as members do, so
+Means over amplitudes are in closed form. Directions are averaged by drawing them as members do, so
 the result holds for the sea as it is made: one direction at each frequency, and no pair left out.
 """
 
@@ -11,106 +11,129 @@ import numba
 import numpy as np
 
 from wavetasks.arrays import Floats, Ints
-from wavetasks.ensemble.model import Case
-from wavetasks.numerics.random import NO_CASE, RandomStream
-from wavetasks.waves.components import Waves, draw_waves, factor_band
-from wavetasks.waves.interaction import coupling
-from wavetasks.waves.pairs import pair_batches, with_itself
+from wavetasks.spectra.case import SeaCase
+from wavetasks.waves.components import Waves, example_members
+from wavetasks.waves.interaction import sum_and_difference_kernels
+from wavetasks.waves.pairs import pair_batches, starts_with_self_pair
 
-_MERGED_WAVES = 192
+_MERGED_WAVES = 192  # enough for the small terms that need eigenvalues
 
 
 @dataclass(frozen=True, eq=False)
 class BoundTheory:
-    spectra: Floats  # variance of the bound waves, as (draw, lattice index)
-    third: float  # cumulants, in m³ and m⁴
-    fourth: float
-    third_size: float  # the third cumulant if sums and differences did not cancel
-    doubt: tuple[float, float]  # the parts of the two cumulants that are only estimated
-    # The third moment that two waves and their bound wave make, over the signed frequencies of the
-    # two, in steps of `spacing` Hz about the middle.
+    """Statistics of the bound waves of a sea."""
+
+    spectra: Floats  # their variance in m²; (draw of directions, lattice index)
+    third: float  # the third cumulant of the elevation, in m³
+    fourth: float  # its fourth cumulant, in m⁴
+    third_magnitude: float  # the third cumulant if sums and differences did not cancel
+    estimated_parts: tuple[float, float]  # of the two cumulants: what rests on merged waves
+    # The third moment that two waves make with their bound wave, on a square grid of the signed
+    # frequencies of the two, with 0 Hz in the middle.
     triads: Floats
-    spacing: float
 
 
 def bound_theory(
-    case: Case, draws: int, spacing: float, reach: float, *, fixed: bool = False
+    case: SeaCase, draws: int, spacing: float, reach: float, *, fixed: bool = False
 ) -> BoundTheory:
-    """Triads are kept for waves up to `reach` Hz. `fixed` is for fixed amplitudes."""
+    """Return the statistics of a sea's bound waves.
+
+    Args:
+        case: A sea of order 2.
+        draws: How many sets of directions to average over.
+        spacing: The step of the grid of triads, in Hz.
+        reach: The highest frequency on that grid, in Hz.
+        fixed: Whether amplitudes are fixed, and not Rayleigh distributed.
+    """
     count, first = case.n_interacting, case.lattice.indices.start
-    energy, places = case.energy[:count], case.lattice.freq[:count] / spacing
-    middle = math.ceil(min(places[-1], reach / spacing)) + 1
-    half, spectra = np.zeros((2 * middle + 1,) * 2), np.zeros((draws, 2 * (first + count) - 1))
-    rows, sizes = np.zeros((2, draws, count))
-    factor = factor_band(case.sea, case.lattice)
-    for draw in range(draws):
-        waves = draw_waves(factor, case.lattice, RandomStream(0, NO_CASE, draw), "fixed").first(
-            count
-        )
-        for pairs in pair_batches(waves, first):
-            sums = spectra[draw, pairs.indices.start :], rows[draw], sizes[draw], half
-            rise = pairs.modes(case.sea).rise
-            _add_pairs(pairs.runs, rise, energy, places, 1.0 if fixed else 2.0, *sums)
-    cubes, fourths = _traces(case, waves)
+    energy, grid_places = case.energy[:count], case.lattice.freq[:count] / spacing
+    middle = math.ceil(min(grid_places[-1], reach / spacing)) + 1
+    triads = np.zeros((2 * middle + 1, 2 * middle + 1))
+    spectra = np.zeros((draws, 2 * (first + count) - 1))
+    row_sums, row_magnitudes = np.zeros((2, draws, count))
+    amplitude_kurtosis = 1.0 if fixed else 2.0
+    for draw, waves in enumerate(example_members(case, draws)):
+        for pairs in pair_batches(waves.first(count), first):
+            _add_pairs(
+                pairs.runs,
+                pairs.modes(case.water).elevation_kernel,
+                energy,
+                grid_places,
+                amplitude_kurtosis,
+                spectra[draw, pairs.indices.start :],
+                row_sums[draw],
+                row_magnitudes[draw],
+                triads,
+            )
+    cubes, fourths = _eigenvalue_terms(case, waves)
+    # Each pair was entered once. It also holds with its waves swapped, and with both negated.
+    triads = triads + triads.T
     return BoundTheory(
         spectra,
-        3 * float((rows @ energy).mean()) + cubes,
-        12 * float((rows**2 @ energy).mean()) + fourths,
-        3 * float((sizes @ energy).mean()),
-        (abs(cubes), fourths),
-        (half + half.T + (half + half.T)[::-1, ::-1]) / draws,
-        spacing,
+        third=3 * float((row_sums @ energy).mean()) + cubes,
+        fourth=12 * float((row_sums**2 @ energy).mean()) + fourths,
+        third_magnitude=3 * float((row_magnitudes @ energy).mean()),
+        estimated_parts=(abs(cubes), fourths),
+        triads=(triads + triads[::-1, ::-1]) / draws,
     )
 
 
 @numba.njit(cache=True, nogil=True)
 def _add_pairs(
     runs: Ints,
-    rise: Floats,
+    elevation_kernel: Floats,
     energy: Floats,
-    places: Floats,
-    kurtosis: float,
+    grid_places: Floats,
+    amplitude_kurtosis: float,
     spectrum: Floats,
-    rows: Floats,
-    sizes: Floats,
-    half: Floats,
+    row_sums: Floats,
+    row_magnitudes: Floats,
+    triads: Floats,
 ) -> None:
-    """`kurtosis` is the mean of a⁴ over the square of the mean of a²."""
-    count, middle, at = len(energy), len(half) // 2, 0
-    for run, (first, second, length) in enumerate(runs.reshape(-1, 3)):
+    """Add a batch of pairs to the last four arrays.
+
+    `row_sums[m]` is the sum over n of G(m, n) energy[n]. `amplitude_kurtosis` is the mean of a⁴
+    over the squared mean of a², which sets the weight of a wave paired with itself.
+    """
+    count, middle, done = len(energy), len(triads) // 2, 0
+    for run, (first, partner, length) in enumerate(runs.reshape(-1, 3)):
+        is_difference = run % 2
         for i in range(length):
-            m, n = first + i, second + i - count if run % 2 else count - 1 - second - i
-            alone = i == 0 and with_itself(first, second, length, count)
-            g, share = rise[at + i], kurtosis / 4 if alone else 1.0
-            spectrum[run // 2] += 2 * share * g * g * energy[m] * energy[n]
-            rows[m] += share * g * energy[n]
-            rows[n] += share * g * energy[m]
-            sizes[m] += 2 * share * abs(g) * energy[n]
-            if places[m] < middle - 1:
-                a, b = middle + places[m], middle + (-places[n] if run % 2 else places[n])
+            m = first + i
+            n = partner + i - count if is_difference else count - 1 - partner - i
+            self_pair = i == 0 and starts_with_self_pair(first, partner, length, count)
+            weight = amplitude_kurtosis / 4 if self_pair else 1.0
+            g = elevation_kernel[done + i]
+            spectrum[run // 2] += 2 * weight * g * g * energy[m] * energy[n]
+            row_sums[m] += weight * g * energy[n]
+            row_sums[n] += weight * g * energy[m]
+            row_magnitudes[m] += 2 * weight * abs(g) * energy[n]
+            if grid_places[m] < middle - 1:
+                # The triad is shared bilinearly among the four grid points around it.
+                a = middle + grid_places[m]
+                b = middle + (-grid_places[n] if is_difference else grid_places[n])
                 row, column = int(a), int(b)
-                mass = share * g * energy[m] * energy[n] / 2
-                upper, right = mass * (a - row), b - column
-                half[row, column] += (mass - upper) * (1 - right)
-                half[row, column + 1] += (mass - upper) * right
-                half[row + 1, column] += upper * (1 - right)
-                half[row + 1, column + 1] += upper * right
-        at += length
+                moment = weight * g * energy[m] * energy[n] / 2
+                upper, right = moment * (a - row), b - column
+                triads[row, column] += (moment - upper) * (1 - right)
+                triads[row, column + 1] += (moment - upper) * right
+                triads[row + 1, column] += upper * (1 - right)
+                triads[row + 1, column + 1] += upper * right
+        done += length
 
 
-def _traces(case: Case, waves: Waves) -> tuple[float, float]:
-    """What the bound waves add to the cumulants among themselves: 8 and 48 times the sums of the
-    cubes and fourth powers of the kernel's eigenvalues. Both are small, so few waves will do."""
-    stride = math.ceil(case.n_interacting / _MERGED_WAVES)
-    energy = np.add.reduceat(
-        case.energy[: case.n_interacting], np.arange(0, case.n_interacting, stride)
-    )
-    picked = np.minimum(np.arange(len(energy)) * stride + stride // 2, case.n_interacting - 1)
+def _eigenvalue_terms(case: SeaCase, waves: Waves) -> tuple[float, float]:
+    """Return what the bound waves add among themselves to the third and the fourth cumulant.
+
+    That is 8 and 48 times the sums of the cubes and the fourth powers of the kernel's eigenvalues.
+    Both are small, so neighbouring waves are merged.
+    """
+    count = case.n_interacting
+    stride = math.ceil(count / _MERGED_WAVES)
+    energy = np.add.reduceat(case.energy[:count], np.arange(0, count, stride))
+    picked = np.minimum(np.arange(len(energy)) * stride + stride // 2, count - 1)
     signed = np.array([waves.omega, waves.kx, waves.ky])[:, picked]
-    plus, minus = (
-        coupling(signed[:, :, None], sign * signed[:, None], case.sea.depth, case.sea.gravity)[0]
-        for sign in (1, -1)
-    )
+    sums, differences = sum_and_difference_kernels(signed, case.water)
     weight = np.sqrt(np.outer(energy, energy)) / 2
-    values = np.linalg.eigvalsh([weight * (minus + plus), weight * (minus - plus)])
+    values = np.linalg.eigvalsh([weight * (differences + sums), weight * (differences - sums)])
     return 8 * float((values**3).sum()), 48 * float((values**4).sum())

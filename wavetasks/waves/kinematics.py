@@ -1,53 +1,86 @@
-"""Each field of a plane wave, from its elevation and its potential. Both orders use this.
+"""Transfer functions from a plane wave to its slope, velocity, acceleration and pressure.
 
-A wave has the elevation Re[rise A] and the potential Im[potential A] cosh k(z + h) / cosh kh,
-with A = amplitude exp(i (kx x + ky y - omega t)). A field is Re[transfer A].
+With A = amplitude exp(i (kx x + ky y - omega t)), a wave of either order has
+
+    the elevation   Re[elevation_kernel A]
+    the potential   Im[potential_kernel A] cosh k(z + h) / cosh kh
+
+and each field is Re[transfer A]. Every transfer function here takes the modes, the height z in
+metres and the water, and returns one number for each mode.
 """
 
 import math
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
 from wavetasks.arrays import Array, Floats
-from wavetasks.spectra.sea import Sea
-from wavetasks.waves.components import Waves
+from wavetasks.spectra.water import Water
 
 
 class Modes(NamedTuple):
+    """Free or bound plane waves, apart from their amplitudes."""
+
     omega: Floats
     kx: Floats
     ky: Floats
-    rise: Floats
-    potential: Floats
+    elevation_kernel: Floats
+    potential_kernel: Floats
 
 
-def free_modes(waves: Waves, sea: Sea) -> Modes:
-    rise = np.ones(len(waves.omega))
-    return Modes(waves.omega, waves.kx, waves.ky, rise, sea.gravity / waves.omega)
+Transfer = Callable[[Modes, float, Water], Array]
 
 
-def depth_decay(k: Floats, z: float, depth: float) -> tuple[Floats, Floats]:
-    """cosh k(z + h) and sinh k(z + h), over cosh kh, without overflow."""
+def free_modes(omega: Floats, kx: Floats, ky: Floats, water: Water) -> Modes:
+    """Return the modes of linear waves, whose potential is g / omega times their elevation."""
+    return Modes(omega, kx, ky, np.ones(len(omega)), water.gravity / omega)
+
+
+def _depth_profiles(modes: Modes, z: float, depth: float) -> tuple[Floats, Floats, Floats]:
+    """Return k, and both cosh k(z + h) and sinh k(z + h) over cosh kh, without overflow."""
+    k = np.sqrt(modes.kx**2 + modes.ky**2)
     direct = np.exp(k * z)
     if math.isinf(depth):
-        return direct, direct
-    reflected, scale = np.exp(-k * (z + 2 * depth)), 1 / (1 + np.exp(-2 * k * depth))
-    return (direct + reflected) * scale, (direct - reflected) * scale
+        return k, direct, direct
+    reflected = np.exp(-k * (z + 2 * depth))
+    scale = 1 / (1 + np.exp(-2 * k * depth))
+    return k, (direct + reflected) * scale, (direct - reflected) * scale
 
 
-def transfer(name: str, modes: Modes, z: float, sea: Sea) -> Array:
-    omega, kx, ky, rise, potential = modes
-    if name.startswith("elevation"):
-        return rise
-    if name.startswith("slope"):
-        return 1j * (kx if name == "slope_x" else ky) * rise
-    k = np.sqrt(kx**2 + ky**2)
-    cosh, sinh = depth_decay(k, z, sea.depth)
-    if name == "pressure":
-        return sea.density * omega * potential * cosh
-    if name in ("w", "az"):
-        velocity: Array = -1j * (k * potential * sinh)
-    else:
-        velocity = (kx if name in ("u", "ax") else ky) * potential * cosh
-    return -1j * omega * velocity if name.startswith("a") else velocity
+def elevation(modes: Modes, z: float, water: Water) -> Array:
+    return modes.elevation_kernel
+
+
+def slope_x(modes: Modes, z: float, water: Water) -> Array:
+    return 1j * modes.kx * modes.elevation_kernel
+
+
+def slope_y(modes: Modes, z: float, water: Water) -> Array:
+    return 1j * modes.ky * modes.elevation_kernel
+
+
+def velocity_x(modes: Modes, z: float, water: Water) -> Array:
+    _, cosh, _ = _depth_profiles(modes, z, water.depth)
+    return modes.kx * modes.potential_kernel * cosh
+
+
+def velocity_y(modes: Modes, z: float, water: Water) -> Array:
+    _, cosh, _ = _depth_profiles(modes, z, water.depth)
+    return modes.ky * modes.potential_kernel * cosh
+
+
+def velocity_z(modes: Modes, z: float, water: Water) -> Array:
+    k, _, sinh = _depth_profiles(modes, z, water.depth)
+    return -1j * (k * modes.potential_kernel * sinh)
+
+
+def potential_pressure(modes: Modes, z: float, water: Water) -> Array:
+    """Return minus density times the potential's time derivative: all of the linear pressure."""
+    _, cosh, _ = _depth_profiles(modes, z, water.depth)
+    return water.density * modes.omega * modes.potential_kernel * cosh
+
+
+def time_derivative(transfer: Transfer) -> Transfer:
+    """Return the transfer function of a field's rate of change at a fixed place."""
+    return lambda modes, z, water: -1j * modes.omega * transfer(modes, z, water)

@@ -1,4 +1,4 @@
-"""Channels that are sums over a sea's waves, with their matrices averaged over directions."""
+"""Second moments of channels that are sums over a sea's waves, averaged over directions."""
 
 import math
 from collections.abc import Iterator
@@ -7,87 +7,94 @@ import numpy as np
 from scipy import sparse
 
 from wavetasks.arrays import Complexes, Floats
-from wavetasks.ensemble.model import Case, Ensemble
-from wavetasks.estimators.welch import Welch
-from wavetasks.kernels.time_nufft import encountered
+from wavetasks.numerics.geometry import Sampling
 from wavetasks.numerics.indexing import as_slice
-from wavetasks.validation.theory.channels import Process
-from wavetasks.waves.components import Waves, typical_waves
+from wavetasks.spectra.case import SeaCase
+from wavetasks.spectra.process import Process
+from wavetasks.waves.components import Waves, encountered, typical_waves
 
-_TOGETHER = 8  # channels in one process
+_POINTS_TOGETHER = 8  # in one process, which bounds the size of its matrices
+# The grid of encounter frequencies has this many points in a bin of the Welch estimate, and
+# resolves the record itself unless that would take more than `_LONGEST_GRID` points.
+_POINTS_PER_BIN = 32
+_LONGEST_GRID = 2**16
 
 
-def encounter_processes(ensemble: Ensemble, case: Case, welch: Welch | None) -> Iterator[Process]:
-    """Only points that keep their distance have a cross-spectrum."""
-    sites, (waves, _) = ensemble.sites, typical_waves(case)
-    velocities = np.zeros((sites.count, 2)) if sites.velocity is None else sites.velocity
+def encounter_processes(case: SeaCase, sampling: Sampling, segment: int) -> Iterator[Process]:
+    """Yield the elevation at points that may move, in groups of one velocity.
+
+    Only points that keep their distance have a cross-spectrum. `segment` is the length, in samples,
+    of the Welch segments with which the result will be compared.
+    """
+    sites, waves = sampling.sites, typical_waves(case)
+    velocities = np.array([course.velocity for course in sites.courses])
     for velocity in np.unique(velocities, axis=0):
         alike = np.flatnonzero((velocities == velocity).all(axis=1))
-        for columns in np.array_split(alike, math.ceil(len(alike) / _TOGETHER)):
-            x, y = sites.column_x[columns], sites.column_y[columns]
-            rows = waves.amplitude[:, None] * np.exp(
-                1j * (np.outer(waves.kx, x) + np.outer(waves.ky, y))
-            )
-            names = [ensemble.site_name(0, column) for column in columns.tolist()]
-            yield process_at(ensemble, case, columns.tolist(), names, waves, rows, welch)
+        for group in np.array_split(alike, math.ceil(len(alike) / _POINTS_TOGETHER)):
+            amplitudes = waves.amplitudes_at(sites.column_x[group], sites.column_y[group]).T
+            names = [sites.label(0, column) for column in group]
+            yield wave_process(case, sampling, group.tolist(), names, waves, amplitudes, segment)
 
 
-def process_at(
-    ensemble: Ensemble,
-    case: Case,
+def wave_process(
+    case: SeaCase,
+    sampling: Sampling,
     columns: list[int],
     names: list[str],
     waves: Waves,
-    rows: Complexes,
-    welch: Welch | None,
+    amplitudes: Complexes,
+    segment: int,
 ) -> Process:
-    """From `typical_waves` and their amplitudes as (wave, channel), at points of one velocity."""
-    rows = rows * 0.5**0.5
-    by_wave = rows.reshape(len(case.energy), -1, len(names))
-    draws = by_wave.shape[1]
-    power = np.abs(by_wave) ** 2 * draws
-    mean, spread = power.mean(axis=1), power.var(axis=1)
-    velocity = None if ensemble.sites.velocity is None else ensemble.sites.velocity[columns[0]]
-    if velocity is None or not velocity.any():
-        matrices = by_wave.swapaxes(1, 2) @ by_wave.conj()
-        # A wave's direction is as random as its amplitude.
-        single = 2 * spread / np.maximum(mean, 1e-300)
-        freq = case.lattice.freq
+    """Return the process of channels at points of one velocity.
+
+    `waves` come from `typical_waves`, and `amplitudes` (wave, channel) are what each of them
+    causes in each channel.
+    """
+    rms = amplitudes * 0.5**0.5
+    by_freq = rms.reshape(len(case.energy), -1, len(names))
+    n_directions = by_freq.shape[1]
+    # The variance that a frequency has if its one wave takes each of the directions.
+    power = np.abs(by_freq) ** 2 * n_directions
+    mean_power, power_variance = power.mean(axis=1), power.var(axis=1)
+
+    course = sampling.sites.course(columns[0])
+    if not course.speed:
+        matrices = by_freq.swapaxes(1, 2) @ by_freq.conj()
         return Process(
-            columns, names, freq, lambda at: matrices[as_slice(at)], None, single, draws=draws
+            columns,
+            names,
+            case.lattice.freq,
+            lambda cells: matrices[as_slice(cells)],
+            # A wave's direction is as random as its amplitude.
+            typical_wave=2 * power_variance / np.maximum(mean_power, 1e-300),
+            n_directions=n_directions,
         )
-    # The grid must be fine for both the window and the record.
-    length = max(
-        32 * (welch.segment if welch else 32), min(2**16, 2 * ensemble.recipe.time.samples)
-    )
-    turns = (encountered(waves, velocity) * case.lattice.step / (2 * np.pi) + 0.5) % 1 - 0.5
-    rows, gather = (
-        np.where(turns[:, None] < 0, rows.conj(), rows),
-        _onto_grid(np.abs(turns), length),
-    )
-    matrices = np.stack([gather @ (own[:, None] * rows.conj()) for own in rows.T], axis=1)
-    power = power.reshape(rows.shape)
-    single = 2 * (gather @ power**2) / np.maximum(gather @ power, 1e-300)
-    freq = np.arange(len(matrices)) / (length * case.lattice.step)
-    edges = np.append(freq, freq[-1] + freq[1]) - freq[1] / 2
-    jitter = (2 * spread + mean**2).sum(axis=0)
+
+    length = max(_POINTS_PER_BIN * segment, min(_LONGEST_GRID, 2 * sampling.samples))
+    cycles_per_step = encountered(waves, course.velocity) * sampling.step / (2 * np.pi)
+    aliased = (cycles_per_step + 0.5) % 1 - 0.5
+    rms = np.where(aliased[:, None] < 0, rms.conj(), rms)
+    onto_grid = _interpolation_weights(np.abs(aliased), length)
+    matrices = np.stack([onto_grid @ (channel[:, None] * rms.conj()) for channel in rms.T], axis=1)
+    power = power.reshape(rms.shape)
+    freq = np.arange(len(matrices)) / (length * sampling.step)
     return Process(
         columns,
         names,
         freq,
-        lambda at: matrices[as_slice(at)],
-        edges,
-        single,
-        power.max(axis=0),
-        jitter,
-        draws,
+        lambda cells: matrices[as_slice(cells)],
+        edges=np.append(freq, freq[-1] + freq[1]) - freq[1] / 2,
+        typical_wave=2 * (onto_grid @ power**2) / np.maximum(onto_grid @ power, 1e-300),
+        largest_wave=power.max(axis=0),
+        draw_variance=(2 * power_variance + mean_power**2).sum(axis=0),
+        n_directions=n_directions,
     )
 
 
-def _onto_grid(turns: Floats, length: int) -> sparse.csr_array:
-    """Shares each wave between its two neighbouring frequencies."""
-    place = np.minimum(turns * length, length / 2 - 1e-9)
-    cell, waves = place.astype(int), np.arange(len(place))
-    shares = np.concatenate([1 + cell - place, place - cell])
-    where = np.concatenate([cell, cell + 1]), np.tile(waves, 2)
+def _interpolation_weights(cycles_per_step: Floats, length: int) -> sparse.csr_array:
+    """Return weights (FFT bin, wave) that share each wave between its two neighbouring bins."""
+    place = np.minimum(cycles_per_step * length, length / 2 - 1e-9)
+    below, waves = place.astype(int), np.arange(len(place))
+    shares = np.concatenate([1 + below - place, place - below])
+    where = np.concatenate([below, below + 1]), np.tile(waves, 2)
     return sparse.csr_array((shares, where), (length // 2 + 1, len(waves)))

@@ -6,43 +6,55 @@ from collections.abc import Callable
 import numpy as np
 
 from wavetasks.arrays import Floats
-from wavetasks.ensemble.model import Case
+from wavetasks.spectra.case import SeaCase
 
-# Eight Chebyshev nodes on a panel four decay lengths deep give the shortest wave to 1e-5.
+# The column is cut into panels, each this many decay lengths 1 / k of the shortest wave deep.
+# Eight Chebyshev nodes on such a panel interpolate that wave to 1e-5.
+_PANEL_DECAY_LENGTHS = 4.0
 _NODES = (1 - np.cos(np.pi * (np.arange(8) + 0.5) / 8)) / 2
-_PANEL_PHASE = 4.0
 
 
 def stretched_height(z: float, elevation: Floats, depth: float) -> Floats:
-    """Where in the still column a wet point lies: 0 at the surface, -depth at the bed."""
-    column = 1.0 if math.isinf(depth) else np.maximum(1 + elevation / depth, 1e-6)
-    return np.asarray(np.clip((z - elevation) / column, -depth, 0))
+    """Return (z - elevation) / (1 + elevation / depth), a wet point's height in the still column.
+
+    It is 0 at the surface and -depth at the bed.
+    """
+    relative_depth = 1.0 if math.isinf(depth) else np.maximum(1 + elevation / depth, 1e-6)
+    return np.asarray(np.clip((z - elevation) / relative_depth, -depth, 0))
 
 
 def stretch(
-    at_height: Callable[[float, Floats], None], z: float, elevation: Floats, case: Case, out: Floats
+    fill_linear: Callable[[float, Floats], None],
+    z: float,
+    elevation: Floats,
+    case: SeaCase,
+    out: Floats,
 ) -> None:
-    """Fills `out`, with 0 where the point is dry. `at_height` fills an array with the linear field.
+    """Fill `out` with the stretched field at the height z, and with 0 where that is dry.
 
-    Each sample has a height of its own, so it is interpolated between fields at fixed heights.
-    Those are the same in every block.
+    `fill_linear(height, array)` fills an array with the linear field at one height. Each sample has
+    a stretched height of its own, so it is interpolated between fields at fixed heights. Those are
+    the same in every block.
     """
-    depth = case.sea.depth
-    panel = _PANEL_PHASE / float(case.wavenumber[-1])
-    panel = panel if math.isinf(depth) else depth / math.ceil(depth / panel)
+    depth = case.water.depth
+    thickness = _PANEL_DECAY_LENGTHS / float(case.wavenumber[-1])
+    if not math.isinf(depth):
+        thickness = depth / math.ceil(depth / thickness)
     wet = elevation >= np.float64(z)
-    place = -stretched_height(z, elevation, depth) / np.float32(panel)
-    number = np.minimum(np.floor(place), np.float32(np.rint(depth / panel) - 1))
+    panels_down = -stretched_height(z, elevation, depth) / np.float32(thickness)
+    panel_of = np.minimum(np.floor(panels_down), np.float32(np.rint(depth / thickness) - 1))
     out[...] = 0
-    field = np.empty_like(place)
-    for index in range(int(number.min()), int(number.max()) + 1):
-        inside = wet & (number == index)
-        within = place[inside] - np.float32(index)
+    linear = np.empty_like(panels_down)
+    for panel in range(int(panel_of.min()), int(panel_of.max()) + 1):
+        inside = wet & (panel_of == panel)
+        if not inside.any():
+            continue
+        within = panels_down[inside] - np.float32(panel)
         total = np.zeros_like(within)
-        for node in _NODES if len(within) else ():
-            at_height(-(index + node) * panel, field)
-            term = field[inside]
+        for node in _NODES:
+            fill_linear(-(panel + node) * thickness, linear)
+            lagrange_term = linear[inside]
             for other in _NODES[node != _NODES].tolist():
-                term *= (within - other) / float(node - other)
-            total += term
+                lagrange_term *= (within - other) / float(node - other)
+            total += lagrange_term
         out[inside] = total

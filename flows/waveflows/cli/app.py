@@ -18,7 +18,9 @@ app = App(
 )
 
 RecipePath = Annotated[Path, Parameter(help="A YAML recipe.")]
-Store = Annotated[str, Parameter(help="The Zarr store: a folder, or an s3://, gs:// or az:// URL.")]
+StoreArgument = Annotated[
+    str, Parameter(help="The Zarr store: a folder, or an s3://, gs:// or az:// URL.")
+]
 Overrides = Annotated[
     list[str] | None,
     Parameter(name="--set", help="Change a key, as in --set time.duration=600. May be repeated."),

@@ -11,6 +11,7 @@ from waveflows import progress
 
 @contextmanager
 def progress_bars(*, shown: bool) -> Iterator[None]:
+    """Show what `progress.report` is told during the body; as bars only if `shown`."""
     console = Console(stderr=True)
     columns = "{task.description:9}", BarColumn(), MofNCompleteColumn(), TimeElapsedColumn()
     live = shown and console.is_terminal

@@ -1,19 +1,21 @@
-"""The commands that run a flow. Whatever can be refused is refused before a cluster starts."""
+"""What `run`, `validate` and `serve` do. Whatever can be refused is, before a cluster starts."""
 
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+from waveflows import direct
 from waveflows.cli import show
+from waveflows.cli.bars import progress_bars
 from waveflows.cli.engine import Engine
 from waveflows.errors import ValidationFailed
 from waveflows.schedule_file import read_schedule_file
 from wavestore import lifecycle, outbox, status
 from wavestore.location import Location
 from wavestore.store import open_store
-from wavetasks.ensemble.model import load_ensemble
-from wavetasks.planning.plan import Plan, make_plan
+from wavetasks.planning.plan import make_plan
+from wavetasks.readers.loading import load_ensemble
 
 
 def run(recipe: Path, store: str, overrides: list[str], overwrite: bool, engine: Engine) -> None:
@@ -22,7 +24,7 @@ def run(recipe: Path, store: str, overrides: list[str], overwrite: bool, engine:
     show.headline(plan)
     show.warnings(plan)
     if resumed and not resumed.needs_work:
-        if not outbox.is_delivered(location) and engine.has_server():
+        if not engine.direct and not outbox.is_delivered(location) and engine.has_server():
             with engine.running("produce", None) as produce:
                 produce(str(recipe.absolute()), location.url, overrides=overrides)
         show.line(f"Already published: {store}")
@@ -32,40 +34,54 @@ def run(recipe: Path, store: str, overrides: list[str], overwrite: bool, engine:
         show.line(
             f"Resuming with {state['blocks_done']:,} of {state['blocks_total']:,} blocks done."
         )
-    with _concluding(store, location), engine.running("produce", plan) as produce:
-        produce(str(recipe.absolute()), location.url, overwrite=overwrite, overrides=overrides)
+    with _showing_progress_and_result(store, location, engine):
+        if engine.direct:
+            direct.run_plan(plan, location, overwrite=overwrite)
+        else:
+            with engine.running("produce", plan) as produce:
+                path = str(recipe.absolute())
+                produce(path, location.url, overwrite=overwrite, overrides=overrides)
 
 
 def validate(store: str, engine: Engine) -> None:
     opened = open_store(engine.locate(store))
     lifecycle.check_finished(opened)
-    plan = Plan(opened.ensemble, opened.layout)
-    show.headline(plan)
-    with _concluding(store, opened.location), engine.running("validate", plan) as flow:
-        flow(opened.location.url)
+    show.headline(opened.plan)
+    with _showing_progress_and_result(store, opened.location, engine):
+        if engine.direct:
+            direct.validate_store(opened)
+        else:
+            with engine.running("validate", opened.plan) as flow:
+                flow(opened.location.url)
 
 
 def serve(config: Path, engine: Engine) -> None:
-    keys = read_schedule_file(config)
+    file = read_schedule_file(config)
     engine.require_server("schedules are kept by a Prefect server")
+
+    # Saves 2 s of start-up for the commands that need no Prefect.
     import prefect
 
     from waveflows.schedules import as_deployment, check_deployment
 
-    for each in keys.deployments:
-        check_deployment(each)
-    for each in keys.deployments:
-        when = f"at '{each.cron}' ({each.timezone})" if each.cron else f"every {each.interval:,} s"
-        show.line(f"Serving {each.name}: {each.store} {when}.")
-    deployments = [as_deployment(config, each) for each in keys.deployments]
-    prefect.serve(*deployments, limit=keys.limit, print_starting_message=False)
+    for entry in file.deployments:
+        check_deployment(entry)
+    for entry in file.deployments:
+        when = (
+            f"at '{entry.cron}' ({entry.timezone})" if entry.cron else f"every {entry.interval:,} s"
+        )
+        show.line(f"Serving {entry.name}: {entry.store} {when}.")
+    deployments = [as_deployment(config, entry) for entry in file.deployments]
+    prefect.serve(*deployments, limit=file.limit, print_starting_message=False)
 
 
 @contextmanager
-def _concluding(store: str, location: Location) -> Iterator[None]:
+def _showing_progress_and_result(store: str, location: Location, engine: Engine) -> Iterator[None]:
+    """Show progress during the body, and the checks after it, whether they pass or fail."""
     started, failure = time.monotonic(), None
     try:
-        yield
+        with progress_bars(shown=engine.direct or not engine.verbose):
+            yield
     except ValidationFailed as error:
         failure = error
     show.conclusion(store, status(location), time.monotonic() - started)

@@ -1,4 +1,7 @@
-"""The Prefect server, Dask cluster and progress bar that a command runs its flow with."""
+"""The Prefect server and the Dask cluster that a command runs its flow with.
+
+Prefect reads its logging settings on import, so it is imported only once they are in place.
+"""
 
 import logging
 import os
@@ -10,7 +13,6 @@ from pathlib import Path
 from typing import Any, Self
 
 import waveflows
-from waveflows.cli.bars import progress_bars
 from waveflows.cluster.choice import Compute
 from waveflows.cluster.file import read_cluster_file
 from waveflows.embedded import embedded_server
@@ -28,38 +30,57 @@ _QUIET = {
 
 @dataclass(frozen=True)
 class Engine:
+    """What the flags of a command say about how to run it."""
+
     compute: Compute
     credentials: str | None
     verbose: bool
+    direct: bool = False  # in this process, with neither Prefect nor Dask
 
     @classmethod
     def from_flags(
         cls,
+        *,
         workers: int | None,
         scheduler: str | None,
         cluster: Path | None,
         credentials: str | None,
         verbose: bool,
+        direct: bool,
     ) -> Self:
-        if sum(map(bool, (workers, scheduler, cluster))) > 1:
+        """Return the engine. Raises InputError if flags contradict each other."""
+        clusters = sum(map(bool, (workers, scheduler, cluster)))
+        if direct and clusters:
+            raise InputError(
+                "--direct uses no cluster. Leave it out, or leave out --workers, --scheduler and "
+                "--cluster."
+            )
+        if direct and credentials is not None:
+            raise InputError(
+                "--credentials names a Prefect block, and --direct uses no Prefect. Put the "
+                "credentials in the environment, or leave --direct out."
+            )
+        if clusters > 1:
             raise InputError(
                 "--workers, --scheduler and --cluster each choose a cluster. Give one."
             )
         compute = Compute(workers, scheduler, read_cluster_file(cluster) if cluster else None)
-        return cls(compute, credentials, verbose)
+        return cls(compute, credentials, verbose, direct)
 
     def locate(self, store: str) -> Location:
+        """Return a store's location, with the credentials of the block if one is named."""
         location = locate(store)
         if self.credentials is None:
             return location
         self.require_server("--credentials names a block on a Prefect server")
-        from waveflows.credentials import locate_with
+        from waveflows.credentials import locate_with  # Saves 2 s of start-up.
 
         return locate_with(store, self.credentials)
 
     def has_server(self) -> bool:
-        """Whether the user has named a Prefect server, which must then answer."""
+        """Return whether the user has named a Prefect server, which must then answer."""
         self._set_environment()
+        # Saves 2 s of start-up for the commands that need no Prefect.
         from prefect import get_client
         from prefect.settings import PREFECT_API_URL
 
@@ -81,11 +102,11 @@ class Engine:
 
     @contextmanager
     def running(self, flow_name: str, plan: Plan | None) -> Iterator[Callable[..., Any]]:
-        """Yields the flow, ready to be called. With no plan it has no tasks, and no cluster."""
+        """Yield the flow, ready to be called. With no plan it has no tasks, and no cluster."""
         with ExitStack() as stack:
-            stack.enter_context(progress_bars(shown=not self.verbose))
             server = None if self.has_server() else stack.enter_context(embedded_server())
             runner = plan and stack.enter_context(self.compute.task_runner(plan))
+            # Saves 2 s of start-up for the commands that need no Prefect.
             from prefect.settings import PREFECT_API_URL, temporary_settings
 
             from waveflows.events import server_is_temporary
@@ -98,18 +119,21 @@ class Engine:
             yield partial(flow.with_options(task_runner=runner), credentials=self.credentials)
 
     def _set_environment(self) -> None:
+        """Keep loopback traffic away from any proxy, and the logs off the terminal."""
         for name in ("NO_PROXY", "no_proxy"):
-            direct = os.environ.get(name) or os.environ.get(name.swapcase()) or ""
-            hosts = dict.fromkeys([*direct.split(","), "127.0.0.1"])
+            exempt = os.environ.get(name) or os.environ.get(name.swapcase()) or ""
+            hosts = dict.fromkeys([*exempt.split(","), "127.0.0.1"])
             os.environ[name] = ",".join(filter(None, hosts))
         if not self.verbose:
-            os.environ.update(_QUIET | {k: v for k, v in os.environ.items() if k in _QUIET})
+            for name, level in _QUIET.items():
+                os.environ.setdefault(name, level)
             logging.getLogger("distributed").setLevel(logging.CRITICAL)
         os.environ.setdefault("DASK_LOGGING__DISTRIBUTED", "warning")
 
 
 def send_pending_records() -> None:
-    """Logs and events go out in the background, and would be lost if the server ended first."""
+    """Send the logs and events that are still queued, before the server ends."""
+    # Saves 2 s of start-up for the commands that need no Prefect.
     from prefect.events.worker import EventsWorker
     from prefect.logging.handlers import APILogWorker
 

@@ -1,11 +1,11 @@
-"""The commands that need Prefect. Imports wait until a command runs."""
+"""The flags of the commands that make or judge ensembles."""
 
 from pathlib import Path
 from typing import Annotated
 
 from cyclopts import Parameter, validators
 
-from waveflows.cli.app import Overrides, RecipePath, Store, app
+from waveflows.cli.app import Overrides, RecipePath, StoreArgument, app
 
 Workers = Annotated[
     int | None,
@@ -19,15 +19,19 @@ Cluster = Annotated[Path | None, Parameter(help="Start the Dask cluster that thi
 Credentials = Annotated[
     str | None, Parameter(help="The name of a Prefect block with the store's credentials.")
 ]
+Direct = Annotated[
+    bool, Parameter(help="Run in this process on one core, with no Prefect and no Dask.")
+]
 Verbose = Annotated[bool, Parameter(help="Show Prefect's log, and tracebacks.")]
 
 
 @app.command(sort_key=1)
 def run(
     recipe: RecipePath,
-    store: Store,
+    store: StoreArgument,
     /,
     *,
+    direct: Direct = False,
     workers: Workers = None,
     scheduler: Scheduler = None,
     cluster: Cluster = None,
@@ -37,18 +41,27 @@ def run(
     verbose: Verbose = False,
 ) -> None:
     """Make, validate and publish an ensemble. Running it again resumes."""
+    # Saves 1.5 s of start-up for `--help`.
     from waveflows.cli import commands
     from waveflows.cli.engine import Engine
 
-    engine = Engine.from_flags(workers, scheduler, cluster, credentials, verbose)
+    engine = Engine.from_flags(
+        workers=workers,
+        scheduler=scheduler,
+        cluster=cluster,
+        credentials=credentials,
+        verbose=verbose,
+        direct=direct,
+    )
     commands.run(recipe, store, overrides or [], overwrite, engine)
 
 
 @app.command(sort_key=3)
 def validate(
-    store: Store,
+    store: StoreArgument,
     /,
     *,
+    direct: Direct = False,
     workers: Workers = None,
     scheduler: Scheduler = None,
     cluster: Cluster = None,
@@ -56,10 +69,21 @@ def validate(
     verbose: Verbose = False,
 ) -> None:
     """Read a store back and judge it again."""
+    # Saves 1.5 s of start-up for `--help`.
     from waveflows.cli import commands
     from waveflows.cli.engine import Engine
 
-    commands.validate(store, Engine.from_flags(workers, scheduler, cluster, credentials, verbose))
+    commands.validate(
+        store,
+        Engine.from_flags(
+            workers=workers,
+            scheduler=scheduler,
+            cluster=cluster,
+            credentials=credentials,
+            verbose=verbose,
+            direct=direct,
+        ),
+    )
 
 
 @app.command(sort_key=9)
@@ -70,6 +94,7 @@ def serve(
     verbose: Annotated[bool, Parameter(help="Show tracebacks.")] = False,
 ) -> None:
     """Make ensembles on cron or interval schedules, until stopped."""
+    # Saves 1.5 s of start-up for `--help`.
     from waveflows.cli import commands
     from waveflows.cli.engine import Engine
     from waveflows.cluster.choice import Compute

@@ -9,36 +9,42 @@ from waveflows.cli import file_commands, flow_commands, query_commands  # noqa: 
 from waveflows.cli.app import app
 from waveflows.errors import ValidationFailed
 from wavetasks import InputError
+from wavetasks.text import printable
 
 BROKE, BAD_INPUT, FAILED_VALIDATION = 1, 2, 3
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
+    """Run the command line, and return its exit status."""
     arguments = sys.argv[1:] if arguments is None else arguments
-    again = " Run the same command again to resume." if "run" in arguments[:1] else ""
-    if "--overwrite" in arguments:
-        again = again.replace(" to resume", ", without --overwrite, to resume")
+    again = _how_to_resume(arguments)
     try:
         app(arguments, exit_on_error=False, print_error=False)
     except (CycloptsError, InputError) as error:
-        return _complain(f"error: {error}", BAD_INPUT)
+        return _print_error(f"error: {error}", BAD_INPUT)
     except ValidationFailed:
         return FAILED_VALIDATION
     except KeyboardInterrupt:
-        return _complain(f"Stopped.{again}", BROKE)
+        return _print_error(f"Stopped.{again}", BROKE)
     except Exception as error:
         if "--verbose" in arguments:
             raise
         cause = str(error).strip().partition("\n")[0].rstrip(".")
-        from wavestore.failures import StoreError
+        from wavestore.failures import StoreError  # Saves 1.5 s of start-up for `--help`.
 
         kind = "" if type(error) in (StoreError, RuntimeError) else f"{type(error).__name__}: "
-        return _complain(f"error: {kind}{cause}.{again}", BROKE)
+        return _print_error(f"error: {kind}{cause}.{again}", BROKE)
     return 0
 
 
-def _complain(message: str, status: int) -> int:
-    from wavetasks.text import printable
+def _how_to_resume(arguments: Sequence[str]) -> str:
+    if "run" not in arguments[:1]:
+        return ""
+    if "--overwrite" in arguments:
+        return " Run the same command again, without --overwrite, to resume."
+    return " Run the same command again to resume."
 
+
+def _print_error(message: str, status: int) -> int:
     print(printable(message), file=sys.stderr)
     return status

@@ -1,4 +1,4 @@
-"""The commands that describe a recipe or a store. Imports wait until a command runs."""
+"""The commands that describe a recipe or a store."""
 
 import json as json_text
 from pathlib import Path
@@ -6,24 +6,26 @@ from typing import Annotated
 
 from cyclopts import Parameter
 
-from waveflows.cli.app import Overrides, RecipePath, Store, app
+from waveflows.cli.app import Overrides, RecipePath, StoreArgument, app
 
 
 @app.command(sort_key=0)
 def plan(recipe: RecipePath, /, *, overrides: Overrides = None) -> None:
     """Show sizes, tasks, memory per task and warnings. Writes nothing."""
+    # Saves 1.5 s of start-up for `--help`.
     from waveflows.cli import show
-    from wavetasks.ensemble.model import load_ensemble
     from wavetasks.planning.plan import make_plan
+    from wavetasks.readers.loading import load_ensemble
 
     show.plan(make_plan(load_ensemble(recipe, overrides or ())))
 
 
 @app.command(sort_key=2)
 def status(
-    store: Store, /, *, json: Annotated[bool, Parameter(help="Print JSON.")] = False
+    store: StoreArgument, /, *, json: Annotated[bool, Parameter(help="Print JSON.")] = False
 ) -> None:
     """Show how far a store has come, and its validation results."""
+    # Saves 1.5 s of start-up for `--help`.
     import wavestore
     from waveflows.cli import show
 
@@ -35,13 +37,14 @@ def status(
 
 @app.command(sort_key=4)
 def report(
-    store: Store,
+    store: StoreArgument,
     output: Annotated[
         Path | None,
         Parameter(name=["--output", "-o"], help="Where to save the page. By default STORE.html."),
     ] = None,
 ) -> None:
     """Draw a store's HTML report again, from its validation results."""
+    # Saves 1.5 s of start-up for `--help`.
     from waveflows.cli import show
     from wavestore.report import redrawn_report, save_report
     from wavestore.store import open_store

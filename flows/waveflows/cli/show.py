@@ -11,22 +11,24 @@ from rich.console import Console
 from rich.text import Text
 
 from wavestore.lifecycle import REPORT
+from wavestore.stages import STAGES
 from wavetasks.planning.plan import Plan, task_count
 from wavetasks.planning.summary import ensemble_facts, ensemble_summary, size_summary
 from wavetasks.text import byte_size, counted, printable
-from wavetasks.validation.sample import Units
 from wavetasks.validation.verdict import Verdict, figures
 
 _STYLES = {"passed": "green", "failed": "bold red", "skipped": "yellow"}
 
 
 def line(text: str, style: str = "") -> None:
+    """Print one line, in whatever encoding the terminal has."""
     encoding = sys.stdout.encoding or "ascii"
     text = printable(text).encode(encoding, "replace").decode(encoding)
     Console(soft_wrap=True).print(Text(text, style))
 
 
 def table(rows: Sequence[Sequence[str]], styles: Sequence[str] = ()) -> None:
+    """Print rows in aligned columns, each row in its own style."""
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     for index, row in enumerate(rows):
         cells = (cell.ljust(width) for cell, width in zip(row, widths, strict=True))
@@ -45,13 +47,12 @@ def warnings(plan: Plan) -> None:
 
 
 def plan(plan: Plan) -> None:
+    """Print what a run would do."""
     layout, workers = plan.layout, os.cpu_count() or 1
-    units = len(Units(layout))
-    tasks = (
-        task_count(layout.shape[0] * layout.bands, plan.band_seconds, workers),
-        task_count(layout.blocks, plan.block_seconds, workers),
-        task_count(units, plan.survey_seconds / units, workers),
-    )
+    tasks = [
+        f"{task_count(stage.count(layout), stage.seconds(plan), workers)} to {stage.name}"
+        for stage in STAGES
+    ]
     headline(plan)
     table(
         [
@@ -61,11 +62,7 @@ def plan(plan: Plan) -> None:
                 f"{plan.chunks:,} of {byte_size(plan.value_bytes * math.prod(layout.chunk))}",
             ),
             ("blocks", f"{layout.blocks:,} of up to {byte_size(plan.block_bytes)}"),
-            (
-                "tasks",
-                "{} to factor, {} to realize, {} to validate".format(*tasks)
-                + f", on {counted(workers, 'worker')}",
-            ),
+            ("tasks", f"{', '.join(tasks)}, on {counted(workers, 'worker')}"),
             ("memory", f"up to {byte_size(plan.task_memory)} per task"),
             ("disk", f"up to {byte_size(plan.stored_bytes)}"),
         ]
@@ -88,6 +85,7 @@ def status(state: dict[str, Any]) -> None:
 
 
 def conclusion(store: str, state: dict[str, Any], seconds: float) -> None:
+    """Print the checks of a finished run, and what to do next."""
     _checks(state)
     if "://" in store:
         line(f"`wavetasks report {store}` saves the report.")

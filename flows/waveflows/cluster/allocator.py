@@ -1,23 +1,28 @@
-"""Undoes a setting of Dask's that makes array work slow."""
+"""Reversal of a memory allocator setting by which Dask slows down array work."""
 
 import ctypes
 import os
 import platform
 from functools import cache
 
-_DASKS_DEFAULT = "65536"
-_TRIM_THRESHOLD, _MMAP_THRESHOLD = -1, -3  # glibc's numbers for `mallopt`
+_DASK_TRIM_THRESHOLD = "65536"  # what Dask puts in the environment of its workers
+# glibc's parameter numbers for `mallopt`.
+_M_TRIM_THRESHOLD = -1
+_M_MMAP_THRESHOLD = -3
+# The limits that glibc reaches by itself when nothing is set.
+_MMAP_THRESHOLD_BYTES = 2**25
+_TRIM_THRESHOLD_BYTES = 2**26
 
 
 @cache
 def keep_freed_buffers() -> None:
-    """Dask has its workers hand every buffer above 128 kB back to the system, so that each new
-    one must fault its pages in. These are the limits that glibc reaches by itself. A user's own
-    value is left alone."""
-    if (
-        os.environ.get("MALLOC_TRIM_THRESHOLD_") == _DASKS_DEFAULT
-        and platform.libc_ver()[0] == "glibc"
-    ):
+    """Let this process reuse freed memory instead of returning it to the system.
+
+    Under Dask's setting a worker returns every buffer above 128 kB, so each new array must fault
+    its pages in again. A value that the user has set is left alone.
+    """
+    set_by_dask = os.environ.get("MALLOC_TRIM_THRESHOLD_") == _DASK_TRIM_THRESHOLD
+    if set_by_dask and platform.libc_ver()[0] == "glibc":
         mallopt = ctypes.CDLL(None).mallopt
-        mallopt(_MMAP_THRESHOLD, 2**25)
-        mallopt(_TRIM_THRESHOLD, 2**26)
+        mallopt(_M_MMAP_THRESHOLD, _MMAP_THRESHOLD_BYTES)
+        mallopt(_M_TRIM_THRESHOLD, _TRIM_THRESHOLD_BYTES)

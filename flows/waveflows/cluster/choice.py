@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Compute:
-    """At most one is given. With none, local workers as far as cores and memory allow."""
+    """A choice of cluster, by at most one field. With none, as many local workers as fit."""
 
     workers: int | None = None
     scheduler: str | None = None
@@ -23,20 +23,23 @@ class Compute:
 
     @contextmanager
     def task_runner(self, plan: Plan) -> Iterator["DaskTaskRunner"]:
+        """Start or join the cluster, and yield a Prefect task runner for it."""
         with ExitStack() as stack:
             security = None
             if self.scheduler:
-                address = _joined(self.scheduler)
+                address = _checked_address(self.scheduler)
             else:
                 cluster = (
                     _from_file(stack, self.cluster) if self.cluster else self._local(stack, plan)
                 )
                 address, security = cluster.scheduler_address, getattr(cluster, "security", None)
+            # Saves 2 s of start-up, in which the Prefect server starts instead.
             from prefect_dask.task_runners import DaskTaskRunner
 
             yield DaskTaskRunner(address=address, client_kwargs={"security": security})
 
     def _local(self, stack: ExitStack, plan: Plan) -> Any:
+        # Saves 0.5 s of start-up for the commands that need no cluster.
         from distributed import LocalCluster
 
         from waveflows.cluster.local import default_workers, local_cluster_options
@@ -48,30 +51,32 @@ class Compute:
         return stack.enter_context(LocalCluster(**options))
 
 
-def _from_file(stack: ExitStack, keys: ClusterFile) -> Any:
+def _from_file(stack: ExitStack, section: ClusterFile) -> Any:
+    # Saves 0.5 s of start-up for the commands that need no cluster.
     from distributed import LocalCluster
 
     from waveflows.cluster.local import default_workers, local_cluster_options
 
-    kind, options = keys.resolve(), keys.options
+    kind, options = section.resolve(), section.options
     if issubclass(kind, LocalCluster):
-        first = keys.adapt.minimum if keys.adapt else keys.workers or default_workers()
+        first = section.adapt.minimum if section.adapt else section.workers or default_workers()
         options = local_cluster_options(first) | options
     try:
         cluster = stack.enter_context(kind(**options))
     except (TypeError, ValueError) as error:
         raise InputError(
-            f"{keys.cluster_class} refused its options ({error}). Correct them in the cluster file."
+            f"{section.cluster_class} refused its options ({error}). "
+            "Correct them in the cluster file."
         ) from None
-    if keys.adapt:
-        cluster.adapt(minimum=keys.adapt.minimum, maximum=keys.adapt.maximum)
-    elif keys.workers:
-        cluster.scale(keys.workers)
+    if section.adapt:
+        cluster.adapt(minimum=section.adapt.minimum, maximum=section.adapt.maximum)
+    elif section.workers:
+        cluster.scale(section.workers)
     return cluster
 
 
-def _joined(address: str) -> str:
-    from distributed import Client
+def _checked_address(address: str) -> str:
+    from distributed import Client  # Saves 0.5 s of start-up, as above.
 
     try:
         Client(address, timeout=10, set_as_default=False).close()

@@ -13,13 +13,16 @@ from wavestore.store import find_store
 from wavetasks import InputError
 from wavetasks.version import __version__
 
-UNSEEN = "Give a folder that every worker shares, or an s3://, gs:// or az:// URL."
+SHARE_THE_STORE = "Give a folder that every worker shares, or an s3://, gs:// or az:// URL."
 
 
 def check_cluster(
     client: Any, settings: dict[str, Any], url: str, credentials: str | None, *, exists: bool
 ) -> None:
-    """`exists` says that there is a store at `url` already, which workers must then see."""
+    """Raise InputError unless the cluster has our version, and reaches Prefect and the store.
+
+    `exists` says that there is a store at `url` already, which workers must then see.
+    """
     # A function of the standard library, because ours may be just what is missing there.
     question = pkgutil.resolve_name, "wavetasks:__version__"
     try:
@@ -31,14 +34,15 @@ def check_cluster(
         # A task makes an adaptive cluster start a worker, and ends when there is one.
         client.submit(os.getpid, pure=False).result()
     versions = client.run(*question, on_error="return")
-    _refuse({f"the Dask worker {name}": version_fault(each) for name, each in versions.items()})
+    _refuse({f"the Dask worker {name}": version_fault(answer) for name, answer in versions.items()})
     faults = client.run(
         _probe, settings, url, credentials, exists, workers=list(versions), on_error="return"
     )
-    _refuse({f"the Dask worker {name}": _as_text(each) for name, each in faults.items()})
+    _refuse({f"the Dask worker {name}": _as_text(answer) for name, answer in faults.items()})
 
 
 def version_fault(found: object, wanted: str = __version__) -> str | None:
+    """Return what is wrong with a process that answered `found` when asked for its version."""
     if found == wanted or isinstance(found, OSError):  # a worker that left is Dask's to replace
         return None
     has = f"has wavetasks {found}" if isinstance(found, str) else f"lacks wavetasks ({found})"
@@ -61,11 +65,12 @@ def _refuse(faults: dict[str, str | None]) -> None:
 
 
 async def _probe(*arguments: Any) -> str | None:
-    """In a thread, so that the worker goes on answering the scheduler."""
+    """Run `_fault` in a thread, so that the worker goes on answering the scheduler."""
     return await asyncio.to_thread(_fault, *arguments)
 
 
 def _fault(settings: dict[str, Any], url: str, credentials: str | None, exists: bool) -> str | None:
+    """Return why this worker cannot do the tasks, if it cannot."""
     with hydrated_context({"settings_context": settings}):
         api = get_client(sync_client=True)
         if error := api.api_healthcheck():
@@ -78,7 +83,7 @@ def _fault(settings: dict[str, Any], url: str, credentials: str | None, exists: 
             location = locate_with(url, credentials)
             location.reach()
             if exists and find_store(location) is None:
-                return f"sees no store at {url}. {UNSEEN}"
+                return f"sees no store at {url}. {SHARE_THE_STORE}"
         except (InputError, OSError) as error:
             return f"cannot use {error} Workers use their own environment, or the block."
     return None

@@ -4,9 +4,8 @@ from collections import deque
 from collections.abc import Generator, Iterable
 from concurrent.futures import CancelledError
 from contextlib import ExitStack, closing, suppress
-from itertools import pairwise
 from queue import SimpleQueue
-from typing import Any, Self, TypeVar
+from typing import Any, Self
 
 from distributed import KilledWorker
 from prefect import Task, get_run_logger
@@ -18,19 +17,26 @@ from prefect_dask.task_runners import DaskTaskRunner
 
 from waveflows import progress
 from waveflows.artifacts import Meter
+from waveflows.cluster.batch import Batch
 from waveflows.cluster.local import default_workers, local_cluster_options
 from waveflows.cluster.preflight import check_cluster
-from waveflows.tasks import Batch
+from waveflows.tasks import TASKS
 from wavestore.location import Location
+from wavestore.pipeline import batches
+from wavestore.stages import Stage
 from wavestore.store import Store, find_store
 from wavetasks.planning.plan import task_count
+from wavetasks.validation.findings import Findings
 
-Result = TypeVar("Result")
+# A cluster that scales on demand has few workers until there are many tasks.
+_ASSUMED_ADAPTIVE_WORKERS = 64
 
 
 class CallersRunner(TaskRunner[PrefectFuture[Any]]):
-    """In a subflow, the calling flow's task runner. Otherwise a local Dask cluster, which starts
-    with the first task, so that bad input is refused before."""
+    """In a subflow, the calling flow's task runner; otherwise a local Dask cluster.
+
+    That cluster starts with the first task, so that bad input is refused before.
+    """
 
     def __init__(self) -> None:
         super().__init__()  # type: ignore[no-untyped-call]
@@ -64,6 +70,7 @@ class CallersRunner(TaskRunner[PrefectFuture[Any]]):
 
 
 def _actual(runner: TaskRunner[Any]) -> TaskRunner[Any]:
+    """Return the runner that really runs tasks."""
     if not isinstance(runner, CallersRunner):
         return runner
     if runner.actual is None:
@@ -84,9 +91,11 @@ class WorkerPool:
 
     @property
     def _dask(self) -> Any:
+        """The Dask client, or None under another kind of task runner."""
         return self._runner.client if isinstance(self._runner, DaskTaskRunner) else None
 
     def check(self, location: Location) -> None:
+        """Raise InputError unless every Dask worker can work on the store at `location`."""
         if not self._dask:
             return
         if not self._dask.nthreads():
@@ -97,42 +106,41 @@ class WorkerPool:
         exists = find_store(location) is not None
         check_cluster(self._dask, settings, location.url, self._credentials, exists=exists)
 
-    def fan_out(
-        self,
-        stage: str,
-        task: Task[[Batch], Result],
-        opened: Store,
-        items: list[int],
-        seconds: float,
-    ) -> list[Result]:
-        """Runs `task` on batches of `items`, which take about `seconds` each. Results come in the
-        order of the batches, so that sums of them do not depend on which task ends first."""
-        if not items:
-            return []
-        # A cluster that scales on demand has few workers until there are many tasks.
-        workers = sum(self._dask.nthreads().values()) or 64 if self._dask else default_workers()
-        count = task_count(len(items), seconds, workers)
-        edges = [len(items) * edge // count for edge in range(count + 1)]
-        batches = [Batch(opened, items[a:b], self._credentials) for a, b in pairwise(edges)]
-        meter, results = Meter(stage, len(items)), {}
+    def run_stage(self, stage: Stage, store: Store, items: list[int]) -> list[Findings | None]:
+        """Run a stage's task on batches of `items`.
+
+        Results come in the order of the batches, so that their sums do not depend on which task
+        ends first.
+        """
+        if self._dask:
+            workers = sum(self._dask.nthreads().values()) or _ASSUMED_ADAPTIVE_WORKERS
+        else:
+            workers = default_workers()
+        count = task_count(len(items), stage.seconds(store.plan), workers)
+        work = [Batch(store, part, self._credentials) for part in batches(items, count)]
+        total = stage.count(store.layout)
+        get_run_logger().info("%s: %d of %d items are done.", stage.name, total - len(items), total)
+        meter, results = Meter(stage.name, len(items)), {}
         # Dask queues tasks itself. A thread pool would start all at once, and run out of memory.
-        with closing(self._as_ended(task, batches, count if self._dask else workers)) as ended:
+        with closing(self._as_ended(stage, work, count if self._dask else workers)) as ended:
             for number, result in ended:
                 results[number] = result
-                meter.advance(len(batches[number].items))
+                meter.advance(len(work[number].items))
         return [results[number] for number in range(count)]
 
     def _as_ended(
-        self, task: Task[[Batch], Result], batches: list[Batch], at_once: int
-    ) -> Generator[tuple[int, Result], None, None]:
-        waiting, ended = deque(enumerate(batches)), SimpleQueue[int]()
+        self, stage: Stage, work: list[Batch], at_once: int
+    ) -> Generator[tuple[int, Findings | None], None, None]:
+        """Submit the batches, and yield the number and the result of each as it ends."""
+        task = TASKS[stage.name]
+        waiting, ended = deque(enumerate(work)), SimpleQueue[int]()
         running: dict[int, Any] = {}
         try:
             while waiting or running:
                 while waiting and len(running) < at_once:
                     number, batch = waiting.popleft()
                     with temporary_settings(self._api):
-                        running[number] = task.submit(batch)
+                        running[number] = task.submit(stage.name, batch)
                     running[number].add_done_callback(lambda _, number=number: ended.put(number))
                 number = ended.get()
                 yield number, _result(running.pop(number), task.name)
@@ -143,8 +151,8 @@ class WorkerPool:
                     self._dask.cancel([future.wrapped_future for future in running.values()])
 
 
-def _result(future: PrefectFuture[Result], name: str) -> Result:
-    """Only `result` raises when a task failed or kept killing its worker."""
+def _result(future: PrefectFuture[Findings | None], name: str) -> Findings | None:
+    """Return a task's result, or raise why it failed or kept killing its worker."""
     try:
         return future.result()
     except KilledWorker as error:

@@ -1,4 +1,4 @@
-"""CF netCDF, written piece by piece."""
+"""Export as netCDF under the CF conventions, written in pieces to bound memory."""
 
 from pathlib import Path
 
@@ -13,7 +13,11 @@ _EPOCH = "seconds since 1970-01-01 00:00:00"
 
 
 def write_netcdf(selection: Selection, path: Path) -> list[str]:
-    data = _in_cf_terms(selection.data)
+    """Write the selection as one netCDF file, and return an empty list of notes.
+
+    xarray writes the coordinates, and the variables are then appended piece by piece.
+    """
+    data = _to_cf(selection.data)
     axes = data.coords.to_dataset().drop_encoding()
     axes.attrs = data.attrs
     no_fill = {name: {"_FillValue": None} for name in axes.variables}
@@ -23,25 +27,27 @@ def write_netcdf(selection: Selection, path: Path) -> list[str]:
             for dim in set(data.dims) - set(file.dimensions):
                 file.createDimension(str(dim), data.sizes[dim])
             for array in data.data_vars.values():
-                _add(file, array)
+                _write_variable(file, array)
     except RuntimeError as error:  # how the netCDF library reports a full disk
         raise OSError(str(error)) from None
     return []
 
 
-def _add(file: netCDF4.Dataset, array: xr.DataArray) -> None:
+def _write_variable(file: netCDF4.Dataset, array: xr.DataArray) -> None:
+    """Add a float32 variable to the file, with the chunks that it has in the store."""
     dims = tuple(map(str, array.dims))
     chunks = [max(lengths) for lengths in array.chunks or ()]
     variable = file.createVariable(
         str(array.name), "f4", dims, fill_value=np.nan, chunksizes=chunks
     )
-    others = " ".join(str(name) for name in array.coords if name not in dims)
-    variable.setncatts({**array.attrs, "coordinates": others})
+    auxiliary = " ".join(str(name) for name in array.coords if name not in dims)
+    variable.setncatts({**array.attrs, "coordinates": auxiliary})
     for region in pieces(array):
         variable[tuple(region.values())] = values_of(array.isel(region))
 
 
-def _in_cf_terms(data: xr.Dataset) -> xr.Dataset:
+def _to_cf(data: xr.Dataset) -> xr.Dataset:
+    """Return a copy with the coordinates and attributes that the CF conventions require."""
     data = data.copy()
     for dim in list(map(str, data.dims)):
         if data[dim].dtype.kind in "OTU":  # a coordinate variable must be numeric
@@ -56,7 +62,10 @@ def _in_cf_terms(data: xr.Dataset) -> xr.Dataset:
         "comment": "CF needs a date; this one stands for the start of the record.",
     }
     for name in {"x", "y", "z"} & set(data.coords):
-        data[name].attrs |= {"axis": name.upper()} if name in data.dims else {}
-    kept = {key: value for key, value in data.attrs.items() if not key.startswith("wavetasks_")}
-    data.attrs = kept | {"history": f"exported by wavetasks {__version__}"}
+        if name in data.dims:
+            data[name].attrs |= {"axis": name.upper()}
+    attributes = {
+        key: value for key, value in data.attrs.items() if not key.startswith("wavetasks_")
+    }
+    data.attrs = attributes | {"history": f"exported by wavetasks {__version__}"}
     return data

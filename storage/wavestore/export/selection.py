@@ -1,4 +1,4 @@
-"""The part of a store that is asked for, and how it is read in pieces."""
+"""The part of a store that an export asks for, and reading it in pieces of bounded size."""
 
 import itertools
 import math
@@ -14,31 +14,50 @@ import xarray as xr
 import wavestore
 from wavestore.store import open_store
 from wavetasks.arrays import Array
-from wavetasks.dataset import ATTRIBUTES
+from wavetasks.dataset.attributes import ATTRIBUTES
 from wavetasks.ensemble.model import Ensemble
 from wavetasks.errors import InputError
 from wavetasks.recipe.fields import FIELD_GROUPS
 from wavetasks.text import suggestion
 
-PIECE_VALUES = 2**22
+PIECE_VALUES = 2**22  # chosen: values read into memory at once
 SITE_DIMS = ("point", "channel")
+_MAX_SUGGESTED = 20  # chosen: names listed when a point is unknown
+# Chosen, so that a typed time or position matches a stored one despite rounding.
+_TIME_TOLERANCE = 1e-9
+_NODE_RELATIVE_TOLERANCE = 1e-7
+_NODE_ABSOLUTE_TOLERANCE = 1e-9  # m
 
 
 @dataclass(frozen=True)
 class Choice:
-    """As typed. An empty one stands for all."""
+    """The options that choose what to export, as the user typed them. An empty one means all.
+
+    Attributes:
+        cases, members: Indices and ranges, such as "0,2" or "0-3".
+        points: Names of points or channels; on a grid, nodes as "x,y" in m.
+        fields: Names of variables, or of groups of them.
+        start, stop: The times to export, in s, from `start` up to but excluding `stop`.
+    """
 
     cases: Sequence[str] = ()
     members: Sequence[str] = ()
     points: Sequence[str] = ()
     fields: Sequence[str] = ()
-    start: float = 0.0  # s
+    start: float = 0.0
     stop: float = math.inf
 
 
 @dataclass(frozen=True, eq=False)
 class Selection:
-    """Lazy data. Chosen nodes of a grid have become points."""
+    """The chosen part of a store, not yet read.
+
+    Attributes:
+        url: Where the store is.
+        ensemble: The description of the whole ensemble.
+        data: The chosen variables. Chosen nodes of a grid lie along the dimension `point`.
+        choice: The options that chose them.
+    """
 
     url: str
     ensemble: Ensemble
@@ -47,78 +66,102 @@ class Selection:
 
     @property
     def step(self) -> float:
+        """The time between samples, in s."""
         return self.ensemble.recipe.time.step
 
     @property
     def site_dim(self) -> str | None:
-        """None for a whole grid."""
+        """The dimension of the sites, "point" or "channel"; None for a whole grid."""
         return next((dim for dim in SITE_DIMS if dim in self.data.dims), None)
 
     @property
     def moves(self) -> bool:
+        """Whether any chosen point has a speed."""
         return "speed" in self.data.coords and bool(self.data["speed"].any())
 
     def refuse_field_choice(self, reason: str) -> None:
+        """Raise InputError, giving the reason, if the user chose fields."""
         if self.choice.fields:
             raise InputError(f"--field: {reason}. Leave it out.")
 
     def realizations(self) -> list[tuple[int, int]]:
-        """Each case with each member."""
-        return list(
-            itertools.product(*(self.data[dim].values.tolist() for dim in ("case", "member")))
-        )
+        """Return every chosen (case, member)."""
+        cases = self.data["case"].values.tolist()
+        members = self.data["member"].values.tolist()
+        return list(itertools.product(cases, members))
 
 
 def select(url: str, choice: Choice) -> Selection:
+    """Open a store and return the chosen part of it. Only coordinates are read.
+
+    Raises:
+        InputError: The store cannot be opened, or lacks something that was chosen.
+    """
     data = wavestore.open(url)
     data = data.assign_coords(data.coords.to_dataset().compute(scheduler="synchronous").coords)
     for dim, words in (("case", choice.cases), ("member", choice.members)):
-        data = data.isel({dim: _indices(words, dim, data.sizes[dim])}) if words else data
-    time, slack = data["time"].values, 1e-9 * (1 + data["time"].values[-1])
-    inside = np.flatnonzero((time >= choice.start - slack) & (time < choice.stop - slack))
+        if words:
+            data = data.isel({dim: _parse_indices(words, dim, data.sizes[dim])})
+    data = data.isel(time=_time_slice(data["time"].values, choice.start, choice.stop))
+    if choice.points:
+        data = _select_points(data, choice.points)
+    ensemble = open_store(url).ensemble
+    return Selection(url, ensemble, data[_variable_names(data, choice.fields)], choice)
+
+
+def _time_slice(time: Array, start: float, stop: float) -> slice:
+    """Return the samples with start <= time < stop."""
+    tolerance = _TIME_TOLERANCE * (1 + time[-1])
+    inside = np.flatnonzero((time >= start - tolerance) & (time < stop - tolerance))
     if not len(inside):
         raise InputError(
             f"no sample lies between --start and --stop. Choose from 0 to {time[-1]:g} s."
         )
-    data = data.isel(time=slice(inside[0], inside[-1] + 1))
-    data = _at_points(data, choice.points) if choice.points else data
-    return Selection(url, open_store(url).ensemble, data[_fields(data, choice.fields)], choice)
+    return slice(inside[0], inside[-1] + 1)
 
 
-def _indices(words: Sequence[str], noun: str, count: int) -> list[int]:
-    found: set[int] = set()
-    for word in (part.strip() for each in words for part in each.split(",")):
+def _parse_indices(words: Sequence[str], dim: str, count: int) -> list[int]:
+    """Return the sorted indices that options such as "0,2" and "0-3" name along a dimension."""
+    indices: set[int] = set()
+    for word in (part.strip() for option in words for part in option.split(",")):
         match = re.fullmatch(r"(\d{1,9})(?:-(\d{1,9}))?", word)
         span = range(int(match[1]), int(match[2] or match[1]) + 1) if match else range(0)
         if not span or span.stop > count:
             raise InputError(
-                f"--{noun} {word}: the store has no such {noun}. Choose from 0 to {count - 1}, "
+                f"--{dim} {word}: the store has no such {dim}. Choose from 0 to {count - 1}, "
                 "as in 0 or 0,2 or 0-3."
             )
-        found.update(span)
-    return sorted(found)
+        indices.update(span)
+    return sorted(indices)
 
 
-def _fields(data: xr.Dataset, words: Sequence[str]) -> list[str]:
+def _variable_names(data: xr.Dataset, words: Sequence[str]) -> list[str]:
+    """Return the variables that `words` name, or else all series with the elevation first."""
     stored = [str(name) for name in data.data_vars if "time" in data[name].dims]
     names = [name for word in words for name in FIELD_GROUPS.get(word, [word])]
     for name in names:
         if name not in stored:
             raise InputError(f"--field {name}: not in the store. {suggestion(name, stored)}.")
-    return list(dict.fromkeys(names)) or sorted(
-        stored, key=lambda name: (name != "elevation", name)
-    )
+    if names:
+        return list(dict.fromkeys(names))
+    return sorted(stored, key=lambda name: (name != "elevation", name))
 
 
-def _at_points(data: xr.Dataset, words: Sequence[str]) -> xr.Dataset:
+def _select_points(data: xr.Dataset, words: Sequence[str]) -> xr.Dataset:
+    """Return the data at the named points or channels, or at the given nodes of a grid."""
     for dim in SITE_DIMS:
         if dim in data.dims:
             names = data[dim].values.tolist()
             if unknown := [word for word in words if word not in names]:
-                hint = suggestion(unknown[0], names[:20])
+                hint = suggestion(unknown[0], names[:_MAX_SUGGESTED])
                 raise InputError(f"--point {unknown[0]}: the store has no such {dim}. {hint}.")
             return data.isel({dim: [names.index(word) for word in dict.fromkeys(words)]})
-    nodes = list(dict.fromkeys(_node(data, word) for word in words))
+    return _nodes_as_points(data, words)
+
+
+def _nodes_as_points(data: xr.Dataset, words: Sequence[str]) -> xr.Dataset:
+    """Return the data at nodes of the grid along a new dimension `point`, named by position."""
+    nodes = list(dict.fromkeys(_grid_node(data, word) for word in words))
     parts = [data.isel(x=column, y=row) for column, row in nodes]
     spatial = [name for name, array in data.data_vars.items() if "x" in array.dims]
     data = xr.concat(parts, "point", data_vars=spatial, coords=["x", "y"], compat="override")
@@ -129,39 +172,50 @@ def _at_points(data: xr.Dataset, words: Sequence[str]) -> xr.Dataset:
     return data.assign_coords(point=("point", np.array(names, object), ATTRIBUTES["point"]))
 
 
-def _node(data: xr.Dataset, word: str) -> tuple[int, int]:
+def _grid_node(data: xr.Dataset, word: str) -> tuple[int, int]:
+    """Return the column and the row of the node at "x,y", in m."""
     try:
         x, y = map(float, word.split(","))
     except ValueError:
         raise InputError(f"--point {word}: on a grid, give x,y in metres, such as 0,0.") from None
-    column, row = (int(np.abs(data[dim].values - at).argmin()) for dim, at in (("x", x), ("y", y)))
+    column = int(np.abs(data["x"].values - x).argmin())
+    row = int(np.abs(data["y"].values - y).argmin())
     nearest = float(data["x"][column]), float(data["y"][row])
-    if not np.allclose(nearest, (x, y), rtol=1e-7, atol=1e-9):
+    if not np.allclose(
+        nearest, (x, y), rtol=_NODE_RELATIVE_TOLERANCE, atol=_NODE_ABSOLUTE_TOLERANCE
+    ):
         raise InputError(
             f"--point {word}: not a node of the grid, and values between nodes are not exact. "
-            "The nearest is {:.10g},{:.10g}.".format(*nearest)
+            f"The nearest is {nearest[0]:.10g},{nearest[1]:.10g}."
         )
     return column, row
 
 
 def pieces(array: xr.DataArray) -> Iterator[dict[str, slice]]:
-    """Regions of bounded size that cover an array. Each holds whole chunks."""
-    runs, size = {}, math.prod(max(each) for each in array.chunks or ())
+    """Yield regions of whole chunks that cover an array.
+
+    Chunks are joined, along the last dimensions first, into at most `PIECE_VALUES` values.
+    """
+    slices: dict[str, list[slice]] = {}
+    n_values = math.prod(max(lengths) for lengths in array.chunks or ())
     for dim, lengths in reversed(list(array.variable.chunksizes.items())):
-        joined = max(1, min(len(lengths), PIECE_VALUES // size))
-        edges = np.cumsum([0, *lengths]).tolist()
-        runs[str(dim)] = [
-            slice(*each) for each in itertools.pairwise([*edges[:-1:joined], edges[-1]])
-        ]
-        size *= joined
+        n_joined = max(1, min(len(lengths), PIECE_VALUES // n_values))
+        chunk_edges = np.cumsum([0, *lengths]).tolist()
+        edges = [*chunk_edges[:-1:n_joined], chunk_edges[-1]]
+        slices[str(dim)] = [slice(start, stop) for start, stop in itertools.pairwise(edges)]
+        n_values *= n_joined
     dims = list(map(str, array.dims))
-    for region in itertools.product(*(runs[dim] for dim in dims)):
+    for region in itertools.product(*(slices[dim] for dim in dims)):
         yield dict(zip(dims, region, strict=True))
 
 
 def values_of(array: xr.DataArray) -> Array:
-    """Read here and one chunk at a time, whatever cluster is about. A hole stops the export."""
-    remedy = "Run `wavetasks validate` on the store, and `wavetasks run` to mend it."
+    """Read an array in this process, one chunk at a time, even if a Dask cluster is active.
+
+    Raises:
+        InputError: A chunk is missing or damaged.
+    """
+    remedy = "Run `wavetasks validate` on the store, and `wavetasks run` to repair it."
     try:
         values: Array = np.asarray(array.data.compute(scheduler="synchronous"))
     except (ValueError, KeyError, RuntimeError, OSError) as error:
@@ -171,8 +225,12 @@ def values_of(array: xr.DataArray) -> Array:
     return values
 
 
-def spilled(array: xr.DataArray, folder: Path) -> Array:
-    """The values in a file without a name, to be read in an order that crosses the chunks."""
+def buffered_values(array: xr.DataArray, folder: Path) -> Array:
+    """Read an array for access in any order, without reading a chunk more than once.
+
+    A large array is copied to a memory-mapped temporary file in `folder`, which has no name and
+    is removed with the result.
+    """
     if array.size <= PIECE_VALUES:
         return values_of(array)
     with tempfile.TemporaryFile(dir=folder) as file:

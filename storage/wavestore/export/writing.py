@@ -1,4 +1,7 @@
-"""Chooses the format and the files, and lets them appear whole or not at all."""
+"""The entry point of an export: it chooses the format and the file names, and writes the files.
+
+All files are written to a temporary folder first, so that none appears half written.
+"""
 
 import itertools
 import math
@@ -15,13 +18,22 @@ from wavestore.export.selection import Choice, Selection, select
 from wavetasks.errors import InputError
 from wavetasks.text import spelt_as, suggestion
 
-_MAX_FILES = 100_000
+_MAX_FILES = 100_000  # a chosen limit
+_MAX_NAME_LENGTH = 60  # chosen: characters of a point's name in a file name
 
 
 class Format(NamedTuple):
+    """A file format that can be exported.
+
+    Attributes:
+        suffix: The ending of its file names.
+        write: Writes one file, and returns notes for the user.
+        holds: What one file holds: "all" of the selection, one "member" or one "series".
+    """
+
     suffix: str
-    write: Callable[[Selection, Path], list[str]]  # returns what the user should know
-    holds: str  # in one file: "all", one "member" or one "series"
+    write: Callable[[Selection, Path], list[str]]
+    holds: str
 
 
 FORMATS = {
@@ -36,6 +48,8 @@ FORMATS = {
 
 
 class Exported(NamedTuple):
+    """The files that an export wrote, and notes for the user about them."""
+
     paths: list[Path]
     notes: list[str]
 
@@ -43,34 +57,58 @@ class Exported(NamedTuple):
 def export(
     url: str, output: Path, choice: Choice, kind: str | None = None, *, overwrite: bool = False
 ) -> Exported:
-    form = _format(kind, output)
+    """Write part of a store in another tool's format, and return the paths and notes.
+
+    Args:
+        url: The store.
+        output: The file. If the format needs several, each name gains its case, member or point.
+        choice: The part to export.
+        kind: A name in `FORMATS`. By default the suffix of `output` decides.
+        overwrite: Whether existing files may be replaced.
+
+    Raises:
+        InputError: The format is unknown or cannot hold the choice, a file exists already, the
+            store is damaged, or the files cannot be written.
+    """
+    file_format = _choose_format(kind, output)
     if output.is_dir():
-        raise InputError(f"{output} is a folder. Name a file, such as sea{form.suffix}.")
-    if form.suffix == ".Elev" and output.suffix != ".Elev":  # SeaState adds it, in this spelling
+        raise InputError(f"{output} is a folder. Name a file, such as sea{file_format.suffix}.")
+    if file_format.suffix == ".Elev" and output.suffix != ".Elev":
+        # SeaState appends this suffix itself, in this letter case.
         output = output.with_name(re.sub(r"(?i)(\.elev)?$", ".Elev", output.name, count=1))
-    parts = _parts(select(url, choice), form, output)
+    parts = _split_into_files(select(url, choice), file_format, output)
     for path in parts:
         if path.is_dir() or (os.path.lexists(path) and not overwrite):
             raise InputError(f"{path} exists. Choose another name, or pass --overwrite.")
     try:
-        output.parent.mkdir(parents=True, exist_ok=True)
-        with tempfile.TemporaryDirectory(prefix=".export-", dir=output.parent) as folder:
-            drafts = {path: Path(folder, path.name) for path in parts}
-            notes = [note for path in parts for note in form.write(parts[path], drafts[path])]
-            for path, draft in drafts.items():
-                _put_in_place(draft, path, overwrite)
+        notes = _write_files(parts, file_format, output.parent, overwrite)
     except OSError as error:
         cause = error.strerror or error
         raise InputError(f"{output}: cannot be written ({cause}). Choose another place.") from None
     return Exported(list(parts), list(dict.fromkeys(notes)))
 
 
-def _format(kind: str | None, output: Path) -> Format:
+def _write_files(
+    parts: dict[Path, Selection], file_format: Format, folder: Path, overwrite: bool
+) -> list[str]:
+    """Write a draft of every file, then move them all into `folder`. Return the writers' notes."""
+    folder.mkdir(parents=True, exist_ok=True)
+    notes = []
+    with tempfile.TemporaryDirectory(prefix=".export-", dir=folder) as drafts:
+        for path, selection in parts.items():
+            notes += file_format.write(selection, Path(drafts, path.name))
+        for path in parts:
+            _move_into_place(Path(drafts, path.name), path, overwrite)
+    return notes
+
+
+def _choose_format(kind: str | None, output: Path) -> Format:
+    """Return the format named `kind`, or else the first that has the suffix of `output`."""
     if kind is None:
-        for form in FORMATS.values():
-            if form.suffix.lower() == output.suffix.lower():
-                return form
-        suffixes = ", ".join(dict.fromkeys(form.suffix for form in FORMATS.values()))
+        for file_format in FORMATS.values():
+            if file_format.suffix.lower() == output.suffix.lower():
+                return file_format
+        suffixes = ", ".join(dict.fromkeys(file_format.suffix for file_format in FORMATS.values()))
         raise InputError(
             f"{output}: its format is unknown. End it in {suffixes}, or give --format."
         )
@@ -79,39 +117,46 @@ def _format(kind: str | None, output: Path) -> Format:
     return FORMATS[name]
 
 
-def _parts(selection: Selection, form: Format, output: Path) -> dict[Path, Selection]:
-    """What goes into each file. A name gains the case, member or point where several are chosen."""
-    if form.holds == "all":
+def _split_into_files(
+    selection: Selection, file_format: Format, output: Path
+) -> dict[Path, Selection]:
+    """Return the path of each file, with the part of the selection that goes into it."""
+    if file_format.holds == "all":
         return {output: selection}
-    if form.holds == "series" and not selection.site_dim:
+    if file_format.holds == "series" and not selection.site_dim:
         selection = select(selection.url, replace(selection.choice, points=["0,0"]))
-    data, dims = selection.data, ["case", "member"]
-    if selection.site_dim and (form.holds == "series" or selection.choice.points):
+    data = selection.data
+    dims = ["case", "member"]
+    if selection.site_dim and (file_format.holds == "series" or selection.choice.points):
         dims.append(selection.site_dim)
-    labels = {dim: _labels(dim, data[dim].values.tolist()) for dim in dims}
-    if (count := math.prod(map(len, labels.values()))) > _MAX_FILES:
+    suffixes = {dim: _name_suffixes(dim, data[dim].values.tolist()) for dim in dims}
+    if (count := math.prod(map(len, suffixes.values()))) > _MAX_FILES:
         raise InputError(f"this would make {count:,} files. Choose fewer with --member or --point.")
     parts = {}
-    for places in itertools.product(*(range(len(each)) for each in labels.values())):
-        at = dict(zip(dims, places, strict=True))
-        stem = output.stem + "".join(labels[dim][place] for dim, place in at.items())
-        one = data.isel({dim: slice(place, place + 1) for dim, place in at.items()})
-        parts[output.with_name(stem + output.suffix)] = replace(selection, data=one)
+    for position in itertools.product(*(range(len(choices)) for choices in suffixes.values())):
+        indices = dict(zip(dims, position, strict=True))
+        stem = output.stem + "".join(suffixes[dim][index] for dim, index in indices.items())
+        part = data.isel({dim: slice(index, index + 1) for dim, index in indices.items()})
+        parts[output.with_name(stem + output.suffix)] = replace(selection, data=part)
     return parts
 
 
-def _labels(dim: str, values: list[int | str]) -> list[str]:
+def _name_suffixes(dim: str, values: list[int | str]) -> list[str]:
+    """Return what a file's name gains for each value along a dimension, such as "_member07"."""
     if len(values) == 1:
         return [""]
     if dim in ("case", "member"):
-        return [f"_{dim}{value:0{len(str(max(values)))}}" for value in values]
+        digits = len(str(max(values)))
+        return [f"_{dim}{value:0{digits}}" for value in values]
     # Names may hold slashes, or differ only in ways that a file system ignores.
-    safe = [re.sub(r"[^A-Za-z0-9.-]+", "_", str(value))[:60] for value in values]
-    distinct = len({each.lower() for each in safe}) == len(safe)
-    return [f"_{name}" if distinct else f"_{place}_{name}" for place, name in enumerate(safe)]
+    names = [re.sub(r"[^A-Za-z0-9.-]+", "_", str(value))[:_MAX_NAME_LENGTH] for value in values]
+    if len({name.lower() for name in names}) == len(names):
+        return [f"_{name}" for name in names]
+    return [f"_{index}_{name}" for index, name in enumerate(names)]
 
 
-def _put_in_place(draft: Path, path: Path, overwrite: bool) -> None:
+def _move_into_place(draft: Path, path: Path, overwrite: bool) -> None:
+    """Flush a finished draft to disk, and rename it to `path`."""
     with draft.open("r+b") as file:
         os.fsync(file.fileno())
     if os.path.lexists(path) and not overwrite:

@@ -1,41 +1,97 @@
-"""The variables of an ensemble.
+"""What a stored variable is: a sum over the waves, or something derived from such sums."""
 
-A variable on a grid may have several depths. Each depth of each variable is a *layer*: one array
-of (case, member, time, y, x), made, written and read on its own.
-"""
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from typing import ClassVar, NamedTuple
 
-from typing import NamedTuple
+from wavetasks.arrays import Floats
+from wavetasks.numerics.geometry import Course, Sites
+from wavetasks.spectra.case import Case, SeaCase
+from wavetasks.waves.bound import BoundWaves
+from wavetasks.waves.components import Waves
 
-from wavetasks.recipe.fields import FIELD_GROUPS, SUBMERGED
-from wavetasks.recipe.model import Recipe
+
+class Description(NamedTuple):
+    """The CF attributes of a variable or a coordinate."""
+
+    long_name: str
+    units: str = ""
+    standard_name: str = ""
+
+    def attributes(self) -> dict[str, str]:
+        return {key: value for key, value in self._asdict().items() if value}
+
+
+class Place(NamedTuple):
+    """What a variable can depend on at a site, apart from x and y."""
+
+    z: float = 0.0
+    course: Course = Course()
 
 
 class Layer(NamedTuple):
+    """One level of one variable: an array (case, member, time, y, x) that is handled on its own."""
+
     name: str
-    level: int | None = None  # its place in grid.z
+    level: int | None = None  # its index in `grid.z`
 
     @property
     def key(self) -> str:
         return self.name if self.level is None else f"{self.name}[{self.level}]"
 
-
-def variable_names(recipe: Recipe) -> list[str]:
-    """The elevation is always there, and first: validation and other fields rest on it."""
-    if recipe.joint:
-        return ["series"]
-    asked = [name for field in recipe.fields for name in FIELD_GROUPS.get(field, [field])]
-    wet = ["wet"] if recipe.has_submerged_fields else []
-    return list(dict.fromkeys(["elevation", *asked, *wet, *recipe.responses_by_name]))
+    def place(self, sites: Sites, column: int) -> Place:
+        """Return the height and the course of this layer in one column of sites."""
+        if sites.kind == "point":
+            return Place(sites.heights[column], sites.courses[column])
+        return Place(0.0 if self.level is None else sites.heights[self.level])
 
 
-def has_levels(recipe: Recipe, name: str) -> bool:
-    return recipe.grid is not None and name in (*SUBMERGED, "wet")
+@dataclass(frozen=True, eq=False)
+class Variable(ABC):
+    """An array of the store."""
+
+    name: str
+    description: Description
+    submerged: bool  # whether it depends on z
+
+    is_flag: ClassVar[bool] = False  # it holds only 0 and 1
+
+    def has_levels(self, sites: Sites) -> bool:
+        """Return whether the stored array has the dimension z."""
+        return self.submerged and sites.kind == "grid"
+
+    @property
+    def depends_on_place(self) -> bool:
+        """Whether points of different heights or courses must be made separately."""
+        return self.submerged
+
+    @abstractmethod
+    def stds(self, case: Case, sites: Sites) -> Iterable[float]:
+        """Return standard deviations, the largest of which sets the range of packed values."""
 
 
-def layers_of(recipe: Recipe) -> list[Layer]:
-    levels = range(len(recipe.grid.z or ())) if recipe.grid else ()
-    return [
-        Layer(name, level)
-        for name in variable_names(recipe)
-        for level in (levels if has_levels(recipe, name) else [None])
-    ]
+class WaveSum(Variable):
+    """A variable that is Re Σ transfer · amplitude over the waves, plus a sum over their pairs."""
+
+    @abstractmethod
+    def linear_waves(self, case: SeaCase, waves: Waves, place: Place) -> Waves:
+        """Return the waves with the amplitudes that they have in this variable."""
+
+    @abstractmethod
+    def bound_waves(self, case: SeaCase, waves: Waves, place: Place) -> BoundWaves | None:
+        """Return the second-order part, if there is one."""
+
+
+# Fills an array with a wave sum at a place, over the window that is being made.
+Summer = Callable[[WaveSum, Place, Floats], None]
+
+
+class Derived(Variable):
+    """A variable that is computed from the elevation, and from any wave sums that it asks for."""
+
+    @abstractmethod
+    def derive(
+        self, case: SeaCase, place: Place, elevation: Floats, fill_sum: Summer, out: Floats
+    ) -> None:
+        """Fill `out`, which like `elevation` has the shape (time, y, x)."""

@@ -1,4 +1,4 @@
-"""The filter of a case, and the one impulse response that any kind of filter comes down to."""
+"""Fitting the filter of a case, and the one impulse response that any kind of filter comes to."""
 
 from functools import lru_cache
 
@@ -7,78 +7,94 @@ from scipy import fft
 from threadpoolctl import threadpool_limits
 
 from wavetasks.arrays import Complexes, Floats
-from wavetasks.ensemble.model import Case, Ensemble
 from wavetasks.errors import InputError
 from wavetasks.methods.filters.arma import MAX_UNKNOWNS, arma_response, fit_arma
 from wavetasks.methods.filters.taps import fit_taps, taps_response
 from wavetasks.methods.filters.target import MAX_VALUES, goals
-from wavetasks.recipe.methods import Arma, Taps
-from wavetasks.waves.components import Factor
+from wavetasks.methods.model import Factor
+from wavetasks.numerics.geometry import Sites
+from wavetasks.recipe.methods import AnyMethod, Arma, Taps
+from wavetasks.spectra.case import Case
 
 ARMA_TOLERANCE = 0.05
-_TAIL = 1e-15  # of a channel's variance: what is cut from a response lies below float32
+_NEGLIGIBLE_TAIL = 1e-15  # of a channel's variance: what is cut from a response lies below float32
+_LONGEST_RESPONSE = 2**20
 
 
 @lru_cache(maxsize=2)
-def design(ensemble: Ensemble, case: Case) -> Factor:
-    """storage/FORMAT.md describes the arrays."""
-    method = ensemble.recipe.method
+def design(section: AnyMethod, case: Case, sites: Sites) -> Factor:
+    """Return the coefficients of the fitted filter, and its spectral `error`.
+
+    Raises:
+        InputError: No filter of this kind meets the tolerance.
+    """
     with threadpool_limits(1):
-        if isinstance(method, Taps):
-            taps, error = fit_taps(goals(case, ensemble.sites), method.kind, method.tolerance)
-            factor, tolerance = {"taps": taps}, method.tolerance
-        elif isinstance(method, Arma):
-            orders = (method.ar or 0, method.ma or 0) if method.ar or method.ma else None
-            if orders and max(orders) * ensemble.sites.count > MAX_UNKNOWNS:
-                most = MAX_UNKNOWNS // ensemble.sites.count
-                raise InputError(f"method: with these channels, keep ar and ma to {most} or less.")
-            tolerance = method.tolerance or (np.inf if orders else ARMA_TOLERANCE)
-            (ar, ma), error = fit_arma(goals(case, ensemble.sites), orders, tolerance)
-            factor = {"ar": ar, "ma": ma}
+        if isinstance(section, Taps):
+            tolerance = section.tolerance
+            taps, error = fit_taps(goals(case, sites), section.kind, tolerance)
+            coefficients = {"taps": taps}
+        elif isinstance(section, Arma):
+            orders = _given_orders(section, sites)
+            tolerance = section.tolerance or (np.inf if orders else ARMA_TOLERANCE)
+            (ar, ma), error = fit_arma(goals(case, sites), orders, tolerance)
+            coefficients = {"ar": ar, "ma": ma}
         else:
-            raise TypeError(f"{method.kind} has no filter")
+            raise TypeError(f"{section.kind} has no filter")
     if error > tolerance:
-        other = "cholesky, which is exact" if method.kind == "filter" else "filter or cholesky"
+        other = "cholesky, which is exact" if section.kind == "filter" else "filter or cholesky"
         raise InputError(
-            f"method: the best {method.kind} found has a spectral error of {error:.2g}, above the "
+            f"method: the best {section.kind} found has a spectral error of {error:.2g}, above the "
             f"tolerance of {tolerance:g}. Raise method.tolerance, or use {other}."
         )
-    return factor | {"error": np.array(error)}
+    return coefficients | {"error": np.array(error)}
 
 
-def describe(factor: Factor) -> str:
-    size = f"{len(factor['taps']):,} taps" if "taps" in factor else ""
-    size = size or f"ar {len(factor['ar'])}, ma {len(factor['ma']) - 1}"
-    return f"{size}, spectral error {factor['error']:.2%}"
+def _given_orders(section: Arma, sites: Sites) -> tuple[int, int] | None:
+    if not (section.ar or section.ma):
+        return None
+    orders = section.ar or 0, section.ma or 0
+    if max(orders) * sites.count > MAX_UNKNOWNS:
+        most = MAX_UNKNOWNS // sites.count
+        raise InputError(f"method: with these channels, keep ar and ma to {most} or less.")
+    return orders
 
 
-def response(factor: Factor, kind: str, length: int) -> Complexes:
+def frequency_response(factor: Factor, kind: str, length: int) -> Complexes:
+    """Return the gains from noise to channels on the bins of an FFT; (bin, channel, source)."""
     if kind == "arma":
         return arma_response(factor["ar"], factor["ma"], length)
     return taps_response(factor["taps"], length, kind)
 
 
 def impulse_response(factor: Factor, kind: str) -> tuple[Floats, int]:
-    """From noise to channels, as (lag, to, from), and the place of lag 0 in it.
+    """Return the response (lag, channel, source) to a pulse of noise, and the index of lag 0.
 
     A recursion or a cascade is unrolled until its tail is lost in rounding. Any stretch of a record
     can then be made on its own, with no start-up transient.
     """
     if kind == "filter":
         return factor["taps"], len(factor["taps"]) // 2
-    longest = max(len(each) for each in factor.values() if each.ndim)
-    length = 2 ** (4 * longest).bit_length()
+    most_terms = max(len(array) for array in factor.values() if array.ndim)
+    length = 2 ** (4 * most_terms).bit_length()
     while True:
-        whole = fft.fftshift(fft.irfft(response(factor, kind, length), axis=0), axes=0)
-        power = (whole**2).sum(axis=2)
-        share = (power / np.maximum(power.sum(axis=0), 1e-300)).max(axis=1)
-        kept = np.flatnonzero((share.cumsum() > _TAIL) & (share[::-1].cumsum()[::-1] > _TAIL))
-        first, last = min([length // 2, *kept[:1]]), max([length // 2, *kept[-1:]])
+        centred = fft.fftshift(fft.irfft(frequency_response(factor, kind, length), axis=0), axes=0)
+        first, last = _significant_lags(centred)
+        # With quiet margins at both ends, nothing has wrapped around.
         if length // 16 < first and last < length - length // 16:
-            return whole[first : last + 1], length // 2 - first
-        if whole.size > MAX_VALUES or length > 2**20:
+            return centred[first : last + 1], length // 2 - first
+        if centred.size > MAX_VALUES or length > _LONGEST_RESPONSE:
             raise InputError(
                 f"method: this {kind} rings for more than {length // 2:,} steps, which is too long "
                 "to make in independent blocks. Use filter, or raise method.tolerance."
             )
         length *= 2
+
+
+def _significant_lags(centred: Floats) -> tuple[int, int]:
+    """Return the first and the last index to keep of a response whose lag 0 is in the middle."""
+    power = (centred**2).sum(axis=2)
+    share = (power / np.maximum(power.sum(axis=0), 1e-300)).max(axis=1)
+    before, after = share.cumsum(), share[::-1].cumsum()[::-1]
+    kept = np.flatnonzero((before > _NEGLIGIBLE_TAIL) & (after > _NEGLIGIBLE_TAIL))
+    kept = np.append(kept, len(centred) // 2)
+    return int(kept.min()), int(kept.max())

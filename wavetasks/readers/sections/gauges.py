@@ -1,31 +1,36 @@
-"""The measured elevations that members are conditioned on."""
+"""The measured elevations of a `condition.measured` section."""
 
 import numpy as np
 
-from wavetasks.arrays import Array
+from wavetasks.ensemble.inputs import GaugeRecords
 from wavetasks.errors import InputError
 from wavetasks.readers.series.records import read_records
 from wavetasks.recipe.responses import Measured
 from wavetasks.text import suggestion
 
-MAX_MEASUREMENTS = 6000
+MAX_MEASUREMENTS = 6000  # conditioning factors a matrix of this size for each member
 
 
-def read_gauges(keys: Measured, duration: float) -> dict[str, Array]:
-    """`values` as (time, gauge), with NaN in gaps, as far as they fall within the record."""
-    records = read_records(keys.path)
-    for gauge in keys.gauges:
+def read_gauges(section: Measured, duration: float) -> GaugeRecords:
+    """Return the gauges' records, as far as they fall within `duration` seconds."""
+    records = read_records(section.path)
+    columns = []
+    for gauge in section.gauges:
         if gauge.name not in records.names:
             hint = suggestion(gauge.name, records.names)
-            raise InputError(f"condition.measured: {keys.path} has no '{gauge.name}'. {hint}")
-        if (unit := records.units[records.names.index(gauge.name)]) not in ("", "m"):
-            raise InputError(f"{keys.path}: {gauge.name} is in {unit}, so it is not an elevation.")
-    within = keys.start + np.arange(len(records.values)) * records.step < duration
-    values = records.values[within][:, [records.names.index(gauge.name) for gauge in keys.gauges]]
+            raise InputError(f"condition.measured: {section.path} has no '{gauge.name}'. {hint}")
+        columns.append(records.names.index(gauge.name))
+        if (unit := records.units[columns[-1]]) not in ("", "m"):
+            raise InputError(
+                f"{section.path}: {gauge.name} is in {unit}, so it is not an elevation."
+            )
+    within = section.start + np.arange(len(records.values)) * records.step < duration
+    values = records.values[within][:, columns]
     if not 0 < (count := int(np.isfinite(values).sum())) <= MAX_MEASUREMENTS:
         raise InputError(
-            f"{keys.path}: {count:,} measurements fall within time.duration, and from 1 to "
+            f"{section.path}: {count:,} measurements fall within time.duration, and from 1 to "
             f"{MAX_MEASUREMENTS:,} can be met. Give fewer gauges, a shorter or thinner record, or "
             "an earlier start."
         )
-    return {"values": np.where(np.isnan(values), np.nan, values), "step": np.array([records.step])}
+    # NaN has many bit patterns, and the hash of the ensemble must not depend on which it is.
+    return GaugeRecords(np.where(np.isnan(values), np.nan, values), records.step)

@@ -1,1 +1,1 @@
-"""Measured time series."""
+"""Measured time series. `records.read_records` is the entry point."""

@@ -1,116 +1,170 @@
-"""Tells the format of a spectrum file from its content."""
+"""Read a file of wave spectra, detecting its format from its content.
 
-import re
-from collections.abc import Callable
+To add a format, write a module in `formats` that defines FORMAT, and list that in FORMATS.
+"""
+
+from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 
 import xarray as xr
 
 from wavetasks.errors import InputError
-from wavetasks.readers.array_files import is_netcdf, open_netcdf
-from wavetasks.readers.files import read_bytes, read_start, read_text
-from wavetasks.readers.series.records import Records, has_times, read_records, records_of
-from wavetasks.readers.spectra.convention import spectra_of
+from wavetasks.readers.array_files import ROOT_GROUP, is_netcdf, open_netcdf
 from wavetasks.readers.spectra.file import SpectraFile
-from wavetasks.readers.spectra.formats import buoys as reports
-from wavetasks.readers.spectra.formats import netcdf
-from wavetasks.readers.spectra.formats import swan_ww3 as models
-from wavetasks.readers.spectra.formats import table as plain
-from wavetasks.readers.spectra.formats.ndbc import read_ndbc
-from wavetasks.readers.spectra.formats.wavespectra import read_copy, reading
-from wavetasks.readers.tables.table import read_table
+from wavetasks.readers.spectra.format import Format, Source
+from wavetasks.readers.spectra.formats import (
+    awac,
+    cdip,
+    datawell,
+    era5,
+    funwave,
+    json_spectra,
+    ndbc_netcdf,
+    ndbc_text,
+    obscape,
+    octopus,
+    sofar,
+    spotter_table,
+    swan_netcdf,
+    swan_text,
+    table_list,
+    table_matrix,
+    time_series,
+    triaxys,
+    wavespectra_netcdf,
+    ww3_netcdf,
+    ww3_text,
+    wwm,
+    xwaves,
+)
 from wavetasks.recipe.sea import SpectrumFile, WaveSystem
 from wavetasks.spectra.measured import MeasuredSpectrum
 
-_NDBC = re.compile(r"^[ \t#]*YY(YY)?\s+MM\s+DD\s+hh\s", re.IGNORECASE | re.MULTILINE)
-# Each format of text, what its first lines hold, and its reader.
-_TEXT_FORMATS: list[tuple[str, str, Callable[[str, Path], xr.Dataset]]] = [
-    ("a SWAN file", r"\A\s*SWAN +\d+(\s|$)", models.read_swan),
-    ("a WAVEWATCH III file", r"\A\s*'WAVEWATCH III SPECTRA'", models.read_ww3),
-    ("a TRIAXYS report", r"TRIAXYS BUOY (DATA )?REPORT", reports.read_triaxys),
-    ("JSON", r"\A\s*\{", reports.read_json),
-    ("an Obscape file", r"(?m)^# *Rows \[Hz\] *=", reports.read_obscape),
-    ("an Octopus file", r"\A.*\nnfreqs,", reports.read_octopus),
-    ("a Nortek AWAC file", r"(?m)^\$PNOR", reports.read_awac),
-    ("a FUNWAVE file", r"\A\s*\d.*NumFreq", reports.read_funwave),
-    ("a Datawell file", r"\A\s*([-+.\dEe]+ *\n *){12}([^,\n]+,){5}", reports.read_datawell),
-]
+# The first format that recognizes a source reads it.
+FORMATS: tuple[Format, ...] = (
+    # Groups of netCDF files, and Datasets.
+    wavespectra_netcdf.FORMAT,
+    ww3_netcdf.FORMAT,
+    swan_netcdf.FORMAT_2D,
+    swan_netcdf.FORMAT_1D,
+    era5.FORMAT,
+    wwm.FORMAT,
+    ndbc_netcdf.FORMAT,
+    cdip.FORMAT_FLAT,
+    cdip.FORMAT_GROUPED,
+    sofar.FORMAT,
+    # Other binary files. They must precede text, because reading one as text is an error.
+    xwaves.FORMAT,
+    # Text with a signature. It must precede tables, because reading it as a table may be an error.
+    ndbc_text.FORMAT,
+    swan_text.FORMAT,
+    ww3_text.FORMAT,
+    triaxys.FORMAT,
+    json_spectra.FORMAT,
+    obscape.FORMAT,
+    octopus.FORMAT,
+    awac.FORMAT,
+    funwave.FORMAT,
+    datawell.FORMAT,
+    # Tables, from the most specific layout to the least.
+    spotter_table.FORMAT,
+    table_matrix.FORMAT,
+    table_list.FORMAT_WITHOUT_HEADER,
+    table_list.FORMAT,
+    time_series.FORMAT,
+)
+
+_MAX_LISTED_VARIABLES = 8
+_MAX_QUOTED_HEADERS = 100  # characters
 
 
-def read_any(keys: SpectrumFile, directions: bool) -> SpectraFile:
-    path = keys.path
-    if keys.dataset:
-        return _from_dataset(
-            keys.dataset.content, keys.model_copy(update={"path": Path(path.name)})
-        )
-    if keys.channel or keys.rate or keys.unit:
-        records = read_records(path, rate=keys.rate, unit=keys.unit)
-        return spectra_of(_from_record(records, keys.channel), keys)
-    if is_netcdf(path):
-        return _from_netcdf(keys)
-    if read_start(path).startswith(b"MATLAB"):
-        with reading(path, "an XWaves file"):
-            return spectra_of(read_copy("xwaves", read_bytes(path), "copy.mat"), keys)
-    text = read_text(path)
-    if _NDBC.search(text[:4096]):
-        if keys.site not in (None, "0") or keys.latitude is not None:
-            raise InputError(f"{path}: holds one site, and no position. Leave the choice out.")
-        return read_ndbc(path, directions=directions)
-    for kind, mark, read in _TEXT_FORMATS:
-        if re.search(mark, text[:4096]):
-            with reading(path, kind):
-                return spectra_of(read(text, path), keys)
-    return spectra_of(_from_table(path), keys)
+def read_spectra(section: SpectrumFile, *, directions: bool) -> SpectraFile:
+    """Return every record of a spectrum file, at the site that the recipe chooses.
 
+    Args:
+        section: The part of the recipe that names the file, or holds a Dataset.
+        directions: Whether to keep the directions. If not, only the frequency spectra are kept.
 
-def _from_dataset(content: xr.Dataset | xr.DataArray, keys: SpectrumFile) -> SpectraFile:
-    dataset = content.to_dataset(name="efth") if isinstance(content, xr.DataArray) else content
-    if file := netcdf.read_groups({"/": dataset}, keys):
-        return file
-    raise InputError("the Dataset has no 'efth' over 'freq'. Give it as wavespectra reads it.")
-
-
-def _from_netcdf(keys: SpectrumFile) -> SpectraFile:
-    with open_netcdf(keys.path) as groups:
-        if file := netcdf.read_groups(groups, keys):
-            return file
-        names = [str(name) for dataset in groups.values() for name in dataset.data_vars]
-    raise InputError(
-        f"{keys.path}: holds no spectra in a known form (it has {', '.join(names[:8]) or 'nothing'}"
-        "). Give a file of spectra, or name a series of elevation with channel."
-    )
-
-
-def _from_table(path: Path) -> xr.Dataset:
-    table = read_table(path)
-    if (dataset := plain.read_plain(table)) is not None:
-        return dataset
-    if has_times(table) or len(table.names) == 1:
-        return _from_record(records_of(table), None)
-    has = ", ".join(table.headers)[:100] if any(table.headers) else "no header"
-    raise InputError(
-        f"{path}: not a spectrum in any known format (it has {has}). A table needs columns such "
-        "as 'frequency (Hz)' and 'density (m2/Hz)', or 'time (s)' and an elevation."
-    )
-
-
-def _from_record(records: Records, channel: str | None) -> xr.Dataset:
-    from wavetasks.readers.spectra.formats.time_series import spectrum_of_record
-
-    return spectrum_of_record(records, channel)
-
-
-def read_spectra(keys: SpectrumFile, *, directions: bool) -> SpectraFile:
-    """Every record of the file, at the site that `keys` choose."""
-
-    file = read_any(keys, directions)
+    Raises:
+        InputError: The format is unknown, the file is damaged, or the site is absent or dry.
+    """
+    if section.dataset:
+        file = _read_in_memory(section.dataset.content, section, directions)
+    elif section.channel or section.rate or section.unit:
+        file = time_series.read_channel(section)  # Only a time series takes these keys.
+    elif is_netcdf(section.path):
+        file = _read_netcdf(section, directions)
+    else:
+        file = _read_other_file(section, directions)
     return file if directions else replace(file, moments=None, bins=None)
 
 
 def read_spectrum(system: WaveSystem) -> MeasuredSpectrum:
-    """The one record that a system names."""
+    """Return the one record that a wave system names.
+
+    The file's directions are kept unless the system gives its own `from_direction`.
+
+    Raises:
+        InputError: As `read_spectra`, or if the record is absent or unusable.
+        TypeError: The system's spectrum does not come from a file.
+    """
     if not isinstance(system.spectrum, SpectrumFile):
         raise TypeError(f"a {system.spectrum.kind} spectrum has no file")
     file = read_spectra(system.spectrum, directions=system.from_direction is None)
     return file.spectrum(file.index_of(system.spectrum.record))
+
+
+def _read_source(source: Source) -> SpectraFile | None:
+    """Return the spectra as the first format to recognize them reads them, or None."""
+    for file_format in FORMATS:
+        if file_format.recognizes(source):
+            return file_format.read(source)
+    return None
+
+
+def _read_groups(
+    groups: Mapping[str, xr.Dataset], section: SpectrumFile, directions: bool
+) -> SpectraFile | None:
+    """Return the spectra of the first group that has any, or None."""
+    for group in groups.values():
+        if file := _read_source(Source(section, directions, group, tuple(groups.values()))):
+            return file
+    return None
+
+
+def _read_in_memory(
+    content: xr.Dataset | xr.DataArray, section: SpectrumFile, directions: bool
+) -> SpectraFile:
+    """Return the spectra of a Dataset or DataArray that was given in place of a path."""
+    dataset = content.to_dataset(name="efth") if isinstance(content, xr.DataArray) else content
+    # The path is a placeholder, so messages should not show the folder that it was resolved in.
+    section = section.model_copy(update={"path": Path(section.path.name)})
+    if file := _read_groups({ROOT_GROUP: dataset}, section, directions):
+        return file
+    raise InputError("the Dataset has no 'efth' over 'freq'. Give it as wavespectra reads it.")
+
+
+def _read_netcdf(section: SpectrumFile, directions: bool) -> SpectraFile:
+    """Return the spectra of a netCDF file."""
+    with open_netcdf(section.path) as groups:
+        if file := _read_groups(groups, section, directions):
+            return file
+        names = [str(name) for group in groups.values() for name in group.data_vars]
+    listed = ", ".join(names[:_MAX_LISTED_VARIABLES]) or "nothing"
+    raise InputError(
+        f"{section.path}: holds no spectra in a known form (it has {listed}). "
+        "Give a file of spectra, or name a series of elevation with channel."
+    )
+
+
+def _read_other_file(section: SpectrumFile, directions: bool) -> SpectraFile:
+    """Return the spectra of a file that is not netCDF."""
+    source = Source(section, directions)
+    if file := _read_source(source):
+        return file
+    headers = source.table.describe_headers()[:_MAX_QUOTED_HEADERS]
+    raise InputError(
+        f"{section.path}: not a spectrum in any known format (it has {headers}). A table needs "
+        "columns such as 'frequency (Hz)' and 'density (m2/Hz)', or 'time (s)' and an elevation."
+    )

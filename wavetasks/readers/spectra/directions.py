@@ -1,4 +1,8 @@
-"""From the ways in which files give directions to circular moments of `from_direction`."""
+"""Convert the ways in which files give directions to bins and circular moments.
+
+The circular moment of order n is the mean of exp(i n θ) over the energy at one frequency, where θ
+is the direction that waves come from, clockwise from north. `first` and `second` name n = 1 and 2.
+"""
 
 from typing import Any
 
@@ -7,35 +11,67 @@ import xarray as xr
 
 from wavetasks.arrays import Floats, Ints
 
+FOURIER_COEFFICIENTS = ("a1", "b1", "a2", "b2")
+
+_DIRECTION_DECIMALS = 3  # Directions that agree to this many decimals of a degree are the same.
+# A step between directions that exceeds both its neighbours by this factor has no data in it.
+_MIN_GAP_RATIO = 1.5
+# Degrees. Larger values are missing-value codes.
+_MAX_SPREAD = 90
+_MAX_MEAN_DIRECTION = 720
+
 
 def distinct_directions(degrees: Floats) -> tuple[Floats, Ints]:
-    """Ascending from 0, and where each was. Of 0° and 360°, the first stays."""
-    return np.unique(np.round(degrees % 360, 3) % 360, return_index=True)
+    """Return the distinct directions, ascending within [0°, 360°), and the index of each.
+
+    Where both 0° and 360° are given, the one that comes first is kept.
+    """
+    return np.unique(np.round(degrees % 360, _DIRECTION_DECIMALS) % 360, return_index=True)
 
 
 def bin_edges(centres: Floats) -> Floats:
-    """Half way to each neighbour, but not across the opening of a sector."""
+    """Return the lower and upper edge of each direction bin in degrees; shape (bin, 2).
+
+    Edges lie half way to each neighbour. Where the directions cover only a sector, the outer bins
+    are symmetric about their centres. A single direction gets a bin of 1°.
+    """
     if len(centres) == 1:
         return np.array([[centres[0] - 0.5, centres[0] + 0.5]])
-    after = np.diff(centres, append=centres[0] + 360)
-    before, beyond = np.roll(after, 1), np.roll(after, -1)
-    opening = after > 1.5 * np.maximum(before, beyond)
-    low = np.where(np.roll(opening, 1), after, before)
-    return np.column_stack([centres - low / 2, centres + np.where(opening, before, after) / 2])
+    step_after = np.diff(centres, append=centres[0] + 360)
+    step_before = np.roll(step_after, 1)
+    gap_after = step_after > _MIN_GAP_RATIO * np.maximum(step_before, np.roll(step_after, -1))
+    gap_before = np.roll(gap_after, 1)
+    lower = centres - np.where(gap_before, step_after, step_before) / 2
+    upper = centres + np.where(gap_after, step_before, step_after) / 2
+    return np.column_stack([lower, upper])
 
 
-def of_mean_and_spread(mean: Any, spread: Any) -> dict[str, xr.DataArray]:
-    """Both in degrees. They fix the first moment; the second is that of a cos-2s spreading."""
-    first = (1 - np.radians(spread.where((spread >= 0) & (spread <= 90))) ** 2 / 2).clip(0)
-    turn = np.exp(1j * np.radians(mean.where(abs(mean) <= 720)))
-    return {"first": first * turn, "second": first * (2 * first - 1) / (2 - first) * turn**2}
+def nautical_from_cartesian(degrees: Any) -> Any:
+    """Return where waves come from, clockwise from north, for a Cartesian direction in degrees.
+
+    A Cartesian direction is where waves go, anticlockwise from east.
+    """
+    return 270 - degrees
 
 
-def of_compass(a1: Any, b1: Any, a2: Any, b2: Any) -> dict[str, xr.DataArray]:
-    """Fourier coefficients of where waves come from, clockwise from north."""
+def moments_from_mean_and_spread(mean: Any, spread: Any) -> dict[str, xr.DataArray]:
+    """Return both moments from DataArrays of mean direction and circular spread, in degrees.
+
+    These fix the first moment, of modulus r1 = 1 - spread² / 2 with the spread in radians. The
+    second is that of cos-2s spreading with the same r1: r2 = r1 (2 r1 - 1) / (2 - r1).
+    """
+    valid_spread = spread.where((spread >= 0) & (spread <= _MAX_SPREAD))
+    r1 = (1 - np.radians(valid_spread) ** 2 / 2).clip(0)
+    r2 = r1 * (2 * r1 - 1) / (2 - r1)
+    phasor = np.exp(1j * np.radians(mean.where(abs(mean) <= _MAX_MEAN_DIRECTION)))
+    return {"first": r1 * phasor, "second": r2 * phasor**2}
+
+
+def moments_from_nautical(a1: Any, b1: Any, a2: Any, b2: Any) -> dict[str, xr.DataArray]:
+    """Return both moments from Fourier coefficients of "coming from, clockwise from north"."""
     return {"first": a1 + 1j * b1, "second": a2 + 1j * b2}
 
 
-def of_cartesian(a1: Any, b1: Any, a2: Any, b2: Any) -> dict[str, xr.DataArray]:
-    """Fourier coefficients of where waves go, anticlockwise from east."""
-    return of_compass(-b1, -a1, -a2, b2)
+def moments_from_cartesian(a1: Any, b1: Any, a2: Any, b2: Any) -> dict[str, xr.DataArray]:
+    """Return both moments from Fourier coefficients of "going to, anticlockwise from east"."""
+    return moments_from_nautical(-b1, -a1, -a2, b2)

@@ -1,4 +1,4 @@
-"""Measured spectra in the one form that every reader returns."""
+"""The records of a spectrum file at one site, in the form that every format is read into."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -11,9 +11,14 @@ from wavetasks.arrays import Array, Complexes, Floats
 from wavetasks.errors import InputError
 from wavetasks.spectra.measured import DirectionBins, MeasuredSpectrum
 
-# The share of the energy that may borrow its directions from neighbouring frequencies.
-_MAX_UNDIRECTED = 0.02
-_MAX_HS = 30.0  # m; the highest sea on record is near 20
+# The share of the energy that may take its directions from neighbouring frequencies.
+_MAX_SHARE_WITHOUT_DIRECTIONS = 0.02
+_MAX_HS = 30.0  # m; the highest sea on record is near 20 m
+
+
+def is_frequency_axis(freq: Floats) -> bool:
+    """Return whether there are two or more frequencies, all finite, ascending and not negative."""
+    return bool(len(freq) >= 2 and freq[0] >= 0 and (np.diff(freq) > 0).all() and freq[-1] < np.inf)
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,72 +26,98 @@ class SpectraFile:
     """Every record of a file at one site, in time order. Missing values are NaN."""
 
     path: Path
-    times: Array  # datetime64[s]; NaT if the file has none
-    freq: Floats
-    density: Floats  # (record, freq)
-    moments: Complexes | None  # (record, freq, 2)
-    bins: DirectionBins | None = None
-    depths: Floats | None = None
-    site: str = ""
-    notes: tuple[str, ...] = ()
-    flaws: Mapping[int, str] = field(default_factory=dict)  # that only the reader can see
+    times: Array  # datetime64[s]; shape (record,); NaT if the file has no times
+    freq: Floats  # Hz, ascending
+    density: Floats  # m²/Hz; shape (record, freq)
+    moments: Complexes | None  # first and second circular moments; shape (record, freq, 2)
+    bins: DirectionBins | None = None  # if the file resolves directions
+    depths: Floats | None = None  # m; shape (record,)
+    site: str = ""  # in words, if the file has several
+    notes: tuple[str, ...] = ()  # what the reader had to assume
+    # Faults that only the reader can see, by record. Their wording is hashed: see `fault`.
+    flaws: Mapping[int, str] = field(default_factory=dict)
 
     def index_of(self, record: int | datetime | str) -> int:
-        count = len(self.times)
+        """Return the index, from 0, of a record that is given by index, by time or as "latest".
+
+        A negative index counts from the end. InputError is raised if there is no such record.
+        """
         if isinstance(record, datetime):
-            if np.isnat(self.times).any():
-                raise InputError(f"{self.path}: has no times. Give the record by its index.")
-            gaps = np.abs(self.times - np.datetime64(record, "s"))
-            if gaps.min() > np.timedelta64(0, "s"):
-                raise InputError(
-                    f"{self.path}: no record at {record.isoformat()}. "
-                    f"The nearest is at {self.times[gaps.argmin()]}."
-                )
-            return int(gaps.argmin())
+            return self._index_at(record)
+        count = len(self.times)
         index = record if isinstance(record, int) else -1
         if not -count <= index < count:
             raise InputError(f"{self.path}: no record {index}. Choose from 0 to {count - 1}.")
         return index % count
 
+    def _index_at(self, time: datetime) -> int:
+        """Return the index of the record at exactly this time."""
+        if np.isnat(self.times).any():
+            raise InputError(f"{self.path}: has no times. Give the record by its index.")
+        offsets = np.abs(self.times - np.datetime64(time, "s"))
+        nearest = int(offsets.argmin())
+        if offsets[nearest] > np.timedelta64(0, "s"):
+            raise InputError(
+                f"{self.path}: no record at {time.isoformat()}. "
+                f"The nearest is at {self.times[nearest]}."
+            )
+        return nearest
+
     def time(self, index: int) -> str:
+        """Return the time of a record in ISO 8601, or an empty text if it has none."""
         return "" if np.isnat(self.times[index]) else str(self.times[index])
 
     def fault(self, index: int) -> str | None:
-        """Why a record cannot be used, if so."""
+        """Return why a record cannot be used, as words to follow "record 3", or None if it can."""
+        # Do not reword anything that this returns: the wording is part of the recipe hash of
+        # stored ensembles.
         if index in self.flaws:
             return self.flaws[index]
         density = self.density[index]
-        for cause, bad in (("missing", ~np.isfinite(density)), ("negative", density < 0)):
-            if bad.any():
-                return f"has a {cause} value at {self.freq[bad][0]:g} Hz"
-        energy = density * np.gradient(self.freq)
-        if (hs := 4 * np.sqrt(energy.sum())) > _MAX_HS:
+        for cause, invalid in (("missing", ~np.isfinite(density)), ("negative", density < 0)):
+            if invalid.any():
+                return f"has a {cause} value at {self.freq[invalid][0]:g} Hz"
+        bin_variance = density * np.gradient(self.freq)
+        variance = bin_variance.sum()
+        hs = 4 * np.sqrt(variance)
+        if hs > _MAX_HS:
             return f"has an Hs of {hs:.3g} m, so its unit is wrong or it holds missing-value codes"
         if self.moments is not None:
-            unknown = np.isnan(self.moments[index]).any(axis=1)
-            if energy[unknown].sum() > _MAX_UNDIRECTED * energy.sum():
-                share = energy[unknown].sum() / energy.sum()
+            without_directions = bin_variance[np.isnan(self.moments[index]).any(axis=1)].sum()
+            if without_directions > _MAX_SHARE_WITHOUT_DIRECTIONS * variance:
+                share = without_directions / variance
                 return f"lacks directions for {share:.0%} of its energy (or give from_direction)"
         return None
 
     def spectrum(self, index: int) -> MeasuredSpectrum:
-        time = self.time(index)
+        """Return one record. If it is unusable, raise InputError naming the nearest usable one."""
         if fault := self.fault(index):
-            by_distance = sorted(range(len(self.times)), key=lambda other: abs(other - index))
-            usable = next((other for other in by_distance if not self.fault(other)), None)
-            remedy = "No record is usable." if usable is None else f"Try record {usable}."
-            when = f" ({time})" if time else ""
-            raise InputError(f"{self.path}: record {index}{when} {fault}. {remedy}")
-        moments = None if self.moments is None else self.moments[index]
-        if moments is not None and np.isnan(moments).any(axis=1).all():
-            moments = None
+            raise self._fault_error(index, fault)
+        moments = None
+        if self.moments is not None and not np.isnan(self.moments[index]).any(axis=1).all():
+            moments = self.moments[index]
         bins = None
-        # A truncated Fourier series goes negative, but its moments still hold.
+        # Bins made from a truncated Fourier series can be negative. Their moments are still valid.
         if self.bins and moments is not None and (self.bins.shares[index] >= 0).all():
             bins = DirectionBins(self.bins.edges, self.bins.shares[index].copy())
-        depth = np.nan if self.depths is None else float(self.depths[index])
-        known = depth if 0 < depth < np.inf else None
-        density = self.density[index]
+        depth = None
+        if self.depths is not None and 0 < self.depths[index] < np.inf:
+            depth = float(self.depths[index])
         return MeasuredSpectrum(
-            self.freq, density, moments, time, bins, known, self.site, self.notes
+            freq=self.freq,
+            density=self.density[index],
+            moments=moments,
+            time=self.time(index),
+            bins=bins,
+            depth=depth,
+            site=self.site,
+            notes=self.notes,
         )
+
+    def _fault_error(self, index: int, fault: str) -> InputError:
+        """Return the error to raise for an unusable record."""
+        by_distance = sorted(range(len(self.times)), key=lambda other: abs(other - index))
+        usable = next((other for other in by_distance if not self.fault(other)), None)
+        remedy = "No record is usable." if usable is None else f"Try record {usable}."
+        when = f" ({self.time(index)})" if self.time(index) else ""
+        return InputError(f"{self.path}: record {index}{when} {fault}. {remedy}")

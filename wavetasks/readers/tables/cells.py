@@ -1,57 +1,84 @@
-"""What the text in one cell of a table can be: a number, a gap, a time or a word."""
+"""Classify the text of one cell as a number, a time or a missing value, and parse numbers."""
 
 import re
 
-_MISSING = {"", "nan", "-nan", "+nan", "na", "n/a", "null", "none", "mm", "-", "--", "?"}
-SHEET_ERROR = re.compile(r"#(N/[AB]|NV|[A-Z][A-Z/0]+[!?])")  # such as #DIV/0!
-_PLAIN = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eEdD][+-]?\d+)?")
-_GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([.,' ])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d*)?")
-# A thousand and more, or one and a bit.
-_EITHER_WAY = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
-_COMPLEX = re.compile(r"\(?[+-]?[\d.][\d.eE+\- ]*[ij]\)?")
+SPREADSHEET_ERROR = re.compile(r"#(N/[AB]|NV|[A-Z][A-Z/0]+[!?])")  # such as #DIV/0!
 DATE = re.compile(r"\d{1,4}[-/.]\d{1,2}[-/.]\d{1,4}|\d{1,2}[- /][A-Za-z]{3,9}[- /]\d{2,4}")
-CLOCK = re.compile(r"\d{1,2}:\d\d(:\d\d([.,]\d+)?)?( ?[AaPp][Mm])?( ?(Z|UTC|[+-]\d\d:?\d\d))?")
-_TIME = re.compile(rf"(?:{DATE.pattern})(?:[T ]+{CLOCK.pattern})?|{CLOCK.pattern}")
-_SIGNS = str.maketrans({"\u2212": "-", "\xa0": " ", "\u202f": " ", "\u2009": " ", "\u2019": "'"})
+TIME_OF_DAY = re.compile(
+    r"\d{1,2}:\d\d(:\d\d([.,]\d+)?)?( ?[AaPp][Mm])?( ?(Z|UTC|[+-]\d\d:?\d\d))?"
+)
+_TIME = re.compile(rf"(?:{DATE.pattern})(?:[T ]+{TIME_OF_DAY.pattern})?|{TIME_OF_DAY.pattern}")
+
+_MISSING_WORDS = {"", "nan", "-nan", "+nan", "na", "n/a", "null", "none", "mm", "-", "--", "?"}
+
+# Such as 1.5, 1,5e3 or Fortran's 1.5D3.
+_PLAIN_NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eEdD][+-]?\d+)?")
+# Such as 1,234.5 or 1 234,5. The first group is the thousands separator.
+_GROUPED_NUMBER = re.compile(r"[+-]?[1-9]\d{0,2}([.,' ])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d*)?")
+# Such as 1,234, whose comma may be a decimal mark or a thousands separator.
+_AMBIGUOUS_NUMBER = re.compile(r"[+-]?[1-9]\d{0,2}(?P<mark>[.,])\d{3}")
+_COMPLEX_NUMBER = re.compile(r"\(?[+-]?[\d.][\d.eE+\- ]*[ij]\)?")
+_NUMBER_PATTERNS = (_PLAIN_NUMBER, _GROUPED_NUMBER, _COMPLEX_NUMBER)
+_NUMBER_LENGTH_LIMIT = 400  # characters; the patterns are slow on longer cells
+
+# The typographic minus sign, spaces and apostrophe, with their ASCII equivalents.
+_TO_ASCII = str.maketrans({"\u2212": "-", "\xa0": " ", "\u202f": " ", "\u2009": " ", "\u2019": "'"})
 
 
 def is_missing(cell: str) -> bool:
-    return cell.lower() in _MISSING or bool(SHEET_ERROR.fullmatch(cell))
+    """Return whether a cell is empty, a word such as NaN, or a spreadsheet's error code."""
+    return cell.lower() in _MISSING_WORDS or bool(SPREADSHEET_ERROR.fullmatch(cell))
 
 
 def is_number(cell: str) -> bool:
-    cell = cell.translate(_SIGNS)
-    return len(cell) < 400 and any(each.fullmatch(cell) for each in (_PLAIN, _GROUPED, _COMPLEX))
+    """Return whether a cell is a real or complex number, with either decimal mark."""
+    cell = cell.translate(_TO_ASCII)
+    if len(cell) >= _NUMBER_LENGTH_LIMIT:
+        return False
+    return any(pattern.fullmatch(cell) for pattern in _NUMBER_PATTERNS)
 
 
 def is_time(cell: str) -> bool:
+    """Return whether a cell is a date, a time of day, or both."""
     return bool(_TIME.fullmatch(cell))
 
 
 def is_value(cell: str) -> bool:
+    """Return whether a cell is a number or a time, and so is data and not a name."""
     return is_number(cell) or is_time(cell)
 
 
 def decimal_mark(cell: str) -> str:
-    """The decimal mark that a cell proves its table to use, if any."""
-    cell = cell.translate(_SIGNS)
-    if _EITHER_WAY.fullmatch(cell) or not is_number(cell):
+    """Return "." or "," if that is certainly the decimal mark of a cell, and otherwise ""."""
+    cell = cell.translate(_TO_ASCII)
+    if _AMBIGUOUS_NUMBER.fullmatch(cell) or not is_number(cell):
         return ""
-    marks = re.findall("[.,]", cell)
-    return marks[-1] if marks and marks.count(marks[-1]) == 1 else ""
+    marks: list[str] = re.findall("[.,]", cell)
+    if marks and marks.count(marks[-1]) == 1:
+        return marks[-1]
+    return ""
 
 
-def to_number(cell: str, marks: str) -> float:
-    """`marks` holds the decimal marks of the table. A ValueError says what is wrong."""
-    cell = cell.translate(_SIGNS)
-    if _EITHER_WAY.fullmatch(cell):
-        if marks != cell[-4]:
+def parse_number(cell: str, decimal_marks: str) -> float:
+    """Return the real number in a cell.
+
+    Args:
+        cell: The text of the cell.
+        decimal_marks: The decimal marks that the table uses: ".", "," or both. A cell such as
+            1,234 is read only if its mark is the table's only decimal mark.
+
+    Raises:
+        ValueError: With the rest of a sentence whose subject is the cell.
+    """
+    cell = cell.translate(_TO_ASCII)
+    if ambiguous := _AMBIGUOUS_NUMBER.fullmatch(cell):
+        if decimal_marks != ambiguous["mark"]:
             raise ValueError(
                 "may have a decimal mark or a thousands separator. Write numbers without "
                 "thousands separators, and with one kind of decimal mark"
             )
-    elif grouped := _GROUPED.fullmatch(cell):
+    elif grouped := _GROUPED_NUMBER.fullmatch(cell):
         cell = cell.replace(grouped[1], "")
-    if len(cell) >= 400 or not _PLAIN.fullmatch(cell):
-        raise ValueError("is not a number. Mend the line")
+    if len(cell) >= _NUMBER_LENGTH_LIMIT or not _PLAIN_NUMBER.fullmatch(cell):
+        raise ValueError("is not a number. Correct this line")
     return float(cell.replace(",", ".").lower().replace("d", "e"))

@@ -1,4 +1,7 @@
-"""The one reader of tables: spectra, records, points, cases and transfer functions."""
+"""Read a text table and give its columns by name, as text or as numbers in a chosen unit.
+
+This one reader serves spectra, time series, points, cases and transfer functions.
+"""
 
 import re
 import unicodedata
@@ -13,109 +16,172 @@ import numpy as np
 from wavetasks.arrays import Array, Complexes, Floats, Ints
 from wavetasks.errors import InputError
 from wavetasks.readers.files import check_code_page, decode, read_bytes
-from wavetasks.readers.tables.cells import decimal_mark, is_missing, to_number
-from wavetasks.readers.tables.dialect import find_sheet
-from wavetasks.readers.tables.units import size_in, split_header, unit_named
+from wavetasks.readers.tables.cells import decimal_mark, is_missing, parse_number
+from wavetasks.readers.tables.dialect import split_table
+from wavetasks.readers.tables.units import parse_unit, split_header, unit_factor
 
-# A column: its position, its name, or several names of which it may have any.
-Key = int | str | Sequence[str]
+# A column's position, its name, or several names in order of preference.
+ColumnKey = int | str | Sequence[str]
 
-# Names of a column of frequencies, by the unit that each implies.
-FREQUENCY_NAMES = {
-    "hz": ("frequency", "freq", "f", "frequencies", "wave frequency", "hz"),
-    "rad/s": ("omega", "w", "ω", "angular frequency", "circular frequency", "rad/s"),
-    "s": ("period", "t", "periods", "wave period"),
+# Names of a column of frequencies or periods, by the unit that they imply. The short names also
+# serve with a number attached, as in f1 and omega2.
+SHORT_FREQUENCY_NAMES = {
+    "hz": ("frequency", "freq", "f"),
+    "rad/s": ("omega", "w"),
+    "s": ("period", "t"),
 }
+_OTHER_FREQUENCY_NAMES = {
+    "hz": ("frequencies", "wave frequency", "hz"),
+    "rad/s": ("ω", "angular frequency", "circular frequency", "rad/s"),
+    "s": ("periods", "wave period"),
+}
+FREQUENCY_NAMES = {
+    unit: names + _OTHER_FREQUENCY_NAMES[unit] for unit, names in SHORT_FREQUENCY_NAMES.items()
+}
+
+# The characters of a cell, and of a whole header line, that a message quotes.
+_MAX_QUOTED_CELL = 40
+_MAX_QUOTED_HEADERS = 200
 
 
 def normalize_name(name: str) -> str:
-    """A name without letter case, spaces, hyphens and underscores."""
+    """Return a name without letter case, spaces, hyphens and underscores.
+
+    Unlike `text.normalize_word`, this also equates Unicode variants, such as ² and 2, or ϑ and θ.
+    """
     return re.sub(r"[\s_-]", "", unicodedata.normalize("NFKC", name)).casefold()
 
 
 @dataclass(frozen=True, eq=False)
 class Table:
-    """Cells as text, in the order of the file. Names and units are empty where it gives none."""
+    """The cells of a table as text, in the order of its file.
+
+    Headers, names and units have one entry for each column, empty where the file gives none.
+    """
 
     path: Path
     headers: list[str]  # as written
-    names: list[str]  # without their units
-    units: list[str]  # known ones in the spelling of `units.SIZES`
-    cells: Array  # (row, column)
-    lines: Ints  # of each row
+    names: list[str]  # the headers without their units
+    units: list[str]  # known units are in their standard spelling
+    cells: Array  # shape (row, column)
+    line_numbers: Ints  # shape (row,)
     preamble: list[str]  # titles and comments above the header
     delimiter: str
-    legacy: bool
+    legacy: bool  # read as Windows-1252, so letters beyond ASCII may be wrong
 
     def __len__(self) -> int:
-        return len(self.lines)
+        """Return the number of rows."""
+        return len(self.line_numbers)
 
-    def place(self, row: int) -> str:
-        return f"{self.path}, line {self.lines[row]}"
+    @property
+    def n_columns(self) -> int:
+        """The number of columns."""
+        return len(self.names)
 
-    def label(self, column: int) -> str:
+    @property
+    def has_header(self) -> bool:
+        """Whether any column has a header."""
+        return any(self.headers)
+
+    def describe_row(self, row: int) -> str:
+        """Return the file and line of a row, for a message."""
+        return f"{self.path}, line {self.line_numbers[row]}"
+
+    def describe_column(self, column: int) -> str:
+        """Return the header of a column, or failing that its number, for a message."""
         header = self.headers[column]
         return f"column '{header}'" if header else f"column {column + 1}"
 
-    def find(self, key: Key) -> int | None:
-        """The position of a column, if there is one. Earlier names go before later ones."""
+    def describe_headers(self) -> str:
+        """Return a list of the headers, for a message."""
+        return ", ".join(self.headers)[:_MAX_QUOTED_HEADERS] if self.has_header else "no header"
+
+    def find(self, key: ColumnKey) -> int | None:
+        """Return the position of a column, or None if there is no such column.
+
+        Names are compared after `normalize_name`, with whole headers first and then with headers
+        less their units. A name that matches several columns raises InputError.
+        """
         if isinstance(key, int):
-            return key if 0 <= key < len(self.names) else None
-        for wanted in map(normalize_name, [key] if isinstance(key, str) else key):
-            for spellings in (self.headers, self.names):
-                found = [
-                    index for index, name in enumerate(spellings) if normalize_name(name) == wanted
+            return key if 0 <= key < self.n_columns else None
+        wanted_names = [key] if isinstance(key, str) else key
+        for wanted in map(normalize_name, wanted_names):
+            for names in (self.headers, self.names):
+                columns = [
+                    column for column, name in enumerate(names) if normalize_name(name) == wanted
                 ]
-                if len(found) > 1:
+                if len(columns) > 1:
                     raise InputError(
-                        f"{self.path}: {len(found)} columns are called "
-                        f"'{spellings[found[0]]}'. Remove or rename all but one."
+                        f"{self.path}: {len(columns)} columns are called "
+                        f"'{names[columns[0]]}'. Remove or rename all but one."
                     )
-                if found:
-                    return found[0]
+                if columns:
+                    return columns[0]
         return None
 
-    def column(self, key: Key) -> int:
-        if (found := self.find(key)) is None:
-            wanted = key + 1 if isinstance(key, int) else key if isinstance(key, str) else key[0]
-            has = ", ".join(self.headers)[:200] if any(self.headers) else "no header"
-            raise InputError(f"{self.path}: no column {wanted!r} (it has {has}). Add or name it.")
-        return found
+    def has(self, key: ColumnKey) -> bool:
+        """Return whether the table has a column."""
+        return self.find(key) is not None
 
-    def text(self, key: Key) -> list[str]:
+    def column(self, key: ColumnKey) -> int:
+        """Return the position of a column, or raise InputError if there is no such column."""
+        column = self.find(key)
+        if column is not None:
+            return column
+        if isinstance(key, int):
+            wanted = str(key + 1)
+        else:
+            wanted = repr(key if isinstance(key, str) else key[0])
+        raise InputError(
+            f"{self.path}: no column {wanted} (it has {self.describe_headers()}). Add or name it."
+        )
+
+    def text(self, key: ColumnKey) -> list[str]:
+        """Return the cells of a column as text."""
         words: list[str] = self.cells[:, self.column(key)].tolist()
-        for row, word in enumerate(words if self.legacy else ()):
-            check_code_page(word, self.place(row))
+        if self.legacy:
+            for row, word in enumerate(words):
+                check_code_page(word, self.describe_row(row))
         return words
 
-    def numbers(self, key: Key, unit: str | None = None, *, gaps: bool = False) -> Floats:
-        """A column, converted to `unit` (a key of `units.SIZES`) from the one in its header.
+    def numbers(self, key: ColumnKey, unit: str | None = None, *, gaps: bool = False) -> Floats:
+        """Return a column as real numbers; shape (row,).
 
-        With `gaps`, an empty cell or a word such as NaN gives NaN; otherwise it is an error.
+        Args:
+            key: The column.
+            unit: A key of `units.UNIT_FACTORS`, to convert to from the unit in the header.
+            gaps: Whether an empty cell or a word such as NaN is allowed, and gives NaN.
+
+        Raises:
+            InputError: The column is absent, a cell is not a number, or the unit does not fit.
         """
         column = self.column(key)
-        values = self._quick_numbers(self.cells[:, column])
+        values = self._parse_plain_numbers(self.cells[:, column])
         for row in np.flatnonzero(~np.isfinite(values)).tolist():
-            cell = self.cells[row, column]
-            if not (gaps and is_missing(cell)):
-                values[row] = self.number(cell, f"{self.place(row)}, {self.label(column)}")
-        where = f"{self.path}, {self.label(column)}"
-        return values * size_in(unit, self.units[column], where) if unit else values
+            if not (gaps and is_missing(self.cells[row, column])):
+                values[row] = self._number_at(row, column)
+        if unit:
+            return values * self._unit_factor(unit, self.units[column], column)
+        return values
 
-    def number(self, cell: str, place: str) -> float:
-        """Any text of this table, such as a header, as a number."""
-        if is_missing(cell):
+    def number(self, text: str, place: str) -> float:
+        """Return any text of this table, such as a header, as a finite number.
+
+        `place` says where the text is, for the InputError that any other text raises.
+        """
+        if is_missing(text):
             raise InputError(f"{place}: the value is missing. Fill it in, or remove the line.")
+        quoted = text[:_MAX_QUOTED_CELL]
         try:
-            value = to_number(cell, self._marks)
+            value = parse_number(text, self._decimal_marks)
         except ValueError as error:
-            raise InputError(f"{place}: {cell[:40]!r} {error}.") from None
+            raise InputError(f"{place}: {quoted!r} {error}.") from None
         if not np.isfinite(value):
-            raise InputError(f"{place}: {cell[:40]!r} is out of range. Mend the line.")
+            raise InputError(f"{place}: {quoted!r} is out of range. Correct this line.")
         return value
 
-    def complexes(self, key: Key) -> Complexes:
-        """A column of numbers such as `(1.5-2j)`, `1.5-2i` or `1.5`."""
+    def complexes(self, key: ColumnKey) -> Complexes:
+        """Return a column of cells such as `(1.5-2j)`, `1.5-2i` or `1.5` as complex numbers."""
         column = self.column(key)
         values = np.empty(len(self), complex)
         for row, cell in enumerate(self.cells[:, column].tolist()):
@@ -123,78 +189,118 @@ class Table:
                 values[row] = complex(cell.replace(" ", "").replace("i", "j").replace(",", "."))
             except ValueError:
                 values[row] = np.nan
+            # Real and faulty cells take the usual route, which checks marks and words the error.
             if not np.isfinite(values[row]) or not re.search("[ij]", cell):
-                values[row] = self.number(cell, f"{self.place(row)}, {self.label(column)}")
+                values[row] = self._number_at(row, column)
         return values
 
     def frequency_column(self) -> tuple[int, str] | None:
-        """The column of frequencies or periods, and its unit, if a header names one."""
-        for implied, names in FREQUENCY_NAMES.items():
-            if (column := self.find(names)) is not None:
-                return column, self.units[column] or implied
-        known = [each for each in enumerate(self.units) if each[1] in ("hz", "rad/s")]
-        return known[0] if known else None
+        """Return the position and unit of the column of frequencies or periods, if there is one."""
+        for implied_unit, names in FREQUENCY_NAMES.items():
+            column = self.find(names)
+            if column is not None:
+                return column, self.units[column] or implied_unit
+        for column, unit in enumerate(self.units):
+            if unit in ("hz", "rad/s"):
+                return column, unit
+        return None
 
-    def frequency(self, key: Key | None = None, unit: str = "hz") -> Floats:
-        """In Hz, row by row, from a column in Hz, in rad/s or of periods.
+    def frequency(self, key: ColumnKey | None = None, unit: str = "hz") -> Floats:
+        """Return the frequency of each row in Hz, from a column in Hz, in rad/s or of periods.
 
-        Give `key` for a column that no header names; `unit` then holds unless it has its own.
+        Args:
+            key: The column. By default it is found by its header.
+            unit: "hz", "rad/s" or "s": the unit of column `key` if its header gives none.
+
+        Raises:
+            InputError: There is no such column, a frequency is negative or a period not positive.
         """
         if key is not None:
             column = self.column(key)
             unit = self.units[column] or unit
-        elif found := self.frequency_column():
-            column, unit = found
+        elif column_and_unit := self.frequency_column():
+            column, unit = column_and_unit
         else:
             raise InputError(
                 f"{self.path}: no column of frequencies. Head one 'frequency (Hz)', "
                 "'omega (rad/s)' or 'period (s)'."
             )
         values = self.numbers(column)
-        if (bad := values <= 0 if unit == "s" else values < 0).any():
-            row = int(bad.argmax())
+        are_periods = unit == "s"
+        invalid = values <= 0 if are_periods else values < 0
+        if invalid.any():
+            row = int(invalid.argmax())
             raise InputError(
-                f"{self.place(row)}: {values[row]:g} is no frequency or period. Remove the line."
+                f"{self.describe_row(row)}: {values[row]:g} is not a frequency or period. "
+                "Remove the line."
             )
-        where = f"{self.path}, {self.label(column)}"
-        return 1 / values if unit == "s" else values * size_in("hz", unit, where)
+        if are_periods:
+            return 1 / values
+        return values * self._unit_factor("hz", unit, column)
+
+    def _number_at(self, row: int, column: int) -> float:
+        """Return one cell as a finite number, or raise InputError."""
+        place = f"{self.describe_row(row)}, {self.describe_column(column)}"
+        return self.number(self.cells[row, column], place)
+
+    def _unit_factor(self, target: str, unit: str, column: int) -> float:
+        """Return the factor from `unit` to `target`, naming the column in any error."""
+        return unit_factor(target, unit, f"{self.path}, {self.describe_column(column)}")
+
+    def _cells_containing(self, text: str) -> Array:
+        """Return the cells that contain a text, as a flat array."""
+        cells: Array = self.cells[np.strings.find(self.cells, text) >= 0]
+        return cells
 
     @cached_property
-    def _marks(self) -> str:
-        """The decimal marks that the table is seen to use."""
+    def _decimal_marks(self) -> str:
+        """The decimal marks that the table uses: ".", "," or both."""
         marks = ""
         for mark in ".,":
-            holding = self.cells[np.strings.find(self.cells, mark) >= 0]
-            marks += mark if any(decimal_mark(cell) == mark for cell in holding) else ""
+            if any(decimal_mark(cell) == mark for cell in self._cells_containing(mark)):
+                marks += mark
         if marks:
             return marks
         # Spreadsheets separate by semicolons where the comma is the decimal mark.
-        commas = self.delimiter == ";" and (np.strings.find(self.cells, ",") >= 0).any()
-        return "," if commas else "."
+        if self.delimiter == ";" and len(self._cells_containing(",")):
+            return ","
+        return "."
 
-    def _quick_numbers(self, cells: Array) -> Floats:
-        """All of a clean column at once. NaN marks the cells that need a closer look."""
+    def _parse_plain_numbers(self, cells: Array) -> Floats:
+        """Return the plain numbers of a column in one fast step, with NaN for all other cells."""
         values = np.full(len(cells), np.nan)
-        if len(self._marks) == 1:
-            clean = np.strings.strip(cells, f"0123456789+-eE{self._marks}") == ""
-            clean &= (cells != "") & (cells != "-") & (cells != "--")
+        if len(self._decimal_marks) == 1:
+            plain = np.strings.strip(cells, f"0123456789+-eE{self._decimal_marks}") == ""
+            plain &= (cells != "") & (cells != "-") & (cells != "--")
             with suppress(ValueError), np.errstate(over="ignore"):
-                values[clean] = np.strings.replace(cells[clean], ",", ".").astype(float)
+                values[plain] = np.strings.replace(cells[plain], ",", ".").astype(float)
         return values
 
 
 def read_table(path: Path) -> Table:
+    """Return the table in a text file, whatever its encoding, delimiter and decimal mark.
+
+    Titles and comments may stand above the header, and a row of units under it.
+
+    Raises:
+        InputError: The file cannot be read, holds no table, or has a row that does not fit.
+    """
     decoded = decode(read_bytes(path), path)
-    sheet = find_sheet(decoded.text, path)
-    names, units = zip(*map(split_header, sheet.headers), strict=True)
+    raw = split_table(decoded.text, path)
+    names = []
+    units = []
+    for header, unit_cell in zip(raw.headers, raw.unit_row, strict=True):
+        name, header_unit = split_header(header)
+        names.append(name)
+        units.append(parse_unit(unit_cell) or header_unit)
     return Table(
-        path,
-        sheet.headers,
-        list(names),
-        [unit_named(below) or unit for unit, below in zip(units, sheet.unit_row, strict=True)],
-        sheet.cells,
-        sheet.lines,
-        sheet.preamble,
-        sheet.delimiter,
-        decoded.legacy,
+        path=path,
+        headers=raw.headers,
+        names=names,
+        units=units,
+        cells=raw.cells,
+        line_numbers=raw.line_numbers,
+        preamble=raw.preamble,
+        delimiter=raw.delimiter,
+        legacy=decoded.legacy,
     )

@@ -1,91 +1,111 @@
-"""Fields other than the elevation, against direct sums over the waves at a few samples. So is an
-elevation off the lattice, whose few waves leave its statistics wide limits, and a conditioned one.
+"""Variables against direct sums over the waves, at a few samples of one member and site.
 
-The direct sums use no FFT, no transform in space and no interpolation in depth.
+The elevation is left to the statistics, unless it is conditioned or its few waves leave those wide
+limits. The direct sums use no FFT, no transform in space and no interpolation in depth.
 """
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
-from wavetasks.arrays import Floats
-from wavetasks.ensemble.model import Ensemble
-from wavetasks.ensemble.variables.model import Layer
-from wavetasks.kernels.choice import off_lattice
-from wavetasks.kernels.time_nufft import encountered
-from wavetasks.methods.plane_waves import member_waves
-from wavetasks.methods.superposition import bound_part, linear_part
-from wavetasks.recipe.fields import SUBMERGED
+from wavetasks.arrays import Complexes, Floats
+from wavetasks.ensemble.variables.model import Layer, Place, WaveSum
+from wavetasks.ensemble.variables.stretched import Stretched
+from wavetasks.ensemble.variables.wet import Wet
+from wavetasks.kernels.choice import is_off_lattice
+from wavetasks.spectra.case import SeaCase
+from wavetasks.validation.checks.model import Check
 from wavetasks.validation.limits import ROUNDING, Outcome, bounded
 from wavetasks.validation.sample import Sample
-from wavetasks.waves.components import Waves
+from wavetasks.waves.components import Waves, encountered
 from wavetasks.waves.wheeler import stretched_height
 
-NAME = "fields"
+_NAME = "fields"
 _TIMES = 12
 
 
-def directly_summed(ensemble: Ensemble) -> list[Layer]:
-    special = ensemble.recipe.has_waves and (off_lattice(ensemble) or ensemble.recipe.condition)
-    return ensemble.layers if special else ensemble.layers[1:]
+def _layers(sample: Sample) -> list[Layer]:
+    ensemble = sample.ensemble
+    if sample.delivery.waves and (ensemble.condition or is_off_lattice(sample.sea, ensemble.sites)):
+        return ensemble.layers
+    return ensemble.layers[1:]
 
 
-def field_checks(sample: Sample) -> Iterator[Outcome]:
-    ensemble, (member, probe) = sample.ensemble, sample.witness
-    row, column = int(sample.probes.y[probe]), int(sample.probes.x[probe])
-    waves = member_waves(ensemble, sample.case, sample.region.member[member])
+def _examine(sample: Sample) -> Iterator[Outcome]:
+    if not sample.delivery.waves:
+        return
+    ensemble, (index, probe) = sample.ensemble, sample.witness
+    member, row, column = (
+        sample.region.member[index],
+        int(sample.probes.y[probe]),
+        int(sample.probes.x[probe]),
+    )
+    (waves,) = sample.delivery.waves(sample.sea, range(member, member + 1), ensemble.condition)
     x, y = ensemble.sites.position(np.array([row]), np.array([column]))
-    waves = waves.times(np.exp(1j * (waves.kx * x + waves.ky * y)))
-    elevation = sample.witnessed[ensemble.layers[0]]
+    waves = replace(waves, amplitude=waves.amplitudes_at(x, y)[0])
+    for layer in _layers(sample):
+        error = _error(sample, waves, layer, layer.place(ensemble.sites, column))
+        site = ensemble.sites.label(row, column)
+        detail = f"error of {layer.name} in deviations, member {member} at {site}"
+        yield bounded(_NAME, detail, error, ROUNDING)
+
+
+def _error(sample: Sample, waves: Waves, layer: Layer, place: Place) -> float:
+    """Return the largest error of a layer over its size. `waves` have their origin at the site."""
+    case, variable, steps = sample.sea, sample.ensemble.variables[layer.name], sample.layout.steps
+    stored, elevation = sample.witnessed[layer], sample.witnessed[sample.ensemble.layers[0]]
+    wet = elevation >= np.float64(place.z)
+    # Packing may have rounded the surface across the point.
+    clear = np.abs(elevation - np.float64(place.z)) >= steps.get("elevation", 0.0)
+    if isinstance(variable, Wet):
+        return float((stored != wet)[clear].any())
+
     times = np.linspace(0, len(elevation) - 1, _TIMES).astype(int)
     times = np.unique([*times, elevation.argmax(), elevation.argmin()])
-    for layer in directly_summed(ensemble):
-        stored = sample.witnessed[layer]
-        z = ensemble.height(layer, column)
-        # Packing may have rounded the surface across the point.
-        clear = np.abs(elevation - np.float64(z)) >= sample.steps.get("elevation", 0.0)
-        if layer.name == "wet":
-            error = float((stored != (elevation >= np.float64(z)))[clear].any())
-        else:
-            truth, size = _direct_sum(sample, waves, layer, z, times, elevation[times])
-            slack = sample.steps.get(layer.name, 0.0) / 2
-            slack += (
-                size
-                * sample.noise**0.5
-                * sample.case.wavenumber[-1]
-                * 4
-                * ensemble.recipe.stretched
-            )
-            misfit = (np.abs(stored[times] - truth) - slack) * clear[times]
-            error = float(max(0, misfit.max()) / max(size, 1e-30))
-        detail = (
-            f"error of {layer.name} in deviations, member {sample.region.member[member]} "
-            f"at {ensemble.site_name(row, column)}"
-        )
-        yield bounded(NAME, detail, error, ROUNDING)
+    seconds, allowance = times * case.lattice.step, steps.get(layer.name, 0.0) / 2
+    if isinstance(variable, Stretched):
+        heights = stretched_height(place.z, elevation[times], case.water.depth)
+        truth, size = _stretched_sum(variable.source, case, waves, place, heights, seconds)
+        truth = np.where(wet[times], truth, 0)
+        allowance += 4 * size * sample.rounding_variance() ** 0.5 * case.wavenumber[-1]
+    elif isinstance(variable, WaveSum):
+        truth, size = _wave_sum(variable, case, waves, place, seconds)
+    else:
+        raise TypeError(f"{layer.name} has no direct sum")
+    misfit = (np.abs(stored[times] - truth) - allowance) * clear[times]
+    return float(max(0, misfit.max()) / max(size, 1e-30))
 
 
-def _direct_sum(
-    sample: Sample, waves: Waves, layer: Layer, z: float, times: Floats, elevation: Floats
+def _phasors(waves: Waves, place: Place, seconds: Floats) -> Complexes:
+    return np.asarray(np.exp(-1j * np.outer(seconds, encountered(waves, place.course.velocity))))
+
+
+def _wave_sum(
+    variable: WaveSum, case: SeaCase, waves: Waves, place: Place, seconds: Floats
 ) -> tuple[Floats, float]:
-    """The values, and the field's size. `waves` have their origin at the site."""
-    ensemble, case, name = sample.ensemble, sample.case, layer.name
-    velocity, column = ensemble.sites.velocity, int(sample.probes.x[sample.witness[1]])
-    stretched, seconds = name in SUBMERGED and ensemble.recipe.stretched, times * case.lattice.step
-    heights = stretched_height(z, elevation, case.sea.depth) if stretched else [z]
-    amplitudes = [
-        linear_part(ensemble, case, waves, name, float(h), column).amplitude for h in heights
-    ]
-    omega = waves.omega if velocity is None else encountered(waves, velocity[column])
-    values = (np.array(amplitudes) * np.exp(-1j * np.outer(seconds, omega))).sum(axis=1).real
-    size = float(np.linalg.norm(amplitudes, axis=1).max()) / 2**0.5
-    if stretched:
-        # Interpolation errs by a share of the field at the surface, even where it is zero.
-        surface = linear_part(ensemble, case, waves, name, 0.0, column).amplitude
-        return np.where(elevation >= np.float64(z), values, 0), float(np.linalg.norm(surface))
-    if part := bound_part(ensemble, case, waves, name, z, column):
-        bound = part.spectra_at(np.zeros(1), np.zeros(1))[0]
-        turns = np.outer(seconds, np.arange(len(bound))) / case.lattice.period
-        values += (np.exp(-2j * np.pi * turns) @ bound).real
-        size += float(np.linalg.norm(bound))
+    """Return the values of a variable, and its typical size."""
+    amplitude = variable.linear_waves(case, waves, place).amplitude
+    values = (amplitude * _phasors(waves, place, seconds)).sum(axis=1).real
+    size = float(np.linalg.norm(amplitude)) / 2**0.5
+    if bound := variable.bound_waves(case, waves, place):
+        spectrum = bound.spectra_at(np.zeros(1), np.zeros(1))[0]
+        cycles = np.outer(seconds, np.arange(len(spectrum))) / case.lattice.period
+        values += (np.exp(-2j * np.pi * cycles) @ spectrum).real
+        size += float(np.linalg.norm(spectrum))
     return values, size
+
+
+def _stretched_sum(
+    source: WaveSum, case: SeaCase, waves: Waves, place: Place, heights: Floats, seconds: Floats
+) -> tuple[Floats, float]:
+    """Return a field at a height for each time, and its size at the surface."""
+    amplitudes = np.array(
+        [source.linear_waves(case, waves, place._replace(z=float(z))).amplitude for z in heights]
+    )
+    at_surface = source.linear_waves(case, waves, place._replace(z=0.0)).amplitude
+    values = (amplitudes * _phasors(waves, place, seconds)).sum(axis=1).real
+    return values, float(np.linalg.norm(at_surface))
+
+
+CHECK = Check(lambda sample: bool(_layers(sample)), on_sample=_examine)

@@ -1,63 +1,71 @@
 """Checks on responses, at a few of the points. All of them report as one check."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from functools import lru_cache
 
 import numpy as np
 
-from wavetasks.ensemble.model import Case, Ensemble
-from wavetasks.responses.volterra import response_of
-from wavetasks.validation.checks.channels import process_checks
+from wavetasks.arrays import Floats
+from wavetasks.ensemble.model import Ensemble
+from wavetasks.ensemble.variables.responses import ResponseVariable
+from wavetasks.spectra.case import SeaCase
+from wavetasks.spectra.process import Process
+from wavetasks.validation.checks.channels import process_tallies
+from wavetasks.validation.checks.model import Check
 from wavetasks.validation.limits import Tally
 from wavetasks.validation.sample import Sample
-from wavetasks.validation.theory.channels import Process, channel_welch
+from wavetasks.validation.theory.channels import channel_welch, segment_of
 from wavetasks.validation.theory.responses import QuadraticTheory
 from wavetasks.waves.components import typical_waves
-from wavetasks.waves.processes import process_at
+from wavetasks.waves.processes import wave_process
 
-NAME = "responses"
+_NAME = "responses"
+_LEAST_VARIANCE = 1e-60
+_LEAST_SIGNAL_TO_ROUNDING = 1e4
 
 
-def response_checks(sample: Sample) -> Iterator[Tally]:
-    ensemble, case = sample.ensemble, sample.case
+def _examine(sample: Sample) -> Iterator[Tally]:
     for (name, probe), series in sample.responses.items():
-        noise = sample.steps.get(name, 0.0) ** 2 / 4, sample.noise
-        theory = _theory(ensemble, case, name, int(sample.probes.x[probe]), noise[0])
-        if isinstance(theory, QuadraticTheory):
-            tallies = theory.checks(series)
-        elif theory.variance[0] < max(1e-60, 1e4 * noise[0]):
-            continue  # still, as roll is in head seas; the direct sums have judged it
-        else:
-            channels = np.stack([series, sample.series[:, probe]][: len(theory.names)], axis=1)
-            tallies = process_checks(sample, theory, channels, noise[: len(theory.names)])
-        yield from (replace(each, theory=replace(each.theory, name=NAME)) for each in tallies)
+        for tally in _tallies(sample, name, probe, series):
+            yield replace(tally, expectation=replace(tally.expectation, name=_NAME))
+
+
+def _tallies(sample: Sample, name: str, probe: int, series: Floats) -> Iterable[Tally]:
+    noise = sample.rounding_variance(name)
+    theory = _theory(sample.ensemble, sample.sea, name, int(sample.probes.x[probe]), noise)
+    if isinstance(theory, QuadraticTheory):
+        return theory.tallies(series)
+    if theory.variance[0] < max(_LEAST_VARIANCE, _LEAST_SIGNAL_TO_ROUNDING * noise):
+        return ()  # it stands still, as roll does in head seas, and has no statistics
+    if len(theory.names) == 1:
+        return process_tallies(sample, theory, series[:, None], (noise,))
+    with_elevation = np.stack([series, sample.series[:, probe]], axis=1)
+    return process_tallies(sample, theory, with_elevation, (noise, sample.rounding_variance()))
 
 
 @lru_cache(maxsize=32)
 def _theory(
-    ensemble: Ensemble, case: Case, name: str, column: int, noise: float
+    ensemble: Ensemble, case: SeaCase, name: str, column: int, noise: float
 ) -> QuadraticTheory | Process:
-    response, label = (
-        response_of(ensemble, case, name, column),
-        f"{name} at {ensemble.site_name(0, column)}",
-    )
-    samples = ensemble.recipe.time.samples
+    variable, sampling = ensemble.variables[name], ensemble.sampling
+    if not isinstance(variable, ResponseVariable):
+        raise TypeError(f"{name} is not a response")
+    response = variable.response(case, sampling.sites.course(column))
+    label = f"{name} at {sampling.sites.label(0, column)}"
     if response.n_interacting:
-        return QuadraticTheory(
-            label, response, case, samples, ensemble.recipe.amplitudes == "fixed", noise
-        )
-    waves, _ = typical_waves(case, 2**16)
-    rows = np.transpose([response.linear(waves) * waves.amplitude, waves.amplitude])
-    # Beside a linear elevation, the phase of the response is checked too.
-    names = [label] if case.n_interacting else [label, "its elevation"]
-    columns = [column] * len(names)
-    return process_at(
-        ensemble,
-        case,
-        columns,
-        names,
-        waves,
-        rows[:, : len(names)],
-        channel_welch(case, samples, 1),
-    )
+        fixed = ensemble.recipe.amplitudes == "fixed"
+        return QuadraticTheory(label, response, case, sampling.samples, fixed, noise)
+
+    waves = typical_waves(case, 2**16)
+    channels = {label: response.linear(waves) * waves.amplitude}
+    if not case.n_interacting:
+        # Beside a linear elevation, the phase of the response is checked too.
+        channels["its elevation"] = waves.amplitude
+    amplitudes = np.transpose(list(channels.values()))
+    segment = segment_of(channel_welch(case, sampling.samples, 1))
+    columns = [column] * len(channels)
+    return wave_process(case, sampling, columns, list(channels), waves, amplitudes, segment)
+
+
+CHECK = Check(lambda sample: not sample.case.is_flat, (_NAME,), _examine)

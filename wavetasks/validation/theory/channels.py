@@ -1,129 +1,108 @@
-"""What a method delivers at a set of channels, in the one form that their checks need."""
+"""The moments to expect of channels that each have a spectrum of their own."""
 
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
-from functools import cached_property, lru_cache, partial
+import math
+from collections.abc import Sequence
+from functools import lru_cache
 
 import numpy as np
 
-from wavetasks.arrays import Complexes, Floats
-from wavetasks.ensemble.model import Case, Ensemble
+from wavetasks.ensemble.model import Ensemble
 from wavetasks.estimators.welch import Welch, welch_for
-from wavetasks.methods import harmonics
-from wavetasks.recipe.methods import Harmonics
-from wavetasks.spectra.matrices import cell_matrices
+from wavetasks.methods.registry import method_of
+from wavetasks.spectra.case import Case
+from wavetasks.spectra.process import Process
+from wavetasks.validation.limits import ROUNDING, Expectation, TailBound
+from wavetasks.validation.theory.hermite import record_tails
 
-_MIN_SEGMENT = 32
-
-
-@dataclass(frozen=True, eq=False)
-class Process:
-    """Variance lies at the frequencies `freq`, or is spread evenly between their `edges`."""
-
-    columns: list[int]  # of the store
-    names: list[str]
-    freq: Floats
-    matrices: Callable[[range], Complexes]  # for some frequencies, as in `cell_matrices`
-    edges: Floats | None = None
-    # Where a member's waves fall at random places of a continuum: the variance of a typical one,
-    # as (frequency, channel), and of the largest that could fall anywhere, by channel.
-    single: Floats | float = 0.0
-    largest: Floats | float = 0.0
-    jitter: Floats | None = None  # what those waves add to the variance of a member's variance
-    draws: float = np.inf  # from each wave, if the matrices are a mean over directions
-
-    def pieces(self) -> Iterator[tuple[slice, Complexes]]:
-        size = max(1, 2**20 // len(self.columns) ** 2)
-        for start in range(0, len(self.freq), size):
-            cells = range(len(self.freq))[start : start + size]
-            yield slice(cells.start, cells.stop), self.matrices(cells)
-
-    @cached_property
-    def energy(self) -> Floats:
-        """As (frequency, channel)."""
-        return np.concatenate([np.einsum("fii->fi", m).real.clip(0) for _, m in self.pieces()])
-
-    @cached_property
-    def variance(self) -> Floats:
-        return np.asarray(np.maximum(self.energy.sum(axis=0), 1e-100))
-
-    def lumps(self, duration: float) -> Floats:
-        """The variance that rises and falls together with that at each frequency, in a record."""
-        below = np.concatenate([0 * self.energy[:1], self.energy.cumsum(axis=0)])
-        reach = self.freq + np.array([[-0.55], [0.55]]) / duration
-        if self.edges is None:
-            low, high = below[np.searchsorted(self.freq, reach)]
-        else:
-            low, high = np.stack([np.interp(reach, self.edges, each) for each in below.T], axis=-1)
-        return np.asarray(np.maximum(high - low, 0) + self.single)
-
-    @property
-    def graininess(self) -> Floats:
-        """One over the number of waves that carry each channel's variance."""
-        single = self.single + (self.energy if self.edges is None else 0)
-        return np.asarray((self.energy * single).sum(axis=0) / self.variance**2)
+_SHORTEST_SEGMENT, _LONGEST_SEGMENT = 32, 2**13
+_MAX_MATRIX_BITS = 22  # a segment's matrices have at most 2 to this power of entries
+_VARIANCE_MARGIN = 1.2  # chosen, for the side lobes of a record's rectangular window
+_STANDARD_ERRORS = 3  # allowed for a mean over a finite number of directions
 
 
 def channel_welch(case: Case, samples: int, channels: int) -> Welch | None:
-    """The theory is exact for any window, so a short record takes a short one; and so do many
-    channels, whose matrices must fit in memory."""
-    usual = welch_for(case.sea.peak, samples, case.lattice.step)
+    """Return the estimator for channels, or None if the record is too short.
+
+    The theory is exact for any window, so a short record takes a short one. So do many channels,
+    whose matrices must fit in memory.
+    """
+    usual = welch_for(case.peak, samples, case.lattice.step)
     segment = usual.segment if usual else 2 ** max(0, samples.bit_length() - 3)
-    segment = max(_MIN_SEGMENT, min(segment, 2**13, 2 ** (22 - (channels**2 - 1).bit_length())))
+    fitting = 2 ** (_MAX_MATRIX_BITS - (channels**2 - 1).bit_length())
+    segment = max(_SHORTEST_SEGMENT, min(segment, _LONGEST_SEGMENT, fitting))
     return Welch(segment, case.lattice.step) if samples >= segment else None
+
+
+def segment_of(welch: Welch | None) -> int:
+    """Return the segment length that the frequencies of a `Process` must resolve."""
+    return welch.segment if welch else _SHORTEST_SEGMENT
 
 
 @lru_cache(maxsize=1)
 def processes_of(ensemble: Ensemble, case: Case, welch: Welch | None) -> list[Process]:
-    segment = welch.segment if welch else _MIN_SEGMENT
-    if ensemble.recipe.moving:
-        from wavetasks.waves.processes import encounter_processes
-
-        return list(encounter_processes(ensemble, case, welch))
-    columns = list(range(ensemble.sites.count))
-    names = [ensemble.site_name(0, column) for column in columns]
-    if ensemble.recipe.streamed:
-        return [Process(columns, names, *_filtered(ensemble, case, segment))]
-    lattice, method = case.lattice, ensemble.recipe.method
-
-    def matrices(cells: range) -> Complexes:
-        part = lattice.part(lattice.indices[cells.start : cells.stop])
-        return cell_matrices(case, ensemble.sites, part)
-
-    lines = Process(columns, names, lattice.freq, matrices)
-    if not isinstance(method, Harmonics):
-        return [lines]
-    # A jittered harmonic may lie anywhere in its cell, so cells are cut finer than the window.
-    parts = int(np.ceil(4 * np.diff(lattice.edges).max() * segment * lattice.step))
-    edges = np.linspace(*lattice.band, parts * len(lines.freq) + 1)
-    single = np.repeat(lines.energy * (len(lines.freq) / method.components), parts, axis=0)
-    middle = (edges[1:] + edges[:-1]) / 2
-    power = np.abs(harmonics.factor(ensemble, case, lattice)["lower"]).astype(float) ** 2
-    by_band = power.reshape(method.components, -1, *power.shape[1:])
-    jitter = by_band.var(axis=1).sum(axis=(0, 2)) * by_band.shape[1] ** 2
-    divided = partial(_divided, matrices, parts)
-    return [Process(columns, names, middle, divided, edges, single, jitter=jitter)]
+    """Return what the ensemble's method delivers at its sites."""
+    return method_of(ensemble).delivers(ensemble).processes(case, segment_of(welch))
 
 
-def _divided(matrices: Callable[[range], Complexes], parts: int, cells: range) -> Complexes:
-    whole = np.array(cells) // parts
-    return np.asarray(matrices(range(whole[0], whole[-1] + 1))[whole - whole[0]] / parts)
+@lru_cache(maxsize=64)
+def moment_expectations(process: Process, samples: int, step: float) -> list[Expectation]:
+    """Return those of each channel's variance over its target, skewness and excess kurtosis."""
+    # A grid of frequencies repeats itself, which the continuum that it stands for does not.
+    lags = samples if process.edges is None else int(0.5 / (np.diff(process.freq).max() * step))
+    shares = process.energy / process.variance
+    tails = [record_tails(process.freq, channel, step, samples, lags) for channel in shares.T]
+    skewness_tails, kurtosis_tails = zip(*tails, strict=True)
+    return [
+        _variance(process, samples, step),
+        _hermite(process, "skewness", "skewness", 3, skewness_tails),
+        _hermite(process, "kurtosis", "excess kurtosis", 4, kurtosis_tails),
+    ]
 
 
-def _filtered(
-    ensemble: Ensemble, case: Case, segment: int
-) -> tuple[Floats, Callable[[range], Complexes], Floats]:
-    """The spectrum of the filter itself. How far that is from the target is its stated error."""
-    from wavetasks.methods.filters.design import design, impulse_response, response
+def _variance(process: Process, samples: int, step: float) -> Expectation:
+    shares = process.energy / process.variance
+    unresolved = process.resolution_variance(samples * step)
+    # Near 0 and the Nyquist frequency a wave beats with its own mirror image.
+    cycles_to_edge = np.minimum(process.freq, 0.5 / step - process.freq) * samples * step
+    mirroring = 1 + 1 / np.maximum(1, 2 * cycles_to_edge) ** 2
+    weight = _VARIANCE_MARGIN / process.variance * mirroring[:, None]
+    if process.draw_variance is None:
+        variance = (shares * weight * unresolved).sum(axis=0)
+    else:
+        variance = (shares * weight * (unresolved - process.typical_wave)).sum(axis=0)
+        variance += process.draw_variance / process.variance**2
+    of_directions = (shares * process.typical_wave).sum(axis=0) / process.variance
+    return Expectation(
+        "variance",
+        [f"variance of {name} over its target" for name in process.names],
+        "",
+        np.ones(len(process.names)),
+        TailBound(variance, (weight * unresolved).max(axis=0)),
+        ROUNDING + _STANDARD_ERRORS * np.sqrt(of_directions / process.n_directions),
+        positive=True,
+        variance_estimated=True,
+    )
 
-    factor, kind = design(ensemble, case), ensemble.recipe.method.kind
-    length = 2 ** (len(impulse_response(factor, kind)[0]) + 2 * segment).bit_length()
-    gains, step = response(factor, kind, length), case.lattice.step
-    edges = np.clip(np.arange(len(gains) + 1) - 0.5, 0, length / 2) / (length * step)
-    gains *= np.sqrt(2 * step * np.diff(edges))[:, None, None]
 
-    def matrices(cells: range) -> Complexes:
-        part = gains[cells.start : cells.stop]
-        return part.conj() @ part.swapaxes(1, 2)
-
-    return np.arange(len(gains)) / (length * step), matrices, edges
+def _hermite(
+    process: Process, name: str, label: str, degree: int, tails: Sequence[TailBound]
+) -> Expectation:
+    variance, scale = np.array([(tail.variance[0], tail.scale[0]) for tail in tails]).T
+    few_waves = process.concentration ** (degree / 2)
+    tail = TailBound(
+        variance + math.factorial(degree) * few_waves, scale + 2 ** (degree / 2) * few_waves
+    )
+    bias_allowance = np.full(len(tails), ROUNDING)
+    if degree == 4:
+        bias_allowance += 3 * process.concentration  # a sum of few waves is not quite Gaussian
+    return Expectation(
+        name,
+        [f"{label} of {channel}" for channel in process.names],
+        "",
+        np.zeros(len(tails)),
+        tail,
+        bias_allowance,
+        degree=degree,
+        log_multiplicity=math.log(2 ** (degree / 2) / scale.min()),
+        variance_estimated=True,
+    )

@@ -1,4 +1,4 @@
-"""Welch's estimate of a whole cross-spectral matrix, and what it should be.
+"""What Welch's estimate of a whole cross-spectral matrix should be.
 
 Every entry is divided by the target spectra of its channels, so scales do not matter. A pair is
 then turned by its target phase. What is left is judged in two parts: half the spectrum of the
@@ -7,21 +7,27 @@ difference, whose mean is one less the coherence, and the quadrature part, whose
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from functools import cached_property
-from typing import Any
+from functools import cached_property, lru_cache
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from wavetasks.arrays import Complexes, Floats
+from wavetasks.arrays import Array, Complexes, Floats, Ints
 from wavetasks.estimators.welch import Welch
+from wavetasks.spectra.process import Process
 from wavetasks.validation.limits import ROUNDING, Expectation, TailBound, Tally, row_maxima
-from wavetasks.validation.theory.channels import Process
+from wavetasks.validation.theory.constants import (
+    ENERGETIC,
+    LEAKAGE_FLOOR,
+    N_BANDS,
+    TAPER_SCALE,
+    TAPER_VARIANCE,
+)
 
-_BANDS = 8
-_ENERGETIC = 1e-3  # bins above this share of a channel's highest are pooled into bands
-_FLOOR = 1e-6  # of the variance: leakage that the gains leave out
-_TAPER = 1.1, 1.35  # on variance and scale, because tapered segments use a record unevenly
 _PAIR_MARGIN = 2.0  # the spectrum of a difference may be less even in a bin than its channels'
+_STANDARD_ERRORS = 3  # allowed for a mean over a finite number of directions
+# So many neighbouring bins vary together: more for sparse lines, which fill their side lobes too.
+_CORRELATED_BINS, _CORRELATED_BINS_OF_LINES = 2.2, 7.0
 
 
 @dataclass(frozen=True)
@@ -39,135 +45,176 @@ class Labels(Sequence[str]):
         return f"{self.outer[outer]}, {self.inner[inner]}"
 
 
+class _Statistics(NamedTuple):
+    """The parts of an `Expectation`, as arrays of one shape."""
+
+    mean: Floats
+    variance: Floats
+    scale: Floats
+    bias_allowance: Floats
+
+    def expectation(self, name: str, labels: Labels, *, positive: bool) -> Expectation:
+        mean, variance, scale, bias_allowance = (part.ravel() for part in self)
+        tail = TailBound(variance, scale)
+        return Expectation(
+            name, labels, "", mean, tail, bias_allowance, positive, variance_estimated=True
+        )
+
+
 class MatrixTheory:
+    """The Welch estimate of a process, from records of `samples` whose rounding adds `noise`."""
+
     def __init__(
         self, process: Process, welch: Welch, samples: int, noise: tuple[float, ...]
     ) -> None:
         self.process, self.welch = process, welch
-        auto, quadrature = (each.tocsc() for each in welch.gains(process.freq))
+        auto_gain, quadrature_gain = (gain.tocsc() for gain in welch.gains(process.freq))
         size = len(process.columns)
         smoothed = np.zeros((len(welch.freq), size * size), complex)
-        for cells, matrices in process.pieces():
+        for cells, matrices in process.batches():
             flat = matrices.reshape(len(matrices), -1)
-            smoothed += auto[:, cells] @ flat.real + 1j * (quadrature[:, cells] @ flat.imag)
+            smoothed += auto_gain[:, cells] @ flat.real + 1j * (
+                quadrature_gain[:, cells] @ flat.imag
+            )
+        # The target as the window sees it; (bin, channel, channel).
         self.smoothed: Complexes = smoothed.reshape(-1, size, size)
-        spectra = np.einsum("bii->bi", self.smoothed).real.clip(0)
-        # All of these are (bin, channel), in units of `level`.
-        floor = _FLOOR * process.variance + np.array(noise)
-        self.level: Floats = spectra + floor
-        self.expected = spectra / self.level
-        self.energetic = spectra > _ENERGETIC * spectra.max(axis=0)
-        lumps = process.lumps(welch.segments(samples) * welch.segment * welch.step / 2)
-        squared = auto.power(2)
-        self.variance = _TAPER[0] * (squared @ (process.energy * lumps)) / self.level**2
-        tallest = [row_maxima((auto * each).tocsr()) for each in lumps.T]
-        self.scale = _TAPER[1] * (np.transpose(tallest) + process.largest) / self.level
-        sampling = np.sqrt(squared @ (process.energy * process.single) / process.draws)
-        self.doubt = (3 * sampling + process.largest / process.draws) / self.level
-        self.slack = ROUNDING + floor / self.level
-        # So many neighbouring bins vary together. A line rules its side lobes too.
-        sparse_lines = (
-            process.edges is None
-            and np.diff(process.freq, prepend=process.freq[0]).max() * 2 > welch.bin_width
-        )
-        self.area = 7.0 if sparse_lines or len(process.freq) < 8 else 2.2
-        bins = np.flatnonzero(self.energetic.any(axis=1))
-        bins = bins if len(bins) else np.arange(len(spectra))
-        self.bands = [*np.array_split(bins, min(_BANDS, len(bins))), bins]
-        freq = welch.freq
-        self.band_labels = [
-            f"{freq[band[0]]:.3g} to {freq[band[-1]]:.3g} Hz" for band in self.bands
-        ]
 
-    def band_means(self, values: Floats, used: Floats) -> Floats:
-        """From (bin, item) to (item, band), over the bins that are `used` for each item."""
-        sums = [
+        # All that follow have the shape (bin, channel), and all but the first the unit of `level`.
+        spectra = np.einsum("bii->bi", self.smoothed).real.clip(0)
+        floor = LEAKAGE_FLOOR * process.variance + np.array(noise)
+        self.level: Floats = spectra + floor
+        self.energetic = spectra > ENERGETIC * spectra.max(axis=0)
+        duration = welch.segments(samples) * welch.segment * welch.step / 2
+        unresolved, squared_gain = process.resolution_variance(duration), auto_gain.power(2)
+        largest = [row_maxima((auto_gain * channel).tocsr()) for channel in unresolved.T]
+        self.bins = _Statistics(
+            spectra / self.level,
+            TAPER_VARIANCE * (squared_gain @ (process.energy * unresolved)) / self.level**2,
+            TAPER_SCALE * (np.transpose(largest) + process.largest_wave) / self.level,
+            ROUNDING + floor / self.level,
+        )
+        of_directions = squared_gain @ (process.energy * process.typical_wave)
+        error = _STANDARD_ERRORS * np.sqrt(of_directions / process.n_directions)
+        self.model_error = (error + process.largest_wave / process.n_directions) / self.level
+
+    @cached_property
+    def bands(self) -> list[Ints]:
+        """The bins of each band, and last those of all bands together."""
+        bins = np.flatnonzero(self.energetic.any(axis=1))
+        if not len(bins):
+            bins = np.arange(len(self.level))
+        return [*np.array_split(bins, min(N_BANDS, len(bins))), bins]
+
+    @property
+    def _band_labels(self) -> list[str]:
+        freq = self.welch.freq
+        return [f"{freq[band[0]]:.3g} to {freq[band[-1]]:.3g} Hz" for band in self.bands]
+
+    @property
+    def _correlated_bins(self) -> float:
+        freq = self.process.freq
+        widest_gap = np.diff(freq, prepend=freq[0]).max()
+        sparse_lines = self.process.edges is None and 2 * widest_gap > self.welch.bin_width
+        return _CORRELATED_BINS_OF_LINES if sparse_lines or len(freq) < 8 else _CORRELATED_BINS
+
+    def band_means(self, values: Floats, used: Array) -> Floats:
+        """Return means over the bins that are `used`; from (bin, item) to (item, band)."""
+        means = [
             (values[band] * used[band]).sum(axis=0) / np.maximum(used[band].sum(axis=0), 1)
             for band in self.bands
         ]
-        return np.transpose(sums)
+        return np.transpose(means)
 
-    def _in_bands(self, used: Floats, *per_bin: Floats) -> list[Floats]:
-        """Mean, variance, scale and slack of bands, from those of bins and their doubt."""
-        mean, variance, scale, slack, doubt = per_bin
+    def _in_bands(self, bins: _Statistics, model_error: Floats, used: Array) -> _Statistics:
+        """Return the statistics of `band_means`, from those of the bins."""
         counts = np.maximum([used[band].sum(axis=0) for band in self.bands], 1).T
-        together = np.minimum(self.area / counts, 1)
-        tallest = np.transpose([(scale[band] * used[band]).max(axis=0) for band in self.bands])
-        return [
-            self.band_means(mean, used),
-            self.band_means(variance, used) * together,
-            tallest * together,
-            self.band_means(slack, used) + np.sqrt(self.band_means(doubt**2, used) * together),
-        ]
+        reduction = np.minimum(self._correlated_bins / counts, 1)
+        largest = np.transpose([(bins.scale[band] * used[band]).max(axis=0) for band in self.bands])
+        error = np.sqrt(self.band_means(model_error**2, used) * reduction)
+        return _Statistics(
+            self.band_means(bins.mean, used),
+            self.band_means(bins.variance, used) * reduction,
+            largest * reduction,
+            self.band_means(bins.bias_allowance, used) + error,
+        )
 
     @cached_property
     def spectrum(self) -> Expectation:
-        bins = self.expected, self.variance, self.scale
-        bands = self._in_bands(self.energetic, *bins, self.slack, self.doubt)
-        parts = zip((*bins, self.slack + self.doubt), bands, strict=True)
-        places = [*(f"{freq:.3g} Hz" for freq in self.welch.freq), *self.band_labels]
+        """The expectation of each channel's spectrum over `level`, in each bin and each band."""
+        bins = self.bins._replace(bias_allowance=self.bins.bias_allowance + self.model_error)
+        bands = self._in_bands(self.bins, self.model_error, self.energetic)
+        both = _Statistics(*(np.hstack([a.T, b]) for a, b in zip(bins, bands, strict=True)))
+        places = [*(f"{freq:.3g} Hz" for freq in self.welch.freq), *self._band_labels]
         labels = Labels(self.process.names, [f"{place}, over its target" for place in places])
-        return _theory("spectrum", labels, [np.hstack([a.T, b]) for a, b in parts])
+        return both.expectation("spectrum", labels, positive=True)
 
     @cached_property
-    def pairs(self) -> tuple[Any, Any]:
+    def _pairs(self) -> tuple[Any, Any]:
         return np.triu_indices(len(self.process.columns), 1)
 
     @cached_property
-    def turn(self) -> Complexes:
-        """Scales a pair's cross-spectrum to a coherence, with the target's phase removed."""
-        i, j = self.pairs
-        size = np.sqrt(self.level[:, i] * self.level[:, j])
-        return np.asarray(np.exp(-1j * np.angle(self.smoothed[:, i, j])) / size)
+    def _both_energetic(self) -> Array:
+        i, j = self._pairs
+        return np.asarray(self.energetic[:, i] & self.energetic[:, j])
+
+    @cached_property
+    def _to_coherence(self) -> Complexes:
+        """The factor that scales a pair's cross-spectrum to a coherence with no target phase."""
+        i, j = self._pairs
+        magnitude = np.sqrt(self.level[:, i] * self.level[:, j])
+        return np.asarray(np.exp(-1j * np.angle(self.smoothed[:, i, j])) / magnitude)
+
+    def _pair_values(self, matrix: Complexes) -> tuple[Floats, Floats]:
+        """Return half the spectrum of each difference, and each quadrature part; (bin, pair)."""
+        i, j = self._pairs
+        spectra = np.einsum("bii->bi", matrix).real / self.level
+        turned = matrix[:, i, j] * self._to_coherence
+        return (spectra[:, i] + spectra[:, j]) / 2 - turned.real, turned.imag
 
     @cached_property
     def between(self) -> tuple[Expectation, Expectation]:
-        (i, j), names = self.pairs, self.process.names
-        apart = self.pair_values(self.smoothed)[0].clip(0)
-        variance, scale, slack, doubt = (
-            _PAIR_MARGIN * np.maximum(each[:, i], each[:, j])
-            for each in (self.variance, self.scale, self.slack, self.doubt)
+        """The expectations of the coherence and of the phase of each pair, in each band."""
+        (i, j), names = self._pairs, self.process.names
+        variance, scale, bias, error = (
+            _PAIR_MARGIN * np.maximum(by_channel[:, i], by_channel[:, j])
+            for by_channel in (*self.bins[1:], self.model_error)
         )
-        across = np.sqrt(apart * (2 - apart).clip(0))
+        incoherence = self._pair_values(self.smoothed)[0].clip(0)
+        out_of_phase = np.sqrt(incoherence * (2 - incoherence).clip(0))
         # One stray wave can be far less coherent than the mean of its bin.
-        grain = np.sqrt(apart) if np.any(self.process.largest) else apart
-        used, pairs = self.used, [f"{names[a]} and {names[b]}" for a, b in zip(i, j, strict=True)]
-        coherence = self._in_bands(
-            used, apart, variance * apart * grain, scale * grain, slack, doubt * grain
+        of_one_wave = np.sqrt(incoherence) if np.any(self.process.largest_wave) else incoherence
+        coherence = _Statistics(
+            incoherence, variance * incoherence * of_one_wave, scale * of_one_wave, bias
         )
-        phase = self._in_bands(
-            used, 0 * apart, variance * across**2 / 2, scale * across, slack, doubt * across
+        phase = _Statistics(
+            np.zeros_like(incoherence), variance * out_of_phase**2 / 2, scale * out_of_phase, bias
         )
-        labels = (
-            Labels(pairs, [f"{band}: {what}" for band in self.band_labels])
-            for what in ("one less the coherence", "the part out of phase")
+        coherence = self._in_bands(coherence, error * of_one_wave, self._both_energetic)
+        phase = self._in_bands(phase, error * out_of_phase, self._both_energetic)
+
+        def labels(what: str) -> Labels:
+            pairs = [f"{names[a]} and {names[b]}" for a, b in zip(i, j, strict=True)]
+            return Labels(pairs, [f"{band}: {what}" for band in self._band_labels])
+
+        return (
+            coherence.expectation("coherence", labels("one less the coherence"), positive=True),
+            phase.expectation("phase", labels("the part out of phase"), positive=False),
         )
-        return _theory("coherence", next(labels), coherence), _theory("phase", next(labels), phase)
 
-    @cached_property
-    def used(self) -> Floats:
-        return np.asarray(self.energetic[:, self.pairs[0]] & self.energetic[:, self.pairs[1]])
+    def tallies(self, series: Floats) -> Iterator[Tally]:
+        """Yield the tallies of records (member, channel, time): spectrum, coherence and phase."""
+        spectra, coherences, phases = [], [], []
+        for member in series:
+            matrix = self.welch.matrix(member)
+            in_bins = np.einsum("bii->bi", matrix).real / self.level
+            spectra.append(np.hstack([in_bins.T, self.band_means(in_bins, self.energetic)]).ravel())
+            difference, quadrature = self._pair_values(matrix)
+            coherences.append(self.band_means(difference, self._both_energetic).ravel())
+            phases.append(self.band_means(quadrature, self._both_energetic).ravel())
+        yield Tally.of(self.spectrum, np.array(spectra))
+        if len(self.process.columns) > 1:
+            yield Tally.of(self.between[0], np.array(coherences))
+            yield Tally.of(self.between[1], np.array(phases))
 
-    def pair_values(self, matrix: Complexes) -> tuple[Floats, Floats]:
-        (i, j), spectra = self.pairs, np.einsum("bii->bi", matrix).real / self.level
-        turned = matrix[:, i, j] * self.turn
-        return (spectra[:, i] + spectra[:, j]) / 2 - turned.real, turned.imag
 
-
-def _theory(name: str, labels: Labels, parts: Sequence[Floats]) -> Expectation:
-    mean, variance, scale, slack = (each.ravel() for each in parts)
-    scatter = TailBound(variance, scale)
-    return Expectation(name, labels, "", mean, scatter, slack, name != "phase", rough=True)
-
-
-def matrix_checks(series: Floats, theory: MatrixTheory) -> Iterator[Tally]:
-    """`series` is (member, channel, time)."""
-    found: list[list[Floats]] = []
-    for member in series:
-        matrix = theory.welch.matrix(member)
-        spectra = np.einsum("bii->bi", matrix).real / theory.level
-        pairs = (theory.band_means(each, theory.used) for each in theory.pair_values(matrix))
-        found.append([np.hstack([spectra.T, theory.band_means(spectra, theory.energetic)]), *pairs])
-    theories = theory.spectrum, *(theory.between if len(series[0]) > 1 else ())
-    for each, observed in zip(theories, zip(*found, strict=True), strict=False):
-        yield Tally.of(each, np.reshape(observed, (len(series), -1)))
+matrix_theory = lru_cache(maxsize=64)(MatrixTheory)

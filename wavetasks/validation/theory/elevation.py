@@ -3,34 +3,40 @@
 import math
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from wavetasks.arrays import Array, Floats
-from wavetasks.ensemble.model import Case, Ensemble
+from wavetasks.ensemble.model import Ensemble
 from wavetasks.estimators.welch import FINE_STEPS, MAX_TRIAD_BIN, triad_welch
 from wavetasks.numerics.indexing import as_slice
+from wavetasks.spectra.case import SeaCase
 from wavetasks.validation.limits import TailBound
-
-if TYPE_CHECKING:
-    from wavetasks.waves.cumulants import BoundTheory
+from wavetasks.validation.theory.constants import (
+    ENERGY_SENSITIVITY,
+    SECOND_ORDER_ERROR,
+    TYPICAL_NEG_LOG_ALPHA,
+)
+from wavetasks.waves.cumulants import BoundTheory, bound_theory
 
 _MAX_DRAWS = 32
-THEORY_ERROR = 0.02  # of anything second-order: from the grid of triads, and from fourth powers
+_STANDARD_ERRORS = 4  # allowed for the mean over the draws of directions
 
 
 @dataclass(frozen=True, eq=False)
 class Target:
-    case: Case
+    """The spectrum of a sea's elevation, with its bound waves at order 2."""
+
+    case: SeaCase
+    samples: int  # in a record
     freq: Floats
-    linear: Floats  # variance at each frequency
-    bound: Floats  # the same of the bound waves, as (draw of directions, frequency)
-    theory: "BoundTheory | None"
-    samples: int
+    linear: Floats  # the first-order variance at each frequency
+    bound: Floats  # that of the bound waves; (draw of directions, frequency)
+    bound_theory: BoundTheory | None
 
     @cached_property
     def energy(self) -> Floats:
+        """The variance of both orders at each frequency."""
         return np.asarray(self.linear + self.bound.mean(axis=0))
 
     @property
@@ -38,51 +44,49 @@ class Target:
         return float(self.energy.sum())
 
     @cached_property
-    def unsteadiness(self) -> float:
-        """The squared relative scatter of the first-order energy between records."""
-        overlap = max(1, self.case.lattice.length / self.samples)
-        return min(1.0, overlap * float(((self.case.energy / self.case.variance) ** 2).sum()))
+    def relative_energy_variance(self) -> float:
+        """The variance of a record's first-order energy, over the square of its mean."""
+        unresolved = max(1, self.case.lattice.length / self.samples)
+        return min(1.0, unresolved * self.case.concentration)
 
-    def swing(self, size: Floats, degree: int) -> TailBound:
-        """The scatter that a second-order statistic of this size has as a whole. It goes as the
-        fourth power of the waves, so it follows the energy of a member and its tallest groups."""
-        tail = 20 ** (2 - degree / 2)  # a tail of degree 4, at the rarity of a typical limit
-        return TailBound(10 * self.unsteadiness * size**2, self.unsteadiness * tail * size)
+    def energy_scatter(self, magnitude: Floats, degree: int) -> TailBound:
+        """Return how a second-order statistic of this magnitude varies with its member's energy."""
+        # Its tail has the degree 4, and is matched to that of the statistic at a typical limit.
+        matching = TYPICAL_NEG_LOG_ALPHA ** (2 - degree / 2)
+        variance = ENERGY_SENSITIVITY * self.relative_energy_variance * magnitude**2
+        return TailBound(variance, self.relative_energy_variance * matching * magnitude)
 
-    def doubt(self, per_draw: Floats) -> Floats:
-        """The slack for statistics of bound waves, given as (draw, statistic)."""
-        error = per_draw.std(axis=0) / math.sqrt(len(per_draw))
-        return np.asarray(THEORY_ERROR * np.abs(per_draw).mean(axis=0) + 4 * error)
+    def model_error(self, by_draw: Floats) -> Floats:
+        """Return the bias to allow in statistics of bound waves, given as (draw, statistic)."""
+        standard_error = by_draw.std(axis=0) / math.sqrt(len(by_draw))
+        relative = SECOND_ORDER_ERROR * np.abs(by_draw).mean(axis=0)
+        return np.asarray(relative + _STANDARD_ERRORS * standard_error)
 
-    def spread(self, of_band: Array) -> Array:
-        """Values at the first-order frequencies, with zeros at the others."""
-        values = np.zeros(len(self.freq), of_band.dtype)
+    def padded(self, in_band: Array) -> Array:
+        """Return values at the first-order frequencies, with zeros at the rest of `freq`."""
+        values = np.zeros(len(self.freq), in_band.dtype)
         first = int(np.searchsorted(self.freq, self.case.lattice.freq[0] * (1 - 1e-12)))
-        values[first : first + len(of_band)] = of_band
+        values[first : first + len(in_band)] = in_band
         return values
 
 
 @lru_cache(maxsize=2)
-def target_of(ensemble: Ensemble, case: Case) -> Target:
-    lattice, samples = case.lattice, ensemble.recipe.time.samples
+def target_of(ensemble: Ensemble, case: SeaCase) -> Target:
+    """Return the target of one case."""
+    lattice, samples = case.lattice, ensemble.sampling.samples
     if not case.n_interacting:
-        return Target(
-            case, lattice.freq, case.energy, np.zeros((1, len(case.energy))), None, samples
-        )
-    from wavetasks.waves.cumulants import bound_theory
+        no_bound_waves = np.zeros((1, len(case.energy)))
+        return Target(case, samples, lattice.freq, case.energy, no_bound_waves, None)
 
-    welch = triad_welch(case.sea.peak, samples, lattice.step)
-    spacing, reach = (
-        (welch.bin_width / FINE_STEPS, welch.bin_width * MAX_TRIAD_BIN) if welch else (1, 0)
-    )
-    draws, fixed = min(ensemble.recipe.members, _MAX_DRAWS), ensemble.recipe.amplitudes == "fixed"
-    theory = bound_theory(case, draws, spacing, 1.1 * reach, fixed=fixed)
+    spacing, reach = 1.0, 0.0
+    if welch := triad_welch(case.peak, samples, lattice.step):
+        spacing, reach = welch.bin_width / FINE_STEPS, 1.1 * (welch.bin_width * MAX_TRIAD_BIN)
+    draws = min(ensemble.recipe.members, _MAX_DRAWS)
+    theory = bound_theory(case, draws, spacing, reach, fixed=ensemble.recipe.amplitudes == "fixed")
+
     size = max(theory.spectra.shape[1], lattice.indices.stop)
     linear, bound = np.zeros(size), np.zeros((draws, size))
-    linear[as_slice(lattice.indices)], bound[:, : theory.spectra.shape[1]] = (
-        case.energy,
-        theory.spectra,
-    )
-    return Target(
-        case, np.arange(1, size) / lattice.period, linear[1:], bound[:, 1:], theory, samples
-    )
+    linear[as_slice(lattice.indices)] = case.energy
+    bound[:, : theory.spectra.shape[1]] = theory.spectra
+    freq = np.arange(1, size) / lattice.period
+    return Target(case, samples, freq, linear[1:], bound[:, 1:], theory)

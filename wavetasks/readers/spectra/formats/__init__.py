@@ -1,1 +1,1 @@
-"""One module for each family of spectrum file formats."""
+"""One module for each format of spectrum files. `detection.FORMATS` lists them in order."""

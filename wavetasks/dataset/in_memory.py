@@ -1,0 +1,70 @@
+"""A whole ensemble, or the waves of one member, as an xarray Dataset."""
+
+import operator
+from collections.abc import Mapping
+
+import numpy as np
+import xarray as xr
+
+from wavetasks.arrays import Array
+from wavetasks.dataset.attributes import global_attributes, labelled
+from wavetasks.dataset.coordinates import coordinates, dimensions
+from wavetasks.ensemble.model import Ensemble
+from wavetasks.errors import InputError
+from wavetasks.methods.registry import factors_on_demand, method_of, realize
+from wavetasks.planning.layout import Layout
+from wavetasks.planning.packing import pack, unpack
+from wavetasks.spectra.case import as_sea
+
+
+def realize_whole(ensemble: Ensemble, layout: Layout) -> dict[str, Array]:
+    """Return every layer by its key, as a store would give it back; (case, member, time, y, x)."""
+    layers = {}
+    for layer, values in realize(
+        ensemble, ensemble.whole, factors_on_demand(ensemble, layout.bands)
+    ):
+        if step := layout.steps.get(layer.name):
+            values = unpack(pack(values, step, layer.name), step)
+        layers[layer.key] = values
+    return layers
+
+
+def as_dataset(ensemble: Ensemble, layers: Mapping[str, Array]) -> xr.Dataset:
+    """Return the layers from `realize_whole` with their dimensions, coordinates and attributes."""
+    variables = {}
+    for name, dims in dimensions(ensemble).items():
+        levels = [layers[layer.key] for layer in ensemble.layers if layer.name == name]
+        values = np.stack(levels, axis=dims.index("z")) if "z" in dims else levels[0]
+        if "y" not in dims:
+            values = values[..., 0, :]
+        attributes = ensemble.variables[name].description.attributes()
+        variables[name] = xr.Variable(dims, values, attributes)
+    return xr.Dataset(variables, coordinates(ensemble), global_attributes(ensemble))
+
+
+def components_of(ensemble: Ensemble, case: int, member: int) -> xr.Dataset:
+    """Return the first-order waves of one member, as `wavetasks.components` describes them."""
+    waves_of = method_of(ensemble).delivers(ensemble).waves
+    if waves_of is None:
+        raise InputError(
+            "this recipe's members are not a list of waves. Give a sea, and the method "
+            "plane-waves, equal-energy or equal-frequency."
+        )
+    case = _checked_index("case", case, ensemble.whole.case)
+    member = _checked_index("member", member, ensemble.whole.member)
+    (waves,) = waves_of(as_sea(ensemble.cases[case]), range(member, member + 1), ensemble.condition)
+    columns = {
+        "omega": waves.omega,
+        "kx": waves.kx,
+        "ky": waves.ky,
+        "amplitude": np.abs(waves.amplitude),
+        "phase": np.angle(waves.amplitude),
+    }
+    return xr.Dataset({name: labelled(name, "component", data) for name, data in columns.items()})
+
+
+def _checked_index(noun: str, index: int, choices: range) -> int:
+    index = operator.index(index)
+    if index not in choices:
+        raise InputError(f"the recipe has no {noun} {index}. Choose from 0 to {choices[-1]}.")
+    return index

@@ -1,0 +1,50 @@
+"""What a check is, and the kinds of evidence that it may give."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from wavetasks.arrays import Array
+from wavetasks.validation.limits import Outcome, Tally
+from wavetasks.validation.sample import BlockValues, Sample
+
+# The statistics of a long record of a sea, which other checks report as skipped.
+WELCH_STATISTICS = ("spectrum", "periods", "direction", "coherence", "bispectrum", "asymmetry")
+
+
+class Damage(NamedTuple):
+    """A block that must be written again."""
+
+    block: int
+    cause: str  # continues "the block ..."
+
+
+class Digests(NamedTuple):
+    """Rows of (digest, case, member), by which copied values are found."""
+
+    rows: Array
+
+
+class Signatures(NamedTuple):
+    """Phases of each member, by which members that are nearly alike are found."""
+
+    by_member: dict[int, Array]
+
+
+# An `Outcome` is final. A `Tally` is first added to those of the same case in other units.
+Evidence = Outcome | Tally | Damage | Digests | Signatures
+
+
+def _no_evidence(*_: object) -> tuple[()]:
+    return ()
+
+
+@dataclass(frozen=True)
+class Check:
+    """One way of examining an ensemble."""
+
+    applies: Callable[[Sample], bool]
+    # The names of those of its outcomes that chance can fail. All share the false-alarm rate.
+    statistics: tuple[str, ...] = ()
+    on_sample: Callable[[Sample], Iterable[Evidence]] = _no_evidence  # when a unit has been read
+    on_block: Callable[[Sample, BlockValues], Iterable[Evidence]] = _no_evidence  # for each layer

@@ -1,0 +1,33 @@
+"""Every check, in the order in which they run."""
+
+from wavetasks.validation.checks import (
+    bispectrum,
+    channels,
+    design_waves,
+    direct_sums,
+    flat_water,
+    independence,
+    moments,
+    responses,
+    short_records,
+    spectrum,
+    zero_chunks,
+)
+
+CHECKS = (
+    zero_chunks.CHECK,
+    design_waves.CHECK,
+    direct_sums.CHECK,
+    responses.CHECK,
+    channels.CHECK,
+    moments.EVERY_RECORD,
+    moments.CHECK,
+    spectrum.CHECK,
+    bispectrum.CHECK,
+    short_records.CHECK,
+    flat_water.CHECK,
+    independence.CHECK,
+)
+
+# Each has an equal part of the false-alarm rate, so one more widens all limits a little.
+STATISTICS = frozenset(name for check in CHECKS for name in check.statistics)
