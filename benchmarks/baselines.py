@@ -13,6 +13,8 @@ from wavetasks.arrays import Array
 from wavetasks.dataset.in_memory import realize_whole
 from wavetasks.planning.layout import lay_out
 from wavetasks.readers.loading import load_ensemble
+from wavetasks.spectra.water import Water
+from wavetasks.waves.interaction import sum_and_difference_kernels
 
 
 @numba.njit(fastmath=True)
@@ -31,7 +33,7 @@ def against_a_pair_loop() -> None:
     recipe = storm(64, 7200, SECOND_ORDER)
     waves = components(recipe)
     signed = np.array([waves.omega, waves.kx, waves.ky])
-    plus, minus = (coupling(signed[:, :, None], s * signed[:, None], 30, 9.81)[0] for s in (1, -1))
+    plus, minus = sum_and_difference_kernels(signed, Water(30.0))
     first = round(signed[0, 0] * 1800 / np.pi)
     at_origin = waves.amplitude * np.exp(1j * waves.phase)
 

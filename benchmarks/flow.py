@@ -11,29 +11,16 @@ import tempfile
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import partial
 from pathlib import Path
 from typing import Any
 
 import xxhash
-from threadpoolctl import threadpool_limits
 
 import waveflows
 from benchmarks.setting import SECOND_ORDER, storm
 from waveflows import progress
 from waveflows.cli.engine import send_pending_records
 from waveflows.embedded import embedded_server
-from wavestore import lifecycle
-from wavestore.blocks import read_block, write_missing_blocks
-from wavestore.factors import missing_bands, write_band
-from wavestore.location import locate
-from wavestore.report import write_report
-from wavestore.skeleton import skeleton_faults
-from wavetasks.planning.plan import make_plan
-from wavetasks.planning.units import Units
-from wavetasks.readers.loading import load_ensemble
-from wavetasks.validation.judgement import judge
-from wavetasks.validation.survey import survey
 
 
 @dataclass(frozen=True)
@@ -85,16 +72,10 @@ def run(label: str, recipe: dict[str, Any], workers: int) -> Run:
 
 
 def bare_seconds(recipe: dict[str, Any]) -> float:
-    """The same steps in this process, with no Prefect and no Dask."""
-    with tempfile.TemporaryDirectory() as folder, threadpool_limits(1):
+    """The same stages in this process, with no Prefect and no Dask."""
+    with tempfile.TemporaryDirectory() as folder:
         started = time.time()
-        opened = lifecycle.begin(locate(folder), make_plan(load_ensemble(recipe)), overwrite=False)
-        ensemble, layout = opened.ensemble, opened.layout
-        for band in missing_bands(opened):
-            write_band(opened, band)
-        write_missing_blocks(opened, range(layout.blocks))
-        findings = survey(ensemble, layout, range(len(Units(layout))), partial(read_block, opened))
-        write_report(opened, judge(ensemble, layout, [findings], skeleton_faults(opened)))
+        waveflows.produce_direct(recipe, folder)
         return time.time() - started
 
 

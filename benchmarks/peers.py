@@ -13,6 +13,8 @@ from benchmarks.setting import SECOND_ORDER, agree, best_seconds, show_ratio, st
 from wavetasks import components, simulate
 from wavetasks.estimators.bispectrum import Bispectrum
 from wavetasks.estimators.welch import Welch
+from wavetasks.spectra.water import Water
+from wavetasks.waves.interaction import interaction_coefficients
 
 _ONE_THREAD = dict.fromkeys(["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "NUMBA_NUM_THREADS"], "1")
 _SNOOPY_SAMPLES = 40
@@ -59,7 +61,7 @@ def against_linearwavetheory(python: str) -> None:
     signed = np.array([waves.omega, waves.kx, waves.ky])
 
     def kernel() -> Any:
-        return coupling(signed[:, :, None], signed[:, None], 30.0, 9.81)[0]
+        return interaction_coefficients(signed[:, :, None], signed[:, None], Water(30.0))[0]
 
     values, seconds = of_peer(python, "linearwavetheory", waves=signed)
     agree(kernel(), values)

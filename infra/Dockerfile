@@ -1,4 +1,4 @@
-# From the root of the repository: docker build -f infra/Dockerfile -t wavetasks:0.1.0 .
+# From the root of the repository: docker build -f infra/Dockerfile -t wavetasks:0.2.0 .
 # FINUFFT's wheel embeds FFTW, which is under the GPL. Mind that if you distribute the image.
 FROM python:3.11-slim
 

@@ -7,7 +7,7 @@ x-keys: &keys
   AWS_SECRET_ACCESS_KEY: ${S3_SECRET_KEY:?choose a secret key}
 
 x-wavetasks: &wavetasks
-  image: wavetasks:0.1.0
+  image: wavetasks:0.2.0
   pull_policy: never
   init: true
   environment:

@@ -32,9 +32,11 @@ signal.signal(signal.SIGINT, signal.default_int_handler)
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
-    """The flow tests share one stack of servers, so they stay in one process and in order."""
+    """The tests with servers share one stack, so they stay in one process and in order."""
     for item in items:
-        if item.path.parent.name == "waveflows":
+        if "stack" in item.fixturenames:
+            item.add_marker(pytest.mark.servers)
+        if item.get_closest_marker("servers"):
             item.add_marker(pytest.mark.xdist_group("servers"))
 
 

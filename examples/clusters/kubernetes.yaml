@@ -2,5 +2,5 @@
 cluster_class: dask_kubernetes.operator.KubeCluster
 options:
   name: wavetasks
-  image: wavetasks:0.1.0
+  image: wavetasks:0.2.0
 adapt: {minimum: 1, maximum: 50}

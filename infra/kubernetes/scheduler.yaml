@@ -16,7 +16,7 @@ spec:
       securityContext: {runAsNonRoot: true, runAsUser: 1000}
       containers:
         - name: scheduler
-          image: wavetasks:0.1.0
+          image: wavetasks:0.2.0
           command: [dask, scheduler, --host, 0.0.0.0, --dashboard-address, "127.0.0.1:8787"]
           securityContext: {allowPrivilegeEscalation: false}
           resources:

@@ -18,7 +18,7 @@ spec:
       securityContext: {runAsNonRoot: true, runAsUser: 1000}
       containers:
         - name: serve
-          image: wavetasks:0.1.0
+          image: wavetasks:0.2.0
           command: [wavetasks, serve, /config/serve.yaml]
           securityContext: {allowPrivilegeEscalation: false}
           resources:

@@ -16,7 +16,7 @@ spec:
       securityContext: {runAsNonRoot: true, runAsUser: 1000}
       containers:
         - name: worker
-          image: wavetasks:0.1.0
+          image: wavetasks:0.2.0
           command:
             [dask, worker, "tcp://wavetasks-scheduler:8786", --nthreads, "1", --memory-limit, "0", --no-dashboard]
           securityContext: {allowPrivilegeEscalation: false}

@@ -44,10 +44,11 @@ def ensemble_facts(ensemble: Ensemble) -> Iterator[tuple[str, str]]:
     case, inputs = ensemble.slowest_case, ensemble.inputs
     if len(ensemble.cases) > 1:
         yield "cases", f"differ in {', '.join(inputs.cases)}; case {case.index} takes longest"
-    if not inputs.records:
-        for index, spectrum in inputs.spectra.items():
-            if spectrum.time:
-                yield "record", f"system {index}: {spectrum.time} UTC"
+    for index, spectrum in inputs.spectra.items():
+        if spectrum.time and not inputs.records:
+            yield "record", f"system {index}: {spectrum.time} UTC"
+        if spectrum.site:
+            yield "site", f"system {index}: {spectrum.site}"
     if isinstance(case, SeaCase):
         yield "depth", depth_text(case.water.depth)
 

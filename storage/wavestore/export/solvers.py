@@ -20,6 +20,7 @@ from wavestore.export.tables import (
 from wavetasks.arrays import Floats
 from wavetasks.dataset.in_memory import components_of
 from wavetasks.errors import InputError
+from wavetasks.methods.registry import method_of
 from wavetasks.spectra.case import as_sea
 
 # SeaState pads a record until half its number of steps is a product of these.
@@ -77,7 +78,7 @@ def _linear_elevation(selection: Selection) -> Floats:
     """
     stored = _stored_elevation(selection)
     [(case, member)] = selection.realizations()
-    if not selection.ensemble.recipe.has_waves or selection.moves:
+    if not method_of(selection.ensemble).delivers(selection.ensemble).waves or selection.moves:
         if is_second_order(selection):
             if "elevation_linear" not in selection.data:
                 raise InputError("SeaState needs the linear part. Add elevation_linear to fields.")
