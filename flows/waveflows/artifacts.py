@@ -13,7 +13,8 @@ from prefect.artifacts import (
 from waveflows import progress
 from wavestore.store import Store
 from wavetasks.planning.summary import ensemble_facts, ensemble_summary, size_summary
-from wavetasks.validation.verdict import Verdict, figures
+from wavetasks.validation.summary import WEAK_NOTE, Row, summary_row
+from wavetasks.validation.verdict import Verdict
 
 KEY = "wavetasks-validation"
 
@@ -43,10 +44,7 @@ def escaped(text: str) -> str:
 
 def verdict_markdown(store: Store, verdict: Verdict) -> str:
     """Return the summary of a validation, for Prefect's page of the run."""
-    rows = (
-        (check.name, check.status, *figures(check), escaped(check.detail))
-        for check in verdict.checks
-    )
+    rows = [row._replace(what=escaped(row.what)) for row in map(summary_row, verdict.checks)]
     ensemble = store.ensemble
     facts = [
         ("sea", ensemble_summary(ensemble)),
@@ -61,9 +59,10 @@ def verdict_markdown(store: Store, verdict: Verdict) -> str:
             "",
             *(f"- **{name}**: {escaped(text)}" for name, text in facts),
             "",
-            "| check | result | value | limits | closest to its limits |",
-            "|---|---|---|---|---|",
+            f"| {' | '.join(Row._fields)} |",
+            "|---" * len(Row._fields) + "|",
             *(f"| {' | '.join(row)} |" for row in rows),
+            *(["", WEAK_NOTE] if any(row.result == "weak" for row in rows) else []),
         ]
     )
 

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from functools import partial
 
 from wavestore.blocks import missing_blocks, read_block, write_missing_blocks
-from wavestore.factors import missing_bands, write_band
+from wavestore.factors import missing_bands, read_bands, write_band
 from wavestore.store import Store
 from wavetasks.planning.layout import CASE, Layout
 from wavetasks.planning.plan import Plan
@@ -39,7 +39,8 @@ def _write_bands(store: Store, bands: list[int]) -> None:
 
 
 def _survey_units(store: Store, units: list[int]) -> Findings:
-    return survey(store.ensemble, store.layout, units, partial(read_block, store))
+    read, factors = partial(read_block, store), partial(read_bands, store)
+    return survey(store.ensemble, store.layout, units, read, factors)
 
 
 FACTOR = Stage(

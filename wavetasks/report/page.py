@@ -8,7 +8,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from wavetasks.report import record_panels, spectral_panels
 from wavetasks.report.drawing import Arrays, Panel
 from wavetasks.validation.limits import Outcome
-from wavetasks.validation.verdict import figures
+from wavetasks.validation.summary import WEAK_NOTE, summary_row
 from wavetasks.version import __version__
 
 # In the order of the page. Each function yields its panel, or nothing if its curves are absent.
@@ -60,7 +60,8 @@ def render_page(
         title=title,
         facts=facts,
         sections=sections,
-        checks=[(check, *figures(check)) for check in checks],
+        checks=[summary_row(check) for check in checks],
+        weak_note=WEAK_NOTE,
         failed=[check.name for check in checks if check.status == "failed"],
         warnings=warnings,
         version=__version__,

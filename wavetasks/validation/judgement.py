@@ -1,16 +1,19 @@
 """From the findings of all units to one verdict."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from functools import lru_cache
 
 import numpy as np
 
 from wavetasks.arrays import Array
 from wavetasks.ensemble.model import Ensemble
 from wavetasks.ensemble.variables.model import Layer
-from wavetasks.methods.registry import method_of
+from wavetasks.methods.model import Factor
+from wavetasks.methods.registry import factors_on_demand, method_of
 from wavetasks.numerics.indexing import as_slice
 from wavetasks.planning.layout import Layout, lay_out
 from wavetasks.planning.units import Units
+from wavetasks.spectra.case import Case
 from wavetasks.text import counted
 from wavetasks.validation.checks.moments import as_height
 from wavetasks.validation.findings import CaseResult, Findings
@@ -61,7 +64,14 @@ def validate_arrays(ensemble: Ensemble, layers: Mapping[str, Array]) -> Verdict:
         index = tuple(map(as_slice, layout.region(block)))
         return [(layer, layers[layer.key][index]) for layer in ensemble.layers]
 
-    return judge(ensemble, layout, [survey(ensemble, layout, range(len(Units(layout))), read)])
+    compute = factors_on_demand(ensemble, layout.bands)
+
+    @lru_cache(maxsize=1)
+    def factors(case: Case) -> list[Factor]:
+        return list(compute(case))
+
+    findings = survey(ensemble, layout, range(len(Units(layout))), read, factors)
+    return judge(ensemble, layout, [findings])
 
 
 def _integrity(layout: Layout, faults: dict[int, str], other_faults: Sequence[str]) -> Outcome:

@@ -39,6 +39,7 @@ class Outcome:
     high: float | None = None
     units: str = ""
     strain: float = 0.0  # the deviation over the allowed deviation; above 1 fails
+    weak: bool = False  # the limits are so wide that a pass rules out nothing
 
 
 def skipped(name: str, reason: str) -> Outcome:

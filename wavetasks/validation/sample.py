@@ -9,6 +9,7 @@ from wavetasks.arrays import Floats, Ints
 from wavetasks.ensemble.model import Ensemble
 from wavetasks.ensemble.variables.model import Layer
 from wavetasks.estimators.welch import Welch, triad_welch, welch_for
+from wavetasks.methods.model import FactorSource
 from wavetasks.methods.registry import method_of
 from wavetasks.numerics.indexing import Region, as_slice, spans
 from wavetasks.planning.layout import Layout, Y
@@ -17,6 +18,7 @@ from wavetasks.spectra.case import Case, SeaCase, as_sea
 from wavetasks.validation.probes import clip_spots, place_probes, probe_every_channel
 from wavetasks.validation.theory.channels import channel_welch
 from wavetasks.validation.theory.elevation import Target, target_of
+from wavetasks.waves.components import Waves
 
 _FLOAT32_SUM_LENGTH = 512  # samples that can be summed in single precision without loss
 
@@ -35,8 +37,15 @@ class Sample:
     """The probes' series and other excerpts of one case in one unit, gathered block by block."""
 
     def __init__(
-        self, ensemble: Ensemble, layout: Layout, unit: int, case: Case, neg_log_alpha: float
+        self,
+        ensemble: Ensemble,
+        layout: Layout,
+        unit: int,
+        case: Case,
+        factors: FactorSource,
+        neg_log_alpha: float,
     ) -> None:
+        self.factors = factors  # those that the members were made from
         units = Units(layout)
         self.ensemble, self.layout, self.case = ensemble, layout, case
         self.region, self.group = units.region(unit), units.group(unit)
@@ -77,6 +86,13 @@ class Sample:
     def sea(self) -> SeaCase:
         """The case, for checks that apply only to a sea."""
         return as_sea(self.case)
+
+    @cached_property
+    def member_waves(self) -> list[Waves]:
+        """The waves of each member of the unit, drawn afresh; none if the method has no waves."""
+        if not self.delivery.waves:
+            return []
+        return list(self.delivery.waves(self.sea, self.region.member, self.ensemble.condition))
 
     @cached_property
     def target(self) -> Target:

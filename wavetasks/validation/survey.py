@@ -7,6 +7,7 @@ from wavetasks.arrays import Array, Floats
 from wavetasks.ensemble.model import Ensemble
 from wavetasks.ensemble.variables.model import Layer
 from wavetasks.estimators.curves import Curves
+from wavetasks.methods.model import FactorSource
 from wavetasks.methods.registry import method_of
 from wavetasks.methods.superposition import sum_layers
 from wavetasks.numerics.indexing import Region
@@ -37,13 +38,19 @@ def check_neg_log_alpha(ensemble: Ensemble, layout: Layout) -> float:
     return math.log(shares / ensemble.recipe.validation.false_alarm_rate)
 
 
-def survey(ensemble: Ensemble, layout: Layout, units: Iterable[int], read: BlockReader) -> Findings:
+def survey(
+    ensemble: Ensemble,
+    layout: Layout,
+    units: Iterable[int],
+    read: BlockReader,
+    factors: FactorSource,
+) -> Findings:
     """Read some units, and run every check that applies to them."""
     findings = Findings(several_cases=len(ensemble.cases) > 1)
     neg_log_alpha = check_neg_log_alpha(ensemble, layout)
     for unit in units:
         cases = [ensemble.cases[index] for index in Units(layout).region(unit).case]
-        samples = [Sample(ensemble, layout, unit, case, neg_log_alpha) for case in cases]
+        samples = [Sample(ensemble, layout, unit, case, factors, neg_log_alpha) for case in cases]
         complete = [_read(samples, block, read, findings) for block in Units(layout).blocks(unit)]
         if all(complete):
             for sample in samples:

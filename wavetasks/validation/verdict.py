@@ -1,6 +1,5 @@
 """The verdict on an ensemble, as it is stored and shown."""
 
-import math
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, field
 from typing import Any, Self
@@ -39,15 +38,3 @@ class Verdict:
     def from_json(cls, content: dict[str, Any]) -> Self:
         checks = [Outcome(**check) for check in content["checks"]]
         return cls(checks, content["damaged_blocks"], content["false_alarm_rate"])
-
-
-def figures(check: Outcome) -> tuple[str, str]:
-    """Return the value and its limits as text, with enough digits to tell them apart."""
-    if check.value is None or check.low is None or check.high is None:
-        return "", ""
-    size, width = max(abs(check.low), abs(check.high)), check.high - check.low
-    digits = 3
-    if width > 0:
-        digits += min(3, max(0, math.floor(math.log10(size / width))))
-    value, low, high = (f"{number:.{digits}g}" for number in (check.value, check.low, check.high))
-    return f"{value} {check.units}".strip(), f"{low} to {high}"

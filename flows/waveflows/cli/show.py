@@ -15,9 +15,10 @@ from wavestore.stages import STAGES
 from wavetasks.planning.plan import Plan, task_count
 from wavetasks.planning.summary import ensemble_facts, ensemble_summary, size_summary
 from wavetasks.text import byte_size, counted, printable
-from wavetasks.validation.verdict import Verdict, figures
+from wavetasks.validation.summary import WEAK_NOTE, Row, summary_row
+from wavetasks.validation.verdict import Verdict
 
-_STYLES = {"passed": "green", "failed": "bold red", "skipped": "yellow"}
+_STYLES = {"passed": "green", "failed": "bold red", "skipped": "yellow", "weak": "yellow"}
 
 
 def line(text: str, style: str = "") -> None:
@@ -72,10 +73,10 @@ def plan(plan: Plan) -> None:
 
 def _checks(state: dict[str, Any]) -> None:
     checks = Verdict.from_json(state["validation"]).checks if state["validation"] else []
-    rows = [(check.name, check.status, *figures(check), check.detail) for check in checks]
-    if rows:
-        header = "check", "result", "value", "limits", ""
-        table([header, *rows], ["dim", *(_STYLES[check.status] for check in checks)])
+    if rows := [summary_row(check) for check in checks]:
+        table([Row._fields, *rows], ["dim", *(_STYLES[row.result] for row in rows)])
+    if any(row.result == "weak" for row in rows):
+        line(f"  {WEAK_NOTE}", "yellow")
 
 
 def status(state: dict[str, Any]) -> None:
@@ -95,6 +96,7 @@ def conclusion(store: str, state: dict[str, Any], seconds: float) -> None:
         line(f"Published {store} in {seconds:.0f} s.", "bold green")
         return
     remedy = "The data is kept; `wavestore.open(..., allow_unpublished=True)` reads it."
-    if state["validation"] and state["validation"]["checks"][0]["status"] == "failed":
+    results = state["validation"]
+    if results and (results["damaged_blocks"] or results["checks"][0]["status"] == "failed"):
         remedy = "`wavetasks run` with its recipe rewrites just the damaged parts."
     line(f"Validation failed, so {store} is not published. {remedy}", "bold red")

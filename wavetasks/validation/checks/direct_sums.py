@@ -41,7 +41,7 @@ def _examine(sample: Sample) -> Iterator[Outcome]:
         int(sample.probes.y[probe]),
         int(sample.probes.x[probe]),
     )
-    (waves,) = sample.delivery.waves(sample.sea, range(member, member + 1), ensemble.condition)
+    waves = sample.member_waves[index]
     x, y = ensemble.sites.position(np.array([row]), np.array([column]))
     waves = replace(waves, amplitude=waves.amplitudes_at(x, y)[0])
     for layer in _layers(sample):
