@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterable, Iterator
+from functools import partial
 
 import numba
 import numpy as np
@@ -18,6 +19,7 @@ from wavetasks.methods.model import (
     Delivery,
     Factor,
     Method,
+    Sinusoids,
     Splits,
     band_count,
     check_matrix_size,
@@ -27,7 +29,7 @@ from wavetasks.methods.model import (
 )
 from wavetasks.numerics.cholesky import pivoted_cholesky, pivoted_factors
 from wavetasks.numerics.geometry import Sites
-from wavetasks.numerics.indexing import Window, as_slice, spans
+from wavetasks.numerics.indexing import Region, Window, as_slice, spans
 from wavetasks.numerics.random import RandomStream, unit_noise
 from wavetasks.spectra.case import Case, JointCase, SeaCase
 from wavetasks.spectra.coherence import MATRIX_BATCH, harmonic_order, heading_weights
@@ -156,6 +158,31 @@ def _mix(rows: Complexes, ranks: Ints, noise: Complexes, spectra: Complexes, fir
         start += rank
 
 
+def _weighted_sums(
+    ensemble: Ensemble, case: Case, bands: Iterable[Factor], region: Region, weights: Complexes
+) -> Iterator[Sinusoids]:
+    """Weigh the factor's rows first, so that the noise multiplies two numbers and not every site."""
+    streams = [ensemble.random_stream(case, member) for member in region.member]
+    indices = case.lattice.indices
+    amplitudes = np.zeros((len(streams), len(weights), len(indices)), np.complex64)
+    done = 0
+    for band in bands:
+        ranks, rows = band["rank"], band["rows"].reshape(-1, *ensemble.sites.shape)
+        rows = rows[:, as_slice(region.y), as_slice(region.x)].reshape(len(rows), weights.shape[1])
+        weighted = weights.astype(np.complex64) @ rows.T
+        (filled,) = np.nonzero(ranks)
+        starts = (ranks.cumsum() - ranks)[filled]
+        if len(filled):
+            for stream, of_member in zip(streams, amplitudes, strict=True):
+                noise = _noise(
+                    stream, indices[done : done + len(ranks)], ranks, ensemble.recipe.amplitudes
+                )
+                of_member[:, done + filled] = np.add.reduceat(2 * noise * weighted, starts, axis=1)
+        done += len(ranks)
+    for of_member in amplitudes:
+        yield Sinusoids(2 * np.pi * case.lattice.freq, of_member)
+
+
 def likely_ranks(case: Case, sites: Sites) -> Ints:
     """Return an upper estimate of the rank of the cross-spectral matrix at each frequency.
 
@@ -204,6 +231,7 @@ def _delivers(ensemble: Ensemble) -> Delivery:
     return Delivery(
         by_channel=ensemble.sites.kind == "channel",
         processes=lambda case, _: [target_process(case, ensemble.sites)],
+        weighted_sums=partial(_weighted_sums, ensemble),
     )
 
 

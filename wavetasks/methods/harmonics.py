@@ -5,8 +5,9 @@ Each column of the factor is an independent *source*, with harmonics of its own.
 `equal-energy` and `equal-frequency` put them at fixed lines.
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 from threadpoolctl import threadpool_limits
@@ -23,13 +24,14 @@ from wavetasks.methods.model import (
     Delivery,
     Factor,
     Method,
+    Sinusoids,
     Splits,
     band_count,
     realize_by_case,
     repetition_warnings,
 )
 from wavetasks.numerics.cholesky import LOADINGS, ordered_factors
-from wavetasks.numerics.indexing import Window, as_slice
+from wavetasks.numerics.indexing import Region, Window, as_slice
 from wavetasks.numerics.random import RandomStream, unit_noise
 from wavetasks.recipe.methods import Harmonics
 from wavetasks.spectra.case import Case
@@ -52,7 +54,7 @@ def _jittered_count(ensemble: Ensemble) -> int | None:
     return section.components if isinstance(section, Harmonics) else None
 
 
-def draw_harmonics(
+def _draw_harmonics(
     lower: Complexes, cells: Lattice, jittered_count: int | None, stream: RandomStream
 ) -> tuple[Floats, Complexes]:
     """Return one member's angular frequencies, and their amplitudes as (site, harmonic).
@@ -85,8 +87,17 @@ def _fill(
     sampling = ensemble.sampling
     for member, values in zip(members, out, strict=True):
         stream = ensemble.random_stream(case, member)
-        omega, amplitudes = draw_harmonics(lower, case.lattice, _jittered_count(ensemble), stream)
+        omega, amplitudes = _draw_harmonics(lower, case.lattice, _jittered_count(ensemble), stream)
         sum_lines(omega, amplitudes, sampling.step, sampling.samples, window.time, values[:, 0])
+
+
+def _weighted_sums(
+    ensemble: Ensemble, case: Case, bands: Iterable[Factor], region: Region, weights: Complexes
+) -> Iterator[Sinusoids]:
+    lower = np.concatenate([weights @ band["lower"][:, as_slice(region.x)] for band in bands])
+    for member in region.member:
+        stream = ensemble.random_stream(case, member)
+        yield Sinusoids(*_draw_harmonics(lower, case.lattice, _jittered_count(ensemble), stream))
 
 
 def _cost(ensemble: Ensemble) -> Cost:
@@ -109,7 +120,8 @@ def _delivers(ensemble: Ensemble) -> Delivery:
             return [_jittered_process(ensemble, case, count, segment)]
         return [target_process(case, ensemble.sites)]
 
-    return Delivery(True, processes, shared_frequencies=not count)
+    sums = partial(_weighted_sums, ensemble)
+    return Delivery(True, processes, weighted_sums=sums, shared_frequencies=not count)
 
 
 def _jittered_process(ensemble: Ensemble, case: Case, count: int, segment: int) -> Process:

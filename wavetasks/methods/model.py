@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wavetasks.arrays import Array, Floats
+from wavetasks.arrays import Array, Complexes, Floats
 from wavetasks.ensemble.model import DesignCondition, Ensemble
 from wavetasks.ensemble.variables.model import Layer
 from wavetasks.errors import InputError
@@ -56,6 +56,28 @@ class Splits(NamedTuple):
     preferred_block: int = 0  # values to which a block should grow, to share a fixed cost
 
 
+class Sinusoids(NamedTuple):
+    """Signals Re Σ amplitudes exp(-i omega t), with the amplitudes as (signal, sinusoid)."""
+
+    omega: Floats
+    amplitudes: Complexes
+
+
+class FilteredNoise(NamedTuple):
+    """The signal y[n] = Σ impulse[lag, source] noise(source)[n + lead - lag]."""
+
+    impulse: Complexes
+    lead: int
+    noise: Callable[[range, int], Floats]  # takes the samples and the source
+
+
+# Takes a case, its factors, a region, and two rows of weights for the region's sites. For each
+# member it gives what defines the weighted sums: both as sinusoids, or the first as filtered noise.
+WeightedSums = Callable[
+    [Case, Iterable[Factor], Region, Complexes], Iterator[Sinusoids | FilteredNoise]
+]
+
+
 class Delivery(NamedTuple):
     """What validation should expect of a method's output."""
 
@@ -65,6 +87,8 @@ class Delivery(NamedTuple):
     processes: Callable[[Case, int], list[Process]]
     # The plane waves of some members, if a member is a list of waves.
     waves: WaveSource | None = None
+    # What defines the samples, if it is not.
+    weighted_sums: WeightedSums | None = None
     # Whether all members have the same frequencies, so that their phases can be compared.
     shared_frequencies: bool = True
 

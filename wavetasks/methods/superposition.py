@@ -29,11 +29,11 @@ def sum_layers(
         for index, surfaces, outs in zip(region.case, elevation, values, strict=True):
             case = as_sea(ensemble.cases[index])
             for waves, surface, out in zip(waves_of(case), surfaces, outs, strict=True):
-                _fill_layer(ensemble, case, waves, layer, region.window, surface, out)
+                fill_layer(ensemble, case, waves, layer, region.window, surface, out)
         yield layer, values
 
 
-def _fill_layer(
+def fill_layer(
     ensemble: Ensemble,
     case: SeaCase,
     waves: Waves,
@@ -44,7 +44,7 @@ def _fill_layer(
 ) -> None:
     """Fill `out` (time, y, x) with one layer of one member."""
     variable = ensemble.variables[layer.name]
-    for place, part in columns_by_place(ensemble, layer, window):
+    for place, part in _columns_by_place(ensemble, layer, window):
         columns = as_slice(part.x, window.x.start)
         fill_sum = partial(_fill_sum, case, ensemble.sampling, waves, part)
         if isinstance(variable, WaveSum):
@@ -71,7 +71,7 @@ def _fill_sum(
     sum_waves(choose_kernel(case, sampling), free, bound, case.lattice, sampling, window, out)
 
 
-def columns_by_place(
+def _columns_by_place(
     ensemble: Ensemble, layer: Layer, window: Window
 ) -> Iterator[tuple[Place, Window]]:
     """Cut a window into runs of columns in which a layer has one height and one course."""

@@ -1,7 +1,7 @@
 """What tasks find, in a form that can be merged and stays small however many cases there are."""
 
 import math
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple, TypeVar
@@ -11,7 +11,7 @@ import numpy as np
 from wavetasks.arrays import Array
 from wavetasks.estimators.curves import Curves
 from wavetasks.validation.checks.independence import judge_digests, judge_signatures
-from wavetasks.validation.checks.model import Digests, Evidence, Signatures
+from wavetasks.validation.checks.model import Digests, Evidence, Signatures, WrongValues
 from wavetasks.validation.limits import Outcome, Tally
 from wavetasks.validation.pooling import Pool
 from wavetasks.validation.sample import Sample
@@ -55,6 +55,7 @@ class Findings:
     several_cases: bool
     blocks: int = 0  # how many were read
     faults: dict[int, str] = field(default_factory=dict)  # by block
+    wrong_blocks: set[int] = field(default_factory=set)
     outcomes: dict[str, Outcome] = field(default_factory=dict)  # the worst of each check
     digests: list[Array] = field(default_factory=list)
     open_cases: dict[int, CaseFindings] = field(default_factory=dict)
@@ -74,6 +75,8 @@ class Findings:
                 counts[name] += 1
             elif isinstance(item, Signatures):
                 of_case.signatures |= item.by_member
+            elif isinstance(item, WrongValues):
+                self.wrong_blocks.add(item.block)
             elif isinstance(item, Digests):
                 self.digests.append(item.rows)
             else:
@@ -115,14 +118,23 @@ class Findings:
     def close(self, neg_log_alpha: float) -> None:
         """Judge all that is left, once every unit has been merged."""
         self.close_cases(neg_log_alpha)
+        pooled: dict[str, list[Outcome]] = defaultdict(list)
         for _, outcome in _judge_all(self.pools, neg_log_alpha):
-            self.add_outcome(outcome)
+            pooled[outcome.name].append(outcome)
+        # The test over all cases says more than that of any one, unless that one failed.
+        for name, outcomes in pooled.items():
+            if (
+                self.outcomes[name].status != "failed"
+                and (best := max(outcomes, key=_severity)).status != "skipped"
+            ):
+                self.outcomes[name] = best
         if self.digests:
             self.add_outcome(judge_digests(np.concatenate(self.digests)))
 
     def merge(self, other: "Findings") -> None:
         self.blocks += other.blocks
         self.faults |= other.faults
+        self.wrong_blocks |= other.wrong_blocks
         self.digests += other.digests
         _add_up(self.pools, other.pools)
         _add_up(self.curves, other.curves)
@@ -134,8 +146,9 @@ class Findings:
             self.add_outcome(outcome)
 
 
-def _severity(outcome: Outcome) -> tuple[bool, float]:
-    return outcome.status != "skipped", outcome.strain
+def _severity(outcome: Outcome) -> tuple[bool, bool, bool, float]:
+    """Rank outcomes for the summary: a failure first, and a weak pass only if there is no other."""
+    return outcome.status == "failed", outcome.status != "skipped", not outcome.weak, outcome.strain
 
 
 def _judge_all(

@@ -23,10 +23,11 @@ from wavetasks.validation.verdict import Verdict
 
 # The order of the summary. Checks that are not named here follow those that are.
 _LISTING_ORDER = (
+    *("exact", "recipe"),
     *("hs", "variance", "every record", "spectrum", "periods", "direction", "coherence", "phase"),
     *("covariance", "skewness", "kurtosis", "bispectrum", "asymmetry", "responses", "independence"),
 )
-_ALWAYS_LISTED = ("every record", "spectrum", "skewness", "kurtosis", "independence")
+_ALWAYS_LISTED = ("exact", "every record", "spectrum", "skewness", "kurtosis", "independence")
 
 
 def judge(
@@ -50,7 +51,7 @@ def judge(
             _integrity(layout, findings.faults, other_faults),
             *(as_height(outcomes[n]) for n in names),
         ],
-        sorted(findings.faults),
+        sorted({*findings.faults, *findings.wrong_blocks}),
         ensemble.recipe.validation.false_alarm_rate,
         _curves(findings),
     )

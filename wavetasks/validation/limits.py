@@ -15,7 +15,7 @@ from typing import Literal, Self
 import numpy as np
 from scipy import sparse
 
-from wavetasks.arrays import Floats
+from wavetasks.arrays import Array, Floats
 
 Status = Literal["passed", "failed", "skipped"]
 
@@ -122,7 +122,10 @@ class Expectation:
         deviation = observed - self.expected
         allowed = np.where(deviation > 0, high - self.expected, self.expected - low)
         strain = np.nan_to_num(np.abs(deviation) / np.maximum(allowed, 1e-100), nan=INFINITE_STRAIN)
+        weak = self._rules_out_nothing(low, high)
         worst = int(strain.argmax())
+        if strain[worst] <= 1 and not weak.all():
+            worst = int(np.where(weak, -1, strain).argmax())
         return Outcome(
             self.name,
             "passed" if strain[worst] <= 1 else "failed",
@@ -133,7 +136,18 @@ class Expectation:
             high=float(high[worst]),
             units=self.units,
             strain=float(strain[worst]),
+            weak=bool(weak[worst]),
         )
+
+    def _rules_out_nothing(self, low: Floats, high: Floats) -> Array:
+        """Return which statistics could be off by their whole size, either way, and still pass.
+
+        That size is the expected value. It is 1 for ratios, correlations and standardised moments,
+        which have no units.
+        """
+        size = np.abs(self.expected) if self.units else 1.0
+        too_low = low <= 0 if self.positive else self.expected - low > size
+        return np.asarray(too_low & (high - self.expected > size))
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,21 +6,25 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from wavetasks.arrays import Floats
-from wavetasks.validation.limits import Expectation, Outcome, TailBound, Tally
+from wavetasks.text import counted
+from wavetasks.validation.limits import Expectation, Outcome, TailBound, Tally, skipped
 
 _POOLED = 16  # a check's last statistics, which are its broadest
 
 
 @dataclass(frozen=True, eq=False)
 class Pool:
-    """Sums over cases of each statistic's deviation and allowances, in its standard errors.
+    """Sums over cases of each statistic, in which a case weighs one over its standard error.
 
-    Deviations are signed so that more of what is expected counts as positive.
+    A statistic that is expected to be negative changes its sign, so that more of what is expected
+    always counts as positive.
     """
 
     template: Expectation  # of the first case
     cases: Floats  # how many had the statistic
-    deviation: Floats
+    weight: Floats
+    observed: Floats
+    expected: Floats
     bias_allowance: Floats
     scale: Floats  # the largest of any case, and not a sum
 
@@ -30,37 +34,48 @@ class Pool:
         expectation = tally.widened_expectation
         error = np.sqrt(expectation.tail.variance / tally.members)
         weight = np.divide(1, error, out=np.zeros_like(error), where=error > 0)
-        deviation = (tally.mean - expectation.expected) * np.where(expectation.expected < 0, -1, 1)
-        scale = expectation.tail.scale / tally.members
-        last = (np.array([error, deviation, expectation.bias_allowance, scale]) * weight)[
-            :, -_POOLED:
-        ]
-        return cls(expectation, *np.pad(last, ((0, 0), (_POOLED - last.shape[1], 0))))
+        sign = np.where(expectation.expected < 0, -1, 1)
+        terms = (
+            error,
+            np.ones_like(error),
+            sign * tally.mean,
+            sign * expectation.expected,
+            expectation.bias_allowance,
+            expectation.tail.scale / tally.members,
+        )
+        sums = np.zeros((len(terms), _POOLED))
+        last = (np.array(terms) * weight)[:, -_POOLED:]
+        sums[:, -last.shape[1] :] = last
+        return cls(expectation, *sums)
 
     def __add__(self, other: "Pool") -> "Pool":
         return Pool(
             self.template,
             self.cases + other.cases,
-            self.deviation + other.deviation,
+            self.weight + other.weight,
+            self.observed + other.observed,
+            self.expected + other.expected,
             self.bias_allowance + other.bias_allowance,
             np.maximum(self.scale, other.scale),
         )
 
     def judge(self, neg_log_alpha: float) -> Outcome:
-        template = self.template
-        root, count = np.sqrt(np.maximum(self.cases, 1)), max(1, round(self.cases.max()))
-        names = [template.labels[index] for index in range(len(template.labels))[-_POOLED:]]
-        names = [""] * (_POOLED - len(names)) + names
+        """Judge the weighted means over the cases, in the units of the statistics."""
+        template, count = self.template, round(self.cases.max())
+        (used,) = np.nonzero(self.weight)
+        if not len(used):
+            return skipped(template.name, "no case has any scatter")
+        # Cases may differ in their statistics. The first one lends its names, as far as it has any.
+        names = [template.labels[max(index - _POOLED, -len(template.labels))] for index in used]
+        weight = self.weight[used]
         expectation = replace(
             template,
-            labels=[f"standard errors over {count:,} cases, as in: {name}" for name in names],
-            units="",
-            expected=np.zeros(_POOLED),
-            tail=TailBound(np.ones(_POOLED), self.scale / root),
-            bias_allowance=self.bias_allowance / root,
-            positive=False,
+            labels=[f"mean of {counted(count, 'case')}, as in: {name}" for name in names],
+            expected=self.expected[used] / weight,
+            tail=TailBound(self.cases[used] / weight**2, self.scale[used] / weight),
+            bias_allowance=self.bias_allowance[used] / weight,
         )
         if template.degree > 2:
             multiplicity = template.log_multiplicity + math.log(count)
             expectation = replace(expectation, log_multiplicity=multiplicity)
-        return expectation.judge(self.deviation / root, 1, neg_log_alpha)
+        return expectation.judge(self.observed[used] / weight, 1, neg_log_alpha)

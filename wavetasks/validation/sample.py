@@ -75,6 +75,8 @@ class Sample:
         turn = case.index + self.region.member.start // members
         self.witness = (members - 1 - turn) % members, turn % self.probes.anchors
         self.witnessed = {layer: np.empty(samples, np.float32) for layer in ensemble.layers}
+        # The unpacked elevation of the block being read, by its number, if a check has made it.
+        self.surfaces: dict[int, Floats] = {}
         # Of each response at up to three probes.
         self.responses = {
             (name, probe): np.empty((members, samples), np.float32)

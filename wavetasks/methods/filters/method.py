@@ -23,11 +23,12 @@ from wavetasks.methods.model import (
     Cost,
     Delivery,
     Factor,
+    FilteredNoise,
     Method,
     Splits,
     realize_by_case,
 )
-from wavetasks.numerics.indexing import Window, as_slice
+from wavetasks.numerics.indexing import Region, Window, as_slice
 from wavetasks.spectra.case import Case
 from wavetasks.spectra.process import Process, target_process
 
@@ -72,6 +73,21 @@ def _fill(
             stretch = fft.irfft(spectra, length)[:, -hop:]
             wanted = range(max(start, time.start), min(start + hop, time.stop))
             values[as_slice(wanted, time.start), 0] = stretch[:, as_slice(wanted, start)].T
+
+
+def _weighted_sums(
+    ensemble: Ensemble, case: Case, bands: Iterable[Factor], region: Region, weights: Complexes
+) -> Iterator[FilteredNoise]:
+    (factor,) = bands
+    impulse, lead = impulse_response(factor, ensemble.recipe.method.kind)
+    weighted = weights[0] @ impulse[:, as_slice(region.x)]
+    for member in region.member:
+        yield FilteredNoise(weighted, lead, ensemble.random_stream(case, member).white_noise)
+
+
+def _delivers(ensemble: Ensemble) -> Delivery:
+    processes, sums = partial(_filtered_process, ensemble), partial(_weighted_sums, ensemble)
+    return Delivery(True, processes, weighted_sums=sums)
 
 
 def _cost(ensemble: Ensemble) -> Cost:
@@ -135,7 +151,7 @@ FILTER = Method(
     realize=realize_by_case(_fill),
     cost=_cost,
     splits=lambda _: Splits(costs.MAX_TILE_SITES, streamed=True),
-    delivers=lambda ensemble: Delivery(True, partial(_filtered_process, ensemble)),
+    delivers=_delivers,
     check=_check,
     describe=_describe,
     coordinates=_coordinates,

@@ -13,10 +13,16 @@ WELCH_STATISTICS = ("spectrum", "periods", "direction", "coherence", "bispectrum
 
 
 class Damage(NamedTuple):
-    """A block that must be written again."""
+    """A block that is not as it was written, and must be written again."""
 
     block: int
     cause: str  # continues "the block ..."
+
+
+class WrongValues(NamedTuple):
+    """A block that was written with wrong values, and must be written again."""
+
+    block: int
 
 
 class Digests(NamedTuple):
@@ -32,7 +38,7 @@ class Signatures(NamedTuple):
 
 
 # An `Outcome` is final. A `Tally` is first added to those of the same case in other units.
-Evidence = Outcome | Tally | Damage | Digests | Signatures
+Evidence = Outcome | Tally | Damage | WrongValues | Digests | Signatures
 
 
 def _no_evidence(*_: object) -> tuple[()]:

@@ -5,6 +5,7 @@ from wavetasks.validation.checks import (
     channels,
     design_waves,
     direct_sums,
+    exact,
     flat_water,
     independence,
     moments,
@@ -16,6 +17,7 @@ from wavetasks.validation.checks import (
 
 CHECKS = (
     zero_chunks.CHECK,
+    exact.CHECK,
     design_waves.CHECK,
     direct_sums.CHECK,
     responses.CHECK,

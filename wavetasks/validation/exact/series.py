@@ -1,0 +1,69 @@
+"""A weighted sum over sites as a time series, from its sinusoids or its noise, in float64."""
+
+import math
+
+import numpy as np
+from scipy import fft
+
+from wavetasks.arrays import Complexes, Floats
+from wavetasks.methods.model import FilteredNoise
+from wavetasks.numerics.indexing import spans
+from wavetasks.spectra.lattice import Lattice
+
+_LONGEST_STRETCH = 2**20
+_TOLERANCE = 1e-8
+
+
+def sinusoid_series(omega: Floats, sums: Complexes, lattice: Lattice, time: range) -> Complexes:
+    """Return ½ Σ [sums[0] exp(-i omega t) + sums[1] exp(i omega t)] at the samples `time`.
+
+    For real signals Re c exp(-i omega t), that is their weighted sum if `sums` holds Σ w c and
+    Σ w conj(c).
+    """
+    angles = np.concatenate([omega, -omega]) * lattice.step
+    stretches = spans(time, _LONGEST_STRETCH)
+    return np.concatenate([_sum_by_taylor(angles, sums.ravel() / 2, lattice, s) for s in stretches])
+
+
+def _sum_by_taylor(
+    angles: Floats, amplitude: Complexes, lattice: Lattice, time: range
+) -> Complexes:
+    """Return Σ amplitude exp(-i angle n) for n in `time`.
+
+    Each angle is that of an FFT bin plus a small rest, whose exponential is a Taylor series in n.
+    Every term of that series is one FFT.
+    """
+    half = len(time) // 2
+    size = fft.next_fast_len(2 * len(time))
+    # The bins of the repeat period leave no rest, if the frequencies lie on them.
+    if len(time) <= lattice.length <= 2 * size:
+        in_bins = angles * (lattice.length / (2 * np.pi))
+        if np.abs(in_bins - np.rint(in_bins)).max(initial=0) < _TOLERANCE:
+            size = lattice.length
+    nearest = np.rint(angles * (size / (2 * np.pi)))
+    rest, bins = angles - nearest * (2 * np.pi / size), nearest.astype(np.int64) % size
+
+    largest_phase, terms = float(np.abs(rest).max(initial=0)) * half, 1
+    while largest_phase**terms / math.factorial(terms) > 10 * _TOLERANCE:
+        terms += 1
+    offsets = np.arange(len(time)) - half
+    coefficient = amplitude * np.exp(-1j * angles * (time.start + half))
+    series, power = np.zeros(len(time), complex), np.ones(len(time))
+    for term in range(1, terms + 1):
+        spectrum = np.zeros(size, complex)
+        np.add.at(spectrum, bins, coefficient)
+        series += power * np.fft.fft(spectrum)[offsets]
+        coefficient = coefficient * (-1j / term * rest)
+        power = power * offsets
+    return series
+
+
+def filtered_series(definition: FilteredNoise, time: range) -> Complexes:
+    """Return filtered noise at the samples `time`, by one convolution over all of them."""
+    impulse, lead, noise = definition
+    needed = range(time.start + lead - len(impulse) + 1, time.stop + lead)
+    size = fft.next_fast_len(len(needed))
+    spectrum = np.zeros(size, complex)
+    for source, response in enumerate(impulse.T):
+        spectrum += fft.fft(response, size) * fft.fft(noise(needed, source), size)
+    return np.asarray(fft.ifft(spectrum)[len(impulse) - 1 : len(needed)])
