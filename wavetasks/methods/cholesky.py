@@ -161,7 +161,7 @@ def _mix(rows: Complexes, ranks: Ints, noise: Complexes, spectra: Complexes, fir
 def _weighted_sums(
     ensemble: Ensemble, case: Case, bands: Iterable[Factor], region: Region, weights: Complexes
 ) -> Iterator[Sinusoids]:
-    """Weigh the factor's rows first, so that the noise multiplies two numbers and not every site."""
+    """Weigh the factor's rows first, so that the noise multiplies two sums and not every site."""
     streams = [ensemble.random_stream(case, member) for member in region.member]
     indices = case.lattice.indices
     amplitudes = np.zeros((len(streams), len(weights), len(indices)), np.complex64)

@@ -6,6 +6,7 @@ exact to rounding however narrow the spreading is.
 """
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 from scipy import fft
@@ -41,6 +42,27 @@ def coherence(sea: Sea, lattice: Lattice, lag_x: float, lag_y: float) -> Complex
         lag_along_wave = lag_x * np.cos(headings) + lag_y * np.sin(headings)
         parts.append((weights * np.exp(1j * np.outer(k, lag_along_wave))).sum(axis=1))
     return np.concatenate(parts)
+
+
+def coherences(sea: Sea, lattice: Lattice, lags: Sequence[tuple[float, float]]) -> Complexes:
+    """Return `coherence` for several lags (x, y), to single precision; shape (lag, freq).
+
+    The lags share one quadrature, and opposite lags one sum.
+    """
+    distinct = {max((x, y), (-x, -y)) for x, y in lags}
+    parts: dict[tuple[float, float], list[Complexes]] = {lag: [] for lag in distinct}
+    for part in map(lattice.part, spans(lattice.indices, _PAIR_BATCH)):
+        k = sea.water.wavenumber(part.freq)
+        order = harmonic_order(k[-1] * max(math.hypot(*lag) for lag in distinct))
+        headings, weights = heading_weights(direction_moments(sea, part, order))
+        k, weights = k.astype(np.float32), weights.astype(np.float32)
+        for x, y in distinct:
+            phase = np.outer(k, (x * np.cos(headings) + y * np.sin(headings)).astype(np.float32))
+            parts[x, y].append(
+                np.vecdot(weights, np.cos(phase)) + 1j * np.vecdot(weights, np.sin(phase))
+            )
+    sums = {lag: np.concatenate(values) for lag, values in parts.items()}
+    return np.array([sums[x, y] if (x, y) in sums else sums[-x, -y].conj() for x, y in lags])
 
 
 def point_covariances(sea: Sea, sites: Sites, cells: Lattice) -> Complexes:

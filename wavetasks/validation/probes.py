@@ -100,11 +100,17 @@ def _on_grid(
         for steps in sorted({min(max(1, steps), len(extent) - 1) for steps in wanted} - {0}):
             for anchor in anchors:
                 start = min(anchor[axis], extent[-1] - steps)
-                add_pair(f"{steps * spacing:g} m along {name}", anchor, axis, start, steps)
+                add_pair(
+                    f"between points {steps * spacing:g} m apart in {name}",
+                    anchor,
+                    axis,
+                    start,
+                    steps,
+                )
         # Different tasks wrote the two sides of a seam.
         for index, seam in enumerate(extent[tile[axis] :: tile[axis]]):
             anchor = anchors[index * (len(columns) + 1) % len(anchors)]
-            add_pair(f"across seams in {name}", anchor, axis, seam - 1, 1)
+            add_pair(f"across the seams of blocks in {name}", anchor, axis, seam - 1, 1)
     return anchors, pairs
 
 

@@ -28,6 +28,7 @@ class BoundTheory:
     fourth: float  # its fourth cumulant, in m⁴
     third_magnitude: float  # the third cumulant if sums and differences did not cancel
     estimated_parts: tuple[float, float]  # of the two cumulants: what rests on merged waves
+    standard_errors: tuple[float, float]  # of the two, as means over the draws of directions
     # The third moment that two waves make with their bound wave, on a square grid of the signed
     # frequencies of the two, with 0 Hz in the middle.
     triads: Floats
@@ -68,12 +69,14 @@ def bound_theory(
     cubes, fourths = _eigenvalue_terms(case, waves)
     # Each pair was entered once. It also holds with its waves swapped, and with both negated.
     triads = triads + triads.T
+    thirds, fourths_by_draw = 3 * (row_sums @ energy), 12 * (row_sums**2 @ energy)
     return BoundTheory(
         spectra,
-        third=3 * float((row_sums @ energy).mean()) + cubes,
-        fourth=12 * float((row_sums**2 @ energy).mean()) + fourths,
+        third=float(thirds.mean()) + cubes,
+        fourth=float(fourths_by_draw.mean()) + fourths,
         third_magnitude=3 * float((row_magnitudes @ energy).mean()),
         estimated_parts=(abs(cubes), fourths),
+        standard_errors=(thirds.std() / draws**0.5, fourths_by_draw.std() / draws**0.5),
         triads=(triads + triads[::-1, ::-1]) / draws,
     )
 

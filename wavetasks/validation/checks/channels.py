@@ -11,6 +11,7 @@ import numpy as np
 
 from wavetasks.arrays import Floats
 from wavetasks.spectra.process import Process
+from wavetasks.text import counted
 from wavetasks.validation.checks.model import Check, Evidence
 from wavetasks.validation.limits import Expectation, Outcome, TailBound, Tally, skipped
 from wavetasks.validation.sample import Sample
@@ -73,7 +74,12 @@ def _covariances(series: Floats, process: Process, of_variance: Expectation, ste
         parts = (np.tensordot(delay[cells], part, 1).real for cells, part in process.batches())
         covariances.append(sum(parts))
     expected = (np.array(covariances) / np.outer(std, std)).ravel()
-    labels = [f"{a} and {b}, lag {lag}" for lag in lags for a in names for b in names]
+    labels = [
+        f"correlation of {a} and {b}, {counted(lag, 'step')} apart"
+        for lag in lags
+        for a in names
+        for b in names
+    ]
     # Each strays at most twice as far as the least steady variance.
     variance, scale, bias_allowance = (
         np.full(len(expected), 2 * values.max())

@@ -32,7 +32,7 @@ def _examine(sample: Sample, values: BlockValues) -> Iterator[Outcome]:
     if condition is None or values.layer != sample.ensemble.layers[0]:
         return
     # This stands unless some block holds the place and time.
-    yield skipped(_NAME, "its place and time are not stored; the check of fields stands in")
+    yield skipped(_NAME, "its place and time are not stored; the check exact stands in")
 
     step = sample.layout.steps.get(values.layer.name, 0.0)
     for wanted in _wanted(condition):

@@ -47,7 +47,7 @@ def _examine(sample: Sample) -> Iterator[Outcome]:
     for layer in _layers(sample):
         error = _error(sample, waves, layer, layer.place(ensemble.sites, column))
         site = ensemble.sites.label(row, column)
-        detail = f"error of {layer.name} in deviations, member {member} at {site}"
+        detail = f"error of {layer.name} in standard deviations, member {member} at {site}"
         yield bounded(_NAME, detail, error, ROUNDING)
 
 

@@ -21,7 +21,7 @@ from wavetasks.validation.limits import INFINITE_STRAIN, ROUNDING, bounded
 from wavetasks.validation.sample import BlockValues, Sample
 
 _NAME = "exact"
-_KERNEL_ERROR = 1e-4  # rms, in standard deviations; the least precise kernel reaches a fifth of it
+_KERNEL_ERROR = 1e-4  # rms, in standard deviations; far above that of the least precise kernel
 
 # Rounding to a step has an rms of step / √12. Its weighted sum is judged as complex Gaussian noise,
 # which chance lets exceed its limit with a probability of exp(-x).
@@ -79,7 +79,7 @@ def _residuals(
 
 
 def _error_and_limit(residual: Residual, chunk_samples: int) -> tuple[float, float]:
-    """Return the rms error per sample and its limit, for the worst single time or chunk of times."""
+    """Return the rms error per sample and its limit, for the worst time or chunk of times."""
     power = np.abs(residual.series) ** 2 / len(residual.steps)
     starts = np.arange(0, len(power), chunk_samples)
     lengths = np.diff(starts, append=len(power))

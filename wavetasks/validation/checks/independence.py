@@ -102,11 +102,11 @@ def judge_signatures(by_member: Mapping[int, Array], neg_log_alpha: float) -> It
     a, b = np.unravel_index(likeness.argmax(), likeness.shape)
     pairs = math.comb(len(members), 2)
     limit = min(1.0, _MARGIN * math.sqrt((neg_log_alpha + math.log(2 * pairs)) / count))
-    detail = f"likeness of members {members[a]} and {members[b]}, the closest pair"
-    yield replace(bounded(_NAME, detail, min(1.0, float(likeness[a, b])), limit), expected=None)
+    detail = f"likeness of the closest members, {members[a]} and {members[b]}; 1 for a copy"
+    yield replace(bounded(_NAME, detail, min(1.0, float(likeness[a, b])), limit), weak=limit >= 1)
 
     shared = (np.abs(phasors.sum(axis=0, dtype=complex)) ** 2).mean(keepdims=True) / len(members)
-    label, one = "power of the members' mean, over that of chance", np.ones(1)
+    label, one = "variance that all members share, over what chance gives", np.ones(1)
     tail = TailBound(_MARGIN * one, one)
     expectation = Expectation(_NAME, [label], "", one, tail, np.zeros(1), positive=True)
     yield expectation.judge(shared, count, neg_log_alpha + math.log(2))

@@ -20,7 +20,7 @@ from wavetasks.validation.limits import (
     time_average_tail,
 )
 from wavetasks.validation.sample import Sample
-from wavetasks.validation.theory.constants import SECOND_ORDER_ERROR
+from wavetasks.validation.theory.constants import DRAW_STANDARD_ERRORS, SECOND_ORDER_ERROR
 from wavetasks.validation.theory.elevation import Target
 from wavetasks.validation.theory.hermite import hermite_means, record_tails
 from wavetasks.waves.cumulants import BoundTheory
@@ -64,7 +64,7 @@ def as_height(outcome: Outcome) -> Outcome:
     if outcome.units != "m²":
         return outcome
     variances = outcome.value, outcome.expected, outcome.low, outcome.high
-    value, expected, low, high = (4 * math.sqrt(variance or 0) for variance in variances)
+    value, expected, low, high = (4 * math.sqrt(max(variance or 0, 0)) for variance in variances)
     return replace(outcome, value=value, expected=expected, low=low, high=high, units="m")
 
 
@@ -90,8 +90,15 @@ def shape_tallies(
             log_multiplicity=math.log(places),
         )
 
-    skewness = gaussian("skewness", "skewness", 3, tails[0])
-    kurtosis = gaussian("kurtosis", "excess kurtosis", 4, tails[1])
+    skewness = gaussian(
+        "skewness", "skewness: how much higher crests are than troughs are deep", 3, tails[0]
+    )
+    kurtosis = gaussian(
+        "kurtosis",
+        "excess kurtosis: how much more often than in a Gaussian sea waves are extreme",
+        4,
+        tails[1],
+    )
     if target.bound_theory:
         skewness, kurtosis = _at_second_order(target, target.bound_theory, skewness, kurtosis)
     if recipe.amplitudes == "fixed":
@@ -116,13 +123,13 @@ def _at_second_order(
     target: Target, theory: BoundTheory, skewness: Expectation, kurtosis: Expectation
 ) -> tuple[Expectation, Expectation]:
     def with_cumulant(
-        gaussian: Expectation, cumulant: float, estimated_part: float, magnitude: float
+        gaussian: Expectation, cumulant: float, error: float, magnitude: float
     ) -> Expectation:
         unit = target.variance ** (gaussian.degree / 2)
         # Bound waves lift the tall crests that make the tails.
         lift = (1 + abs(theory.third) / target.variance**1.5) ** gaussian.degree
         energy_scatter = target.energy_scatter(np.array([magnitude]), gaussian.degree)
-        model_error = SECOND_ORDER_ERROR * magnitude + estimated_part / unit / 2
+        model_error = SECOND_ORDER_ERROR * magnitude + error / unit
         return replace(
             gaussian,
             expected=np.array([cumulant / unit]),
@@ -131,7 +138,9 @@ def _at_second_order(
             variance_estimated=True,
         )
 
-    of_third, of_fourth = theory.estimated_parts
+    of_third, of_fourth = np.divide(theory.estimated_parts, 2) + np.multiply(
+        theory.standard_errors, DRAW_STANDARD_ERRORS
+    )
     return (
         with_cumulant(
             skewness, theory.third, of_third, theory.third_magnitude / target.variance**1.5

@@ -54,8 +54,7 @@ def _theory(
     response = variable.response(case, sampling.sites.course(column))
     label = f"{name} at {sampling.sites.label(0, column)}"
     if response.n_interacting:
-        fixed = ensemble.recipe.amplitudes == "fixed"
-        return QuadraticTheory(label, response, case, sampling.samples, fixed, noise)
+        return QuadraticTheory(label, response, case, ensemble, noise)
 
     waves = typical_waves(case, 2**16)
     channels = {label: response.linear(waves) * waves.amplitude}

@@ -14,7 +14,7 @@ from wavetasks.arrays import Complexes, Floats
 from wavetasks.ensemble.model import Ensemble
 from wavetasks.numerics.indexing import Window
 from wavetasks.spectra.case import SeaCase
-from wavetasks.spectra.coherence import coherence
+from wavetasks.spectra.coherence import coherences
 from wavetasks.validation.checks.model import WELCH_STATISTICS, Check, Evidence
 from wavetasks.validation.checks.moments import hs_tally, record_variance_tail, shape_tallies
 from wavetasks.validation.limits import Expectation, TailBound, Tally, skipped
@@ -25,11 +25,17 @@ from wavetasks.validation.theory.hermite import hermite_tail
 from wavetasks.waves.components import GOLDEN, headings, wave_table
 
 _NAME = "covariance"
+# The theory of a clip takes about as long as making it. So beyond the first this many cases, only
+# one in `_CASE_STRIDE` has its covariances and its shape tested.
+_ALWAYS_TESTED, _CASE_STRIDE = 32, 8
 _TYPICAL_WAVES = 512
 _MARGIN = 1.5  # on variances, because the typical waves are few
 
 
 def _examine(sample: Sample) -> Iterator[Evidence]:
+    if sample.case.index >= _ALWAYS_TESTED and sample.case.index % _CASE_STRIDE:
+        yield hs_tally(sample, record_variance_tail(sample))
+        return
     variance = sample.sea.variance
     square, *higher = _spot_tails(sample.ensemble, sample.sea, sample.region.window)
     of_variance = square.widened(variance**2, variance)
@@ -39,7 +45,7 @@ def _examine(sample: Sample) -> Iterator[Evidence]:
     if sample.ensemble.sites.kind == "point":
         yield from _between_points(sample)
     for name in WELCH_STATISTICS:
-        yield skipped(name, "the record is too short for Welch; covariance and skewness stand in")
+        yield skipped(name, "the records are too short to estimate a spectrum")
 
 
 def _within_spots(sample: Sample, tail: TailBound) -> Evidence:
@@ -52,7 +58,9 @@ def _within_spots(sample: Sample, tail: TailBound) -> Evidence:
     values = sample.spot_values.astype(float)
     products = [(values[:, a] * values[:, b]).mean(axis=1) for a, b in by_lag.values()]
     steps = sample.case.lattice.step, *(sample.ensemble.sites.spacing or (0, 0))
-    expectation = _expectation(sample, "lag", [np.multiply(lag, steps) for lag in by_lag], tail)
+    expectation = _expectation(
+        sample, "correlation at a lag", [np.multiply(lag, steps) for lag in by_lag], tail
+    )
     return Tally.of(expectation, np.transpose(products) / sample.sea.variance)
 
 
@@ -73,7 +81,7 @@ def _between_points(sample: Sample) -> Iterator[Tally]:
             for delay in delays
         ]
         lags = [np.array([delay * case.lattice.step, pairs.lag_y, pairs.lag_x]) for delay in delays]
-        expectation = _expectation(sample, f"{pairs.label}, lag", lags, tail)
+        expectation = _expectation(sample, f"correlation {pairs.label}, at a lag", lags, tail)
         yield Tally.of(expectation, np.transpose(products) / case.variance)
 
 
@@ -82,7 +90,7 @@ def _expectation(sample: Sample, label: str, lags: list[Floats], tail: TailBound
     case = sample.sea
     labels = [f"{label} of {t:g} s, {x:g} m in x, {y:g} m in y" for t, y, x in lags]
     in_time = np.exp(-2j * np.pi * np.outer([lag[0] for lag in lags], case.lattice.freq))
-    correlations = (in_time * [_coherence(case, x, y) for _, y, x in lags]).real
+    correlations = (in_time * _coherences(case, tuple((x, y) for _, y, x in lags))).real
     bound_share = np.full(len(lags), sample.target.variance / case.variance - 1)
     # A wave's direction is as random as its amplitude, which at most doubles the variance.
     tail = tail.widened(2) + sample.target.energy_scatter(bound_share, 2)
@@ -91,8 +99,8 @@ def _expectation(sample: Sample, label: str, lags: list[Floats], tail: TailBound
 
 
 @lru_cache(maxsize=16)
-def _coherence(case: SeaCase, lag_x: float, lag_y: float) -> Complexes:
-    return coherence(case.sea, case.lattice, lag_x, lag_y)
+def _coherences(case: SeaCase, lags: tuple[tuple[float, float], ...]) -> Complexes:
+    return coherences(case.sea, case.lattice, lags)
 
 
 @lru_cache(maxsize=16)

@@ -228,7 +228,7 @@ def factor_residuals(
     stored: Floats,
     step: float,
 ) -> Iterator[Residual]:
-    """Yield the residual of each member in `stored` (member, time, y, x), of a method with no waves."""
+    """Yield the residual of each member in `stored` (member, time, y, x), from its factors."""
     stds = np.sqrt(case.variances(sites)).reshape(sites.shape)
     # All sites of a grid have one variance, so the first row has every scale.
     scales = _scale(stds[0, as_slice(region.x)], step)

@@ -2,10 +2,11 @@
 
 import math
 
+import numba
 import numpy as np
 from scipy import fft
 
-from wavetasks.arrays import Complexes, Floats
+from wavetasks.arrays import Complexes, Floats, Ints
 from wavetasks.methods.model import FilteredNoise
 from wavetasks.numerics.indexing import spans
 from wavetasks.spectra.lattice import Lattice
@@ -50,12 +51,21 @@ def _sum_by_taylor(
     coefficient = amplitude * np.exp(-1j * angles * (time.start + half))
     series, power = np.zeros(len(time), complex), np.ones(len(time))
     for term in range(1, terms + 1):
-        spectrum = np.zeros(size, complex)
-        np.add.at(spectrum, bins, coefficient)
-        series += power * np.fft.fft(spectrum)[offsets]
-        coefficient = coefficient * (-1j / term * rest)
+        series += power * np.fft.fft(_gather_term(coefficient, rest, bins, size, term))[offsets]
         power = power * offsets
     return series
+
+
+@numba.njit(cache=True, nogil=True)
+def _gather_term(
+    coefficient: Complexes, rest: Floats, bins: Ints, size: int, term: int
+) -> Complexes:
+    """Return the coefficients summed in their bins, and turn them into those of the next term."""
+    spectrum = np.zeros(size, np.complex128)
+    for line in range(len(bins)):
+        spectrum[bins[line]] += coefficient[line]
+        coefficient[line] *= complex(0, -rest[line] / term)
+    return spectrum
 
 
 def filtered_series(definition: FilteredNoise, time: range) -> Complexes:

@@ -63,7 +63,7 @@ class TriadTheory:
         model_error = np.abs(self.weights) @ unknown
         self.real = Expectation(
             "bispectrum",
-            labels,
+            [f"skewness (sharp crests) of {label}, normalised" for label in labels],
             "",
             self.weights @ self.expected,
             tail + target.energy_scatter(magnitude + model_error, 3),
@@ -73,7 +73,11 @@ class TriadTheory:
         )
         zeros = np.zeros(len(labels))
         self.imaginary = replace(
-            self.real, name="asymmetry", expected=zeros, bias_allowance=zeros + ROUNDING
+            self.real,
+            name="asymmetry",
+            labels=[f"forward lean (steep fronts) of {label}, normalised" for label in labels],
+            expected=zeros,
+            bias_allowance=zeros + ROUNDING,
         )
 
     def _gaussian_tail(self, pattern: Floats, normalised: Floats, segments: int) -> TailBound:
@@ -97,8 +101,8 @@ class TriadTheory:
                     ranges = (
                         f"{f[inside].min():.2g} to {f[inside].max():.2g} Hz" for f in (f1, f2)
                     )
-                    yield "waves of {} with waves of {}".format(*ranges), inside
-        yield "all triads", tested if tested.any() else ~tested
+                    yield "waves of {} with those of {}".format(*ranges), inside
+        yield "all waves together", tested if tested.any() else ~tested
 
 
 triad_theory = lru_cache(maxsize=1)(TriadTheory)

@@ -17,5 +17,15 @@ BOUND_VARIANCE, BOUND_SCALE = 3, 10
 ENERGY_SENSITIVITY = 10
 TYPICAL_NEG_LOG_ALPHA = 20  # where heavy tails are matched to the form of Bernstein's bound
 
+# Second-order theory is a mean over draws of directions. In shallow water a few nearly parallel
+# pairs dominate it, so it takes about this many pairs in all to find the mean and its error.
+_PAIRS_TO_AVERAGE, _MOST_DRAWS = 3 * 10**7, 4096
+DRAW_STANDARD_ERRORS = 4  # are allowed for that mean
+
 SECOND_ORDER_ERROR = 0.02  # relative: from the grid of triads, and from terms of fourth order
 QUANTILE_ERROR = 2e-3  # in a coherence, from drawing directions out of a table
+
+
+def direction_draws(n_interacting: int, members: int, fewest: int) -> int:
+    """Return how many sets of directions to average over. More than `members` would be wasted."""
+    return min(members, max(fewest, min(_MOST_DRAWS, _PAIRS_TO_AVERAGE // n_interacting**2)))

@@ -145,7 +145,9 @@ class MatrixTheory:
         bands = self._in_bands(self.bins, self.model_error, self.energetic)
         both = _Statistics(*(np.hstack([a.T, b]) for a, b in zip(bins, bands, strict=True)))
         places = [*(f"{freq:.3g} Hz" for freq in self.welch.freq), *self._band_labels]
-        labels = Labels(self.process.names, [f"{place}, over its target" for place in places])
+        labels = Labels(
+            self.process.names, [f"spectral density at {place} over its target" for place in places]
+        )
         return both.expectation("spectrum", labels, positive=True)
 
     @cached_property
@@ -197,8 +199,16 @@ class MatrixTheory:
             return Labels(pairs, [f"{band}: {what}" for band in self._band_labels])
 
         return (
-            coherence.expectation("coherence", labels("one less the coherence"), positive=True),
-            phase.expectation("phase", labels("the part out of phase"), positive=False),
+            coherence.expectation(
+                "coherence",
+                labels("one less their coherence; 0 if they move as one"),
+                positive=True,
+            ),
+            phase.expectation(
+                "phase",
+                labels("sine of the error in their phase lag, times their coherence"),
+                positive=False,
+            ),
         )
 
     def tallies(self, series: Floats) -> Iterator[Tally]:

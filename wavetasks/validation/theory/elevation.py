@@ -13,14 +13,15 @@ from wavetasks.numerics.indexing import as_slice
 from wavetasks.spectra.case import SeaCase
 from wavetasks.validation.limits import TailBound
 from wavetasks.validation.theory.constants import (
+    DRAW_STANDARD_ERRORS,
     ENERGY_SENSITIVITY,
     SECOND_ORDER_ERROR,
     TYPICAL_NEG_LOG_ALPHA,
+    direction_draws,
 )
 from wavetasks.waves.cumulants import BoundTheory, bound_theory
 
-_MAX_DRAWS = 32
-_STANDARD_ERRORS = 4  # allowed for the mean over the draws of directions
+_FEWEST_DRAWS = 32
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,7 +61,7 @@ class Target:
         """Return the bias to allow in statistics of bound waves, given as (draw, statistic)."""
         standard_error = by_draw.std(axis=0) / math.sqrt(len(by_draw))
         relative = SECOND_ORDER_ERROR * np.abs(by_draw).mean(axis=0)
-        return np.asarray(relative + _STANDARD_ERRORS * standard_error)
+        return np.asarray(relative + DRAW_STANDARD_ERRORS * standard_error)
 
     def padded(self, in_band: Array) -> Array:
         """Return values at the first-order frequencies, with zeros at the rest of `freq`."""
@@ -81,7 +82,7 @@ def target_of(ensemble: Ensemble, case: SeaCase) -> Target:
     spacing, reach = 1.0, 0.0
     if welch := triad_welch(case.peak, samples, lattice.step):
         spacing, reach = welch.bin_width / FINE_STEPS, 1.1 * (welch.bin_width * MAX_TRIAD_BIN)
-    draws = min(ensemble.recipe.members, _MAX_DRAWS)
+    draws = direction_draws(case.n_interacting, ensemble.recipe.members, _FEWEST_DRAWS)
     theory = bound_theory(case, draws, spacing, reach, fixed=ensemble.recipe.amplitudes == "fixed")
 
     size = max(theory.spectra.shape[1], lattice.indices.stop)

@@ -11,6 +11,7 @@ from dataclasses import replace
 import numpy as np
 
 from wavetasks.arrays import Array, Floats
+from wavetasks.ensemble.model import Ensemble
 from wavetasks.estimators.welch import Welch
 from wavetasks.numerics.indexing import as_slice
 from wavetasks.responses.kac_siegert import KacSiegert, kac_siegert
@@ -21,23 +22,29 @@ from wavetasks.validation.limits import ROUNDING, Expectation, TailBound, Tally
 from wavetasks.validation.theory.constants import (
     BOUND_SCALE,
     BOUND_VARIANCE,
+    DRAW_STANDARD_ERRORS,
     ENERGY_SENSITIVITY,
     SECOND_ORDER_ERROR,
     TYPICAL_NEG_LOG_ALPHA,
+    direction_draws,
 )
 from wavetasks.validation.theory.cross_spectrum import MatrixTheory
 from wavetasks.waves.components import Waves, example_members
 from wavetasks.waves.pairs import partners
 
-_DRAWS, _EIGENVALUE_DRAWS = 16, 3  # of directions, if they matter
+_FEWEST_DRAWS, _EIGENVALUE_DRAWS = 16, 3  # of directions, if they matter
 _POWERS = np.arange(1, 5)
 _ARGUMENTS = np.array([0.5, 1, 2])  # of the characteristic function, times the standard deviation
 _LABELS = [
-    "mean less its target, in deviations",
+    "mean less its target, in standard deviations",
     "variance over its target",
-    "third cumulant, in deviations",
-    "fourth cumulant plus 3, in deviations",
-    *(f"mean of {part}({t:g} y / deviation)" for part in ("cos", "sin") for t in _ARGUMENTS),
+    "skewness",
+    "kurtosis",
+    *(
+        f"shape of the distribution (mean {part} of {t:g} times the standardised value)"
+        for part in ("cosine", "sine")
+        for t in _ARGUMENTS
+    ),
 ]
 # Of a sine or cosine of the response: a chosen sensitivity to its scale, and its largest variance.
 _SINUSOID_SENSITIVITY, _SINUSOID_VARIANCE = 0.3, 0.5
@@ -45,13 +52,17 @@ _SHORTEST_SEGMENT, _LONGEST_SEGMENT = 32, 2**13
 
 
 class QuadraticTheory:
-    """The statistics of a response in records of `samples`, whose rounding adds `noise`."""
+    """The statistics of a response in the records of an ensemble, whose rounding adds `noise`."""
 
     def __init__(
-        self, label: str, response: Response, case: SeaCase, samples: int, fixed: bool, noise: float
+        self, label: str, response: Response, case: SeaCase, ensemble: Ensemble, noise: float
     ) -> None:
+        samples, fixed = ensemble.sampling.samples, ensemble.recipe.amplitudes == "fixed"
+        members = max(ensemble.recipe.members, _FEWEST_DRAWS)
         self._samples, self._step = samples, case.lattice.step
-        draws = list(example_members(case, _DRAWS))
+        draws = list(
+            example_members(case, direction_draws(response.n_interacting, members, _FEWEST_DRAWS))
+        )
         spectra = [_spectrum(response, case, waves) for waves in draws[:2]]
         if np.allclose(spectra[0], spectra[1], rtol=1e-9, atol=0):  # directions do not matter
             draws, spectra = draws[:1], spectra[:1]
@@ -124,7 +135,12 @@ class QuadraticTheory:
         rounding = noise + (1e-6 * self.mean) ** 2
         matrix = MatrixTheory(self._process, welch, self._samples, (rounding,))
         by_draw = (welch.gains(self._process.freq)[0] @ self._spectra.T).T
-        error = 4 * by_draw.std(axis=0) / math.sqrt(len(by_draw)) / matrix.level[:, 0]
+        error = (
+            DRAW_STANDARD_ERRORS
+            * by_draw.std(axis=0)
+            / math.sqrt(len(by_draw))
+            / matrix.level[:, 0]
+        )
         error = np.append(error, matrix.band_means(error[:, None], matrix.energetic))
 
         gaussian = matrix.spectrum

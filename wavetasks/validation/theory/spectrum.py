@@ -37,6 +37,10 @@ from wavetasks.validation.theory.elevation import Target
 
 Weights: TypeAlias = Floats | sparse.csr_array
 
+_PAIR_LABELS = {
+    "direction": "which way waves of {band} pass {pair}: sine of their phase lag",
+    "coherence": "how unlike waves of {band} are {pair}: 0 the same, 1 unrelated, 2 opposite",
+}
 _LEAKAGE_BINS = 4  # the band's leakage is judged bin by bin this far above it
 
 
@@ -124,6 +128,7 @@ class WelchTheory:
             rows.append((np.arange(len(freq)) >= top)[None] / (len(freq) - top))
             labels.append(f"above {freq[top]:.3g} Hz")
         parts = sparse.eye_array(top, len(freq), format="csr"), sparse.csr_array(np.vstack(rows))
+        labels = [f"spectral density, {label}" for label in labels]
         weighting = Weighting(labels, sparse.vstack(parts, "csr") / self.welch.bin_width)
         return weighting, self._expectation("spectrum", "m²/Hz", weighting, positive=True)
 
@@ -140,7 +145,7 @@ class WelchTheory:
         for row, period, (a, b) in zip(weights, periods, PERIOD_MOMENTS.values(), strict=True):
             of_a, of_b = (freq**n / (freq**n @ smoothed) for n in (a, b))
             row[inside] = period * (of_a - of_b) / (b - a)
-        labels = [f"{name.capitalize()} of the band" for name in PERIOD_MOMENTS]
+        labels = [f"mean period {name.capitalize()} of the band" for name in PERIOD_MOMENTS]
         weighting = Weighting(labels, weights)
         change = self._expectation("periods", "s", weighting, positive=False)
         return weighting, replace(change, expected=periods)
@@ -157,7 +162,7 @@ class WelchTheory:
         The first changes sign with the direction. The second grows with the spreading.
         """
         target, case = self.target, self.target.case
-        labels = [f"{label}, {band}" for band in self.bands.labels]
+
         phase = case.wavenumber * np.hypot(lag_x, lag_y)
         bound_share = 1 - target.linear / np.maximum(target.energy, 1e-300)
 
@@ -178,6 +183,9 @@ class WelchTheory:
             tail = TailBound(variance, self._tail(terms * largest).scale)
             tail += target.energy_scatter(unknown, 2)
             bias = QUANTILE_ERROR * (abs(terms) @ largest) + self._leakage(self.bands) + unknown
+            labels = [
+                _PAIR_LABELS[name].format(pair=label, band=band) for band in self.bands.labels
+            ]
             return Expectation(name, labels, "", terms @ mean, tail, bias, name == "coherence")
 
         of_pair = coherence(case.sea, case.lattice, lag_x, lag_y)
