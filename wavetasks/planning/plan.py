@@ -29,6 +29,7 @@ _REPORT_BYTES = 2**21  # with the store's metadata
 # In memory. These are fitted upper bounds.
 _BASE_TASK_BYTES = 2**26
 _BYTES_PER_FREQUENCY = 1000
+_BYTES_PER_WAVE = 40  # validation holds the waves of a block's members
 _THEORY_BYTES_PER_PAIR, _MAX_THEORY_BYTES = 2**17, 2**29  # for pairs of channels
 
 # Fitted CPU seconds.
@@ -94,7 +95,11 @@ class Plan:
         total += sum(array.nbytes for array in ensemble.inputs.to_arrays().values())
         block_samples = min(layout.block[TIME], layout.shape[TIME])
         total += int(self.cost.held_per_record / block_samples * self.block_bytes)
-        if method_of(ensemble).delivers(ensemble).by_channel:
+        delivery = method_of(ensemble).delivers(ensemble)
+        if delivery.waves:
+            members = math.prod(map(min, layout.block[:TIME], layout.shape[:TIME]))
+            total += _BYTES_PER_WAVE * members * len(ensemble.slowest_case.lattice.indices)
+        if delivery.by_channel:
             # Validation holds whole records of all channels, and the theory of every pair.
             channels = ensemble.sites.count
             total += 8 * math.prod(layout.block[:TIME]) * Units(layout).stretch * channels
@@ -110,7 +115,7 @@ class Plan:
         if self.ensemble.condition:
             copies += 4  # validation makes the block again, with and without the condition
         if len(self.ensemble.layers) > 1:
-            copies += 7 if self.ensemble.recipe.stretched else 2
+            copies += 8 if self.ensemble.recipe.stretched else 4
         return copies
 
     @property

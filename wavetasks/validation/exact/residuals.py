@@ -3,7 +3,7 @@
 import itertools
 import math
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -82,18 +82,18 @@ def _std(waves: Waves) -> float:
 
 def _bound_sums(
     bound: BoundWaves,
-    total_weight: complex,
+    weights: Sequence[Complexes],
     weigh: Callable[[Pairs, Modes, Complexes], Complexes],
 ) -> tuple[Complexes, float]:
     """Return the weighted sums at each index of the lattice, and the size of the bound waves.
 
-    `weigh` takes the pairs, their modes and their coefficients, and gives the sums of each pair.
+    `weights` are those of each axis. `weigh` takes the pairs, their modes and their coefficients,
+    and gives the sums of each pair.
     """
     count = len(bound.waves.omega)
     sums = np.zeros((2, 2 * (bound.lattice.indices.start + count)), complex)
-    sums[:, 0] = bound.mean * total_weight
-    power = np.abs(bound.waves.amplitude[None]).astype(complex) ** 2
-    variance = 0.0
+    sums[:, 0] = bound.mean * math.prod(axis.sum() for axis in weights)
+    power = 0.0
     for pairs, modes, coefficient in bound.batches():
         (filled,) = np.nonzero(np.diff(pairs.starts))
         if len(filled):
@@ -101,7 +101,9 @@ def _bound_sums(
             sums[:, pairs.indices.start + filled] = np.add.reduceat(
                 by_pair, pairs.starts[filled], axis=1
             )
-            variance += pairs.sums(np.abs(coefficient) ** 2, power, partners(power)).real.sum() / 2
+            power += np.vdot(by_pair, by_pair).real
+    # The weights are flat, so each row holds a wave's squared amplitude once for each site.
+    variance = power / (4 * math.prod(map(len, weights)))
     return sums, math.sqrt(variance) + abs(bound.mean)
 
 
@@ -141,8 +143,7 @@ def _on_tile(
         def weigh_pairs(pairs: Pairs, modes: Modes, coefficient: Complexes) -> Complexes:
             return weigh(pairs.products(coefficient, amplitude, others), modes.kx, modes.ky)
 
-        total_weight = complex(rows.values.sum() * columns.values.sum())
-        bound_sums, size = _bound_sums(bound, total_weight, weigh_pairs)
+        bound_sums, size = _bound_sums(bound, [rows.values, columns.values], weigh_pairs)
         std += size
 
     free_sums = weigh(free.amplitudes_at(*middle)[0], free.kx, free.ky)
@@ -215,7 +216,7 @@ def _weigh_points(
         halved = coefficient * np.where(first + partner == last, 0.5 + 0j, 1.0)
         return weigh_pairs_at_points(halved, first, partner, by_wave, by_partner, weights)
 
-    bound_sums, size = _bound_sums(bound, complex(weights.sum()), weigh_pairs)
+    bound_sums, size = _bound_sums(bound, [weights], weigh_pairs)
     return free_sums, bound_sums, _std(free) + size
 
 

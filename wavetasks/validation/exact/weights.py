@@ -21,15 +21,13 @@ _TABLE_POINTS_PER_SITE = 64  # cubic interpolation then errs by about 1e-7
 
 @dataclass(frozen=True, eq=False)
 class AxisWeights:
-    """Complex weights w of n sites, with a table of Σ w[j] exp(i angle (j - n // 2))."""
+    """Complex weights w of n sites, with a table of W(angle) = Σ w[j] exp(i angle (j - n // 2))."""
 
     values: Complexes
-    table: Complexes  # at equal steps of the angle, over one turn
-
-    @property
-    def peak_gain(self) -> float:
-        """The largest sum with any wave of unit amplitude, over √n."""
-        return float(np.abs(self.table).max()) / math.sqrt(len(self.values))
+    # Rows at equal steps over one turn, from one step before it to two after. The columns are the
+    # real and imaginary parts of W(angle) and of W(-angle).
+    table: Floats
+    peak_gain: float  # the largest magnitude of W, over √n
 
 
 @lru_cache(maxsize=64)
@@ -49,29 +47,39 @@ def axis_weights(count: int, axis: int) -> AxisWeights:
     )
     padded = np.zeros(size, complex)
     padded[offsets] = weights
-    table = np.fft.ifft(padded, norm="forward")
-    shift = int(np.abs(np.abs(table) - math.sqrt(count)).argmin())
-    return AxisWeights(
-        weights * np.exp(2j * np.pi * shift / size * offsets), np.roll(table, -shift)
-    )
+    transform = np.fft.ifft(padded, norm="forward")
+    gains = np.abs(transform) / math.sqrt(count)
+    shift, steps = int(np.abs(gains - 1).argmin()), np.arange(-1, size + 2)
+    table = np.column_stack([transform[(shift + steps) % size], transform[(shift - steps) % size]])
+    shifted = weights * np.exp(2j * np.pi * shift / size * offsets)
+    return AxisWeights(shifted, table.view(float), float(gains.max()))
 
 
 @numba.njit(inline="always")
-def _interpolate(table: Complexes, angle: float) -> complex:
-    """Return the cubic through four entries of a periodic table, whose length is a power of 2."""
-    place = angle * (len(table) / (2 * math.pi))
+def _interpolate(table: Floats, angle: float) -> tuple[complex, complex]:
+    """Return W(angle) and W(-angle), by the cubic through four rows of a table."""
+    steps = len(table) - 3  # a power of 2
+    place = angle * (steps / (2 * math.pi))
     node = math.floor(place)
-    s, mask = place - node, len(table) - 1
-    outer = (
-        s * (s - 1) / 6 * ((s + 1) * table[(node + 2) & mask] - (s - 2) * table[(node - 1) & mask])
+    s, row = place - node, np.uint64(node & (steps - 1))
+    outer, inner = s * (s - 1) / 6, (s + 1) * (s - 2) / 2
+    a, b, c, d = outer * (2 - s), inner * (s - 1), -inner * s, outer * (s + 1)
+    p, q, r, t = row, row + np.uint64(1), row + np.uint64(2), row + np.uint64(3)
+    return (
+        complex(
+            a * table[p, 0] + b * table[q, 0] + c * table[r, 0] + d * table[t, 0],
+            a * table[p, 1] + b * table[q, 1] + c * table[r, 1] + d * table[t, 1],
+        ),
+        complex(
+            a * table[p, 2] + b * table[q, 2] + c * table[r, 2] + d * table[t, 2],
+            a * table[p, 3] + b * table[q, 3] + c * table[r, 3] + d * table[t, 3],
+        ),
     )
-    inner = (s + 1) * (s - 2) / 2 * ((s - 1) * table[node & mask] - s * table[(node + 1) & mask])
-    return complex(outer + inner)
 
 
 @numba.njit(cache=True, nogil=True, fastmath=True)
 def weigh_on_grid(
-    amplitude: Complexes, angle_y: Floats, angle_x: Floats, rows: Complexes, columns: Complexes
+    amplitude: Complexes, angle_y: Floats, angle_x: Floats, rows: Floats, columns: Floats
 ) -> Complexes:
     """Return Σ w c and Σ w conj(c) over a grid, for plane waves of amplitude c; shape (2, wave).
 
@@ -80,9 +88,10 @@ def weigh_on_grid(
     """
     sums = np.empty((2, len(amplitude)), np.complex128)
     for i in range(len(amplitude)):
-        y, x = angle_y[i], angle_x[i]
-        sums[0, i] = amplitude[i] * _interpolate(rows, y) * _interpolate(columns, x)
-        sums[1, i] = amplitude[i].conjugate() * _interpolate(rows, -y) * _interpolate(columns, -x)
+        along_y, against_y = _interpolate(rows, angle_y[i])
+        along_x, against_x = _interpolate(columns, angle_x[i])
+        sums[0, i] = amplitude[i] * along_y * along_x
+        sums[1, i] = amplitude[i].conjugate() * against_y * against_x
     return sums
 
 
