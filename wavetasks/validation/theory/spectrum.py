@@ -41,6 +41,7 @@ _PAIR_LABELS = {
     "direction": "which way waves of {band} pass {pair}: sine of their phase lag",
     "coherence": "how unlike waves of {band} are {pair}: 0 the same, 1 unrelated, 2 opposite",
 }
+_NOTABLE_BOUND_PART = 0.1
 _LEAKAGE_BINS = 4  # the band's leakage is judged bin by bin this far above it
 
 
@@ -186,6 +187,8 @@ class WelchTheory:
             labels = [
                 _PAIR_LABELS[name].format(pair=label, band=band) for band in self.bands.labels
             ]
+            for index in np.flatnonzero(unknown > _NOTABLE_BOUND_PART):
+                labels[index] += " (the target leaves out bound waves, which are strong here)"
             return Expectation(name, labels, "", terms @ mean, tail, bias, name == "coherence")
 
         of_pair = coherence(case.sea, case.lattice, lag_x, lag_y)
