@@ -42,8 +42,8 @@ def test_a_triad_in_noise_is_found_only_if_its_phases_are_coupled(coupled):
 def hour(request):
     keys = HOUR | ({"spreading": None} if request.param == "long crests" else {})
     ensemble, fields = made(recipe(order=2, **keys))
-    linear_job, linear = made(recipe(**keys))
-    return ensemble, linear_job, linear["elevation"], fields["elevation"] - linear["elevation"]
+    linear_ensemble, linear = made(recipe(**keys))
+    return ensemble, linear_ensemble, linear["elevation"], fields["elevation"] - linear["elevation"]
 
 
 @pytest.mark.parametrize("strength", [1, 0, 0.5, 2])
@@ -65,8 +65,10 @@ def test_waves_that_lean_forward_fail(hour):
 
 
 def test_bound_waves_in_a_linear_store_fail(hour):
-    _, linear_job, linear, bound = hour
-    assert "bispectrum" in failed(validate_arrays(linear_job, {"elevation": linear + bound / 2}))
+    _, linear_ensemble, linear, bound = hour
+    assert "bispectrum" in failed(
+        validate_arrays(linear_ensemble, {"elevation": linear + bound / 2})
+    )
 
 
 @pytest.mark.parametrize("change", [{}, {"depth": 15, "spreading": None}], ids=str)

@@ -74,7 +74,7 @@ def drawn(count, seed=1, **keys):
 def test_a_sample_is_even_seeded_and_never_too_steep():
     def unit(ensemble):
         return np.transpose(
-            [(ensemble.case_columns[n] - a) / (b - a) for n, (a, b) in RANGES.items()]
+            [(ensemble.inputs.cases[n] - a) / (b - a) for n, (a, b) in RANGES.items()]
         )
 
     free = unit(drawn(256, max_steepness=1))

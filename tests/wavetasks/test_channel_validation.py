@@ -65,11 +65,11 @@ def test_a_fault_fails_the_check_that_is_meant_for_it(hour, fault):
 def test_fifty_waves_are_judged_as_lines(kind):
     keys = {"members": 32, "duration": 3600, "grid": grid(4, 4)}
     ensemble, fields = made(recipe(method={"kind": kind, "components": 50}, **keys))
-    continuous_job, continuous = made(recipe(**keys))
+    continuous_ensemble, continuous = made(recipe(**keys))
     assert validate_arrays(ensemble, fields).passed
     assert "hs" in failed(validate_arrays(ensemble, {"elevation": 1.02 * fields["elevation"]}))
     assert "spectrum" in failed(validate_arrays(ensemble, continuous))
-    assert "spectrum" in failed(validate_arrays(continuous_job, fields))
+    assert "spectrum" in failed(validate_arrays(continuous_ensemble, fields))
 
 
 def convoy(speed, heading):

@@ -6,6 +6,7 @@ import pytest
 import wavetasks
 from tests.support import direct_sum, failed, grid, made, recipe, simulate
 from wavetasks import InputError
+from wavetasks.methods.conditioning import gauge_noise
 from wavetasks.readers.loading import load_ensemble
 from wavetasks.validation.judgement import validate_arrays
 
@@ -72,7 +73,7 @@ def test_members_agree_at_gauges_and_spread_away_from_them_as_far_as_they_err(me
     real = np.transpose([direct_sum(truth, sea.time, *place) for place in places])
     error = np.sqrt(((sea.mean("member") - real) ** 2).mean("time")).values
     ensemble = load_ensemble(content)
-    noise = Gauges(ensemble.recipe.condition.measured, ensemble, ensemble.cases[0]).noise
+    noise = gauge_noise(ensemble.condition, ensemble.cases[0])
     assert spread[:2].max() < noise < 0.05 < spread[2] < spread[3] < spread[4]
     assert spread[4] > 0.85
     np.testing.assert_allclose(error[2:] / spread[2:], 1, atol=0.35)

@@ -78,7 +78,7 @@ def write_records(folder, values, header="time (s),a (m),b (kPa)"):
 def test_records_give_scipys_matrix_and_gaps_are_skipped_and_counted(tmp_path):
     noise = np.random.default_rng(0).normal(size=8003)
     values = np.column_stack([noise[3:], 50 + 2 * noise[:-3]])
-    joint = load_ensemble(write_records(tmp_path, values)).cases[0].joint
+    joint = load_ensemble(write_records(tmp_path, values)).cases[0].cross_spectrum
     a, b = (values - values.mean(axis=0)).T
     _, truth = signal.csd(a, b, 2, nperseg=2 * len(joint.freq) - 2, detrend=False)
     np.testing.assert_allclose(joint.csd[1:-1, 0, 1], truth[1:-1], rtol=1e-5)

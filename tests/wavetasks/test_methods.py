@@ -112,7 +112,8 @@ def noise_of(times, channels=3):
 
 def coefficients_and_series(content):
     ensemble, fields = made(content)
-    return design(ensemble, ensemble.cases[0]), fields["series"][0, 0, :, 0]
+    factor = design(ensemble.recipe.method, ensemble.cases[0], ensemble.sites)
+    return factor, fields["series"][0, 0, :, 0]
 
 
 @pytest.mark.parametrize("kind", ["filter", "regression"])

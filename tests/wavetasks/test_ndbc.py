@@ -70,7 +70,8 @@ def test_realtime_files_give_the_same_sea_as_historical_ones(tmp_path):
 def test_two_digit_years_without_minutes(tmp_path):
     (tmp_path / "old.txt").write_text("YY MM DD hh .10 .11 .12\n96 01 02 03 1 2 1\n")
     assert (
-        load_ensemble(file_recipe(tmp_path / "old.txt")).measured[0].time == "1996-01-02T03:00:00"
+        load_ensemble(file_recipe(tmp_path / "old.txt")).inputs.spectra[0].time
+        == "1996-01-02T03:00:00"
     )
 
 

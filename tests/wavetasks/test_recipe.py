@@ -81,7 +81,7 @@ def test_settings_change_keys_and_are_blamed_for_their_own_faults(tmp_path):
 
 
 @pytest.mark.parametrize("depth", ["deep", 12.5, None])
-def test_a_path_a_mapping_a_model_and_the_stored_form_are_one_job(tmp_path, depth):
+def test_a_path_a_mapping_a_model_and_the_stored_form_are_one_ensemble(tmp_path, depth):
     content = recipe(depth=depth)
     model = Recipe.model_validate(content)
     sources = content, saved(content, tmp_path), model, portable(model)

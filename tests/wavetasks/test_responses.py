@@ -8,9 +8,13 @@ import wavestore
 import wavetasks
 from tests.support import direct_sum, failed, made, recipe, simulate, write_store
 from wavetasks import InputError
+from wavetasks.methods.registry import method_of
+from wavetasks.planning.warnings import warnings_of
 from wavetasks.readers.loading import load_ensemble
 from wavetasks.responses.kac_siegert import kac_siegert
+from wavetasks.spectra.water import Water
 from wavetasks.validation.judgement import validate_arrays
+from wavetasks.waves.interaction import interaction_coefficients
 
 FREQ = np.arange(0.02, 0.5, 0.02)
 SPRING = {"name": "motion", "kind": "oscillator", "mass": 2.0, "damping": 0.4, "stiffness": 1.0}
@@ -94,8 +98,8 @@ def test_what_a_table_does_not_cover_is_reported(tmp_path):
         ensemble.cases[0].energy[ensemble.cases[0].lattice.freq > 0.2].sum()
         / ensemble.cases[0].variance
     )
-    assert f"{above:.1%} of the wave energy lies outside" in cautions(ensemble)[0]
-    assert "headings outside" in cautions(ensemble)[1]
+    assert f"{above:.1%} of the wave energy lies outside" in warnings_of(ensemble)[0]
+    assert "headings outside" in warnings_of(ensemble)[1]
 
 
 def drift(folder):
@@ -130,7 +134,10 @@ def test_the_wave_kernel_as_a_qtf_gives_the_second_order_elevation(tmp_path):
     waves = wavetasks.components(recipe(**keys))
     signed = np.array([waves.omega, waves.kx, waves.ky])
     m, n = np.tril_indices(signed.shape[1])
-    plus, minus = (coupling(signed[:, m], sign * signed[:, n], 30, 9.81)[0] / 2 for sign in (1, -1))
+    plus, minus = (
+        interaction_coefficients(signed[:, m], sign * signed[:, n], Water(30, 9.81))[0] / 2
+        for sign in (1, -1)
+    )
     path = table(tmp_path, "omega1,omega2,sum,difference", signed[0, m], signed[0, n], plus, minus)
     response = {"name": "bound", "kind": "qtf", "path": path}
     sea = first(with_responses(response, fields=["elevation_linear"], **keys))
@@ -152,9 +159,9 @@ def test_kac_siegert_gives_the_chi_square_of_a_squared_sea(tmp_path):
     path = table(tmp_path, "f1,f2,sum,difference", f1, f2, 0.5, 0.5)
     ensemble = load_ensemble(with_responses({"name": "square", "kind": "qtf", "path": path}))
     case = ensemble.cases[0]
-    law = kac_siegert(
-        response_of(ensemble, case, "square", 0), member_waves(ensemble, case, 0), case.energy
-    )
+    response = ensemble.variables["square"].response(case, ensemble.sites.course(0))
+    (waves,) = method_of(ensemble).delivers(ensemble).waves(case, range(1), ensemble.condition)
+    law = kac_siegert(response, waves, case.energy)
     found = [law.cumulant(order) / case.variance**order for order in range(1, 5)]
     np.testing.assert_allclose(found, [1, 2, 8, 48])
     truth = stats.norm.expect(lambda z: np.cos(0.3 * case.variance * (z * z - 1)))

@@ -9,12 +9,15 @@ from linearwavetheory.stokes_theory import _second_order_coeficients as smit
 import wavetasks
 from tests.support import grid, made, recipe, simulate
 from wavetasks import InputError
-from wavetasks.kernels import choice as costs
+from wavetasks.kernels.choice import choose_kernel
 from wavetasks.methods.registry import factors_on_demand, realize
-from wavetasks.numerics.indexing import as_slice
+from wavetasks.numerics.indexing import Region, as_slice
+from wavetasks.planning.layout import lay_out
+from wavetasks.planning.warnings import warnings_of
 from wavetasks.readers.loading import load_ensemble
-from wavetasks.spectra.water import wavenumber
+from wavetasks.spectra.water import Water, wavenumber
 from wavetasks.validation.theory.elevation import target_of
+from wavetasks.waves.interaction import interaction_coefficients
 
 G = 9.81
 
@@ -28,7 +31,7 @@ def wave(freq, heading, depth, gravity=G):
 def test_one_wave_gives_stokes_second_harmonic(depth):
     one = wave(0.1, 0.7, depth)
     omega, k = one[0], np.hypot(*one[1:])
-    rise, potential = coupling(one, one, depth, G)
+    rise, potential = interaction_coefficients(one, one, Water(depth, G))
     kh = k * depth
     assert rise / 2 == pytest.approx(k / 4 * np.cosh(kh) * (2 + np.cosh(2 * kh)) / np.sinh(kh) ** 3)
     stokes = 3 / 8 * omega * np.cosh(2 * kh) / np.sinh(kh) ** 4
@@ -41,15 +44,19 @@ def test_close_waves_give_the_set_down_of_longuet_higgins_and_stewart(depth):
     kh, c = one[1] * depth, one[0] / one[1]
     cg = c * (0.5 + kh / np.sinh(2 * kh))
     expected = -G * (2 * cg / c - 0.5) / (G * depth - cg**2)
-    assert coupling(one, -other, depth, G)[0] == pytest.approx(expected, rel=1e-4)
+    assert interaction_coefficients(one, -other, Water(depth, G))[0] == pytest.approx(
+        expected, rel=1e-4
+    )
 
 
 def test_deep_water_limits():
     one, other = wave(0.17, 0, math.inf), wave(0.1, 0, math.inf)
-    rise, potential = coupling(one, other, math.inf, G)
+    rise, potential = interaction_coefficients(one, other, Water(math.inf, G))
     assert rise == pytest.approx((one[1] + other[1]) / 2)
     assert potential == pytest.approx(0, abs=1e-9)
-    assert coupling(one, -other, math.inf, G)[0] == pytest.approx(-(one[1] - other[1]) / 2)
+    assert interaction_coefficients(one, -other, Water(math.inf, G))[0] == pytest.approx(
+        -(one[1] - other[1]) / 2
+    )
 
 
 @pytest.mark.parametrize("depth", [4.0, 30.0, 500.0])
@@ -63,7 +70,9 @@ def test_the_kernel_matches_linearwavetheory(depth, sign):
         )
         for a, b in zip(one.T, sign * other.T, strict=True)
     ]
-    np.testing.assert_allclose(coupling(one, sign * other, depth, g)[0], theirs, rtol=1e-7)
+    np.testing.assert_allclose(
+        interaction_coefficients(one, sign * other, Water(depth, g))[0], theirs, rtol=1e-7
+    )
 
 
 def double_sum(content, time, x, y):
@@ -102,8 +111,7 @@ def test_every_kernel_matches_the_double_sum(shape, spreading):
     content = recipe(order=2, fields=["elevation_linear"], **keys)
     ensemble, fields = made(content)
     case = ensemble.cases[0]
-    used = "on patches" if costs.bound_tile(ensemble, case) else "at sites"
-    assert shape == ("as frames" if costs.bound_by_frames(ensemble, case) else used)
+    assert choose_kernel(case, ensemble.sampling).bound == shape
     np.testing.assert_array_equal(fields["elevation_linear"], made(recipe(**keys))[1]["elevation"])
     bound = (fields["elevation"] - fields["elevation_linear"])[0, 0]
     for row, column in ((0, 0), (-1, -1), (bound.shape[1] // 2, 1)):
@@ -116,8 +124,8 @@ def test_every_kernel_matches_the_double_sum(shape, spreading):
 def test_chunks_do_not_change_a_bit(shape):
     method = {"kind": "plane-waves", "min_waves": 100}
     ensemble, fields = made(recipe(order=2, method=method, **SHAPES[shape]))
-    part = type(ensemble.whole)(*(each[len(each) // 2 :] for each in ensemble.whole))
-    ((_, values),) = realize(ensemble, part, factors_on_demand(ensemble))
+    part = Region(*(each[len(each) // 2 :] for each in ensemble.whole))
+    ((_, values),) = realize(ensemble, part, factors_on_demand(ensemble, lay_out(ensemble).bands))
     np.testing.assert_array_equal(values, fields["elevation"][tuple(map(as_slice, part))])
 
 
@@ -126,9 +134,9 @@ def test_the_moments_of_a_known_sea():
     keys = {"order": 2, "spreading": None, "band": [0.05, 0.3], "points": [(0, 0)]}
     hs = 4 / load_ensemble(recipe(**keys)).cases[0].variance ** 0.5
     ensemble = load_ensemble(recipe(spectrum={"kind": "jonswap", "hs": hs, "tp": 10}, **keys))
-    theory = target_of(ensemble, ensemble.cases[0]).theory
+    theory = target_of(ensemble, ensemble.cases[0]).bound_theory
     assert theory.spectra.sum(axis=1).mean() == pytest.approx(0.0112, abs=1e-4)
-    assert theory.third + theory.doubt[0] == pytest.approx(0.129, abs=1e-3)
+    assert theory.third + theory.estimated_parts[0] == pytest.approx(0.129, abs=1e-3)
     assert theory.third == pytest.approx(0.126, abs=1e-3)
 
 
@@ -150,5 +158,5 @@ def test_bound_waves_that_would_alias_are_refused_with_a_step_that_works():
     [({"depth": 8}, "Ursell"), ({"spectrum": {"kind": "ittc", "hs": 6, "tp": 8}}, "steepness")],
 )
 def test_a_sea_beyond_the_theory_draws_a_warning(change, word):
-    assert word in " ".join(cautions(load_ensemble(recipe(order=2, **change))))
-    assert word not in " ".join(cautions(load_ensemble(recipe(order=2))))
+    assert word in " ".join(warnings_of(load_ensemble(recipe(order=2, **change))))
+    assert word not in " ".join(warnings_of(load_ensemble(recipe(order=2))))

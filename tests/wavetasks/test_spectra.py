@@ -85,7 +85,7 @@ def test_gaussian_swell_matches_its_closed_form():
 def test_hs_and_the_given_period_are_recovered(family, period):
     sea = sea_of(spectrum={**family, "hs": 3, period: 9}, step=0.1)
     edges = np.geomspace(1e-3, 300, 40_001)
-    freq, energy = np.sqrt(edges[1:] * edges[:-1]), sea.energy(edges)[0]
+    freq, energy = np.sqrt(edges[1:] * edges[:-1]), sea.energy(edges)
     m = {n: energy @ freq**n for n in (-1, 0, 1, 2)}
     found = {
         "tp": 1 / freq[(energy / np.diff(edges)).argmax()],
@@ -102,7 +102,7 @@ def test_hs_and_the_given_period_are_recovered(family, period):
 @pytest.mark.parametrize("family", FAMILIES, ids=str)
 def test_every_family_is_zero_at_and_near_zero_frequency(family):
     sea = sea_of(spectrum={**family, "hs": 3, "tp": 9}, step=0.1)
-    assert sea.energy(np.array([0, 1e-12, 1e-9])).tolist() == [[0, 0]]
+    assert sea.system_energy(np.array([0, 1e-12, 1e-9])).tolist() == [[0, 0]]
 
 
 def test_systems_add_their_energy():

@@ -20,6 +20,7 @@ from tests.spectrum_formats import DENSITY, FREQ, FROM, R1, R2, WRITERS, per_deg
 from tests.support import buoy_density, mean_from_direction, recipe, simulate, write_store
 from wavestore.store import open_store
 from wavetasks import InputError
+from wavetasks.planning.warnings import warnings_of
 from wavetasks.readers.loading import load_ensemble
 from wavetasks.readers.spectra.detection import read_spectra
 from wavetasks.recipe.sea import SpectrumFile
@@ -49,7 +50,7 @@ def test_each_format_gives_the_sea_that_was_written(tmp_path, name):
     ensemble = load_ensemble(content)
     assert 1 / ensemble.cases[0].sea.peak == pytest.approx(10, rel=0.015)
     timeless = name.startswith(("table", "matrix", "funwave", "datawell", "swan_netcdf_stat"))
-    assert ensemble.measured[0].time == ("" if timeless else "2020-01-02T03:00:00")
+    assert ensemble.inputs.spectra[0].time == ("" if timeless else "2020-01-02T03:00:00")
 
 
 def test_xwaves(tmp_path):
@@ -67,7 +68,7 @@ def test_text_formats_saved_on_windows_or_damaged(tmp_path, name):
     for _ in range(12):
         path.write_bytes(damaged_at_random(content, rng))
         try:
-            record = load_ensemble(from_file(path)).measured[0]
+            record = load_ensemble(from_file(path)).inputs.spectra[0]
             assert (record.density >= 0).all()
         except InputError as error:
             assert str(path) in str(error)
@@ -81,7 +82,7 @@ def test_any_way_of_saving_a_table_gives_the_same_spectrum(tmp_path):
         axis, unit = list(axes)[rng.integers(3)], list(sizes)[rng.integers(4)]
         columns = {axis: axes[axis], ("density", unit): DENSITY * sizes[unit]}
         how = save_at_random(tmp_path / "t", columns, rng)
-        record = load_ensemble(from_file(tmp_path / "t")).measured[0]
+        record = load_ensemble(from_file(tmp_path / "t")).inputs.spectra[0]
         assert record.freq == pytest.approx(FREQ, rel=1e-14), how
         assert record.density == pytest.approx(DENSITY, rel=1e-14), how
         assert not record.notes, how
@@ -119,7 +120,7 @@ def test_what_is_assumed_is_said(tmp_path, content, note):
 def test_a_site_brings_its_spectrum_and_depth(tmp_path, keys, hs, depth):
     path = write(formats.ww3_netcdf(), tmp_path / "a.nc")
     sea = load_ensemble(from_file(path, **keys)).cases[0].sea
-    assert (sea.hs, sea.depth) == pytest.approx((hs, depth), rel=0.003)
+    assert (sea.hs, sea.water.depth) == pytest.approx((hs, depth), rel=0.003)
 
 
 def test_the_files_depth_shapes_the_waves_unless_the_recipe_has_one(tmp_path):
@@ -223,7 +224,7 @@ def test_three_lobes_are_drawn_as_the_file_has_them_and_validate(tmp_path):
     assert counts / counts.sum() == pytest.approx(shares, abs=0.02)
     write_store(content, tmp_path / "s")
     assert wavestore.open(tmp_path / "s").elevation.equals(simulate(content).elevation)
-    assert open_store(tmp_path / "s").ensemble.cases[0].sea.depth == 40
+    assert open_store(tmp_path / "s").ensemble.cases[0].water.depth == 40
 
 
 def test_a_dataset_is_the_same_sea_as_its_file_and_is_left_alone(tmp_path):
@@ -256,7 +257,7 @@ def test_a_series_built_from_unscaled_moments_is_refused():
 def test_a_lone_direction_of_zero_is_no_direction():
     content = from_file(_as_dataset([0], DENSITY[:, None]))
     assert sea_of(content)[:2] == pytest.approx((2, 270), rel=0.003)
-    assert "no directions" in " ".join(cautions(load_ensemble(content)))
+    assert "no directions" in " ".join(warnings_of(load_ensemble(content)))
 
 
 def test_reading_leaves_logging_as_it_was(tmp_path):
@@ -282,7 +283,7 @@ def test_a_record_with_tide_and_gaps_serves_as_a_spectrum(tmp_path):
         4 * np.delete(sea, range(3000, 3200)).std(), rel=0.01
     )
     assert 1 / ensemble.cases[0].sea.peak == pytest.approx(10, rel=0.06)
-    assert re.search("200 missing samples.*tide or drift", " ".join(cautions(ensemble)))
+    assert re.search("200 missing samples.*tide or drift", " ".join(warnings_of(ensemble)))
 
 
 def test_real_files_give_their_expected_height_and_direction(real_data):

@@ -6,7 +6,8 @@ from scipy import signal
 
 import wavetasks
 from tests.support import direct_sum, file_recipe, grid, recipe, simulate, write_buoy
-from wavetasks.methods.registry import method_of, realize
+from wavetasks.kernels.choice import choose_kernel
+from wavetasks.methods.registry import band_of, method_of, realize
 from wavetasks.numerics.cholesky import pivoted_cholesky
 from wavetasks.numerics.indexing import Region, as_slice
 from wavetasks.planning.layout import lay_out
@@ -20,7 +21,8 @@ CHOLESKY = recipe(method="cholesky")
 @pytest.mark.parametrize("content", [RECORD, CLIP], ids=["record", "clip"])
 def test_grid_matches_a_direct_sum_of_cosines(content):
     ensemble = load_ensemble(content)
-    assert by_frames(ensemble, ensemble.cases[0]) == (content is CLIP)
+    kernel = choose_kernel(ensemble.cases[0], ensemble.sampling)
+    assert (kernel.linear == "space nufft") == (content is CLIP)
     member = content["members"] - 1
     field = simulate(content).elevation[0, member]
     rng = np.random.default_rng(0)
@@ -76,7 +78,7 @@ def test_any_region_has_the_bits_of_the_whole(content):
     layout, rng = lay_out(ensemble), np.random.default_rng(0)
     case = ensemble.cases[0]
     factors = [
-        method_of(ensemble).factor(ensemble, case, layout.band(case, n))
+        method_of(ensemble).factor(ensemble, case, band_of(case, n, layout.bands))
         for n in range(layout.bands)
     ]
     for _ in range(6):
