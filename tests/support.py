@@ -109,6 +109,11 @@ def judge_store(folder, report=False):
     return _run(open_store(folder), [VALIDATE], report)
 
 
+def finish_store(folder):
+    """Runs what is left of a begun store from the store alone, as a worker does."""
+    return _run(open_store(folder), STAGES, report=False)
+
+
 def write_store(content, folder, overwrite=False, report=False):
     """Runs all stages in this process, and returns the blocks that it had to write."""
     store = begin_store(content, folder, overwrite)

@@ -1,12 +1,23 @@
 """Responses against closed forms, integration in time, and their own theory."""
 
+import shutil
+
 import numpy as np
 import pytest
 from scipy import signal, stats
 
 import wavestore
 import wavetasks
-from tests.support import direct_sum, failed, made, recipe, simulate, write_store
+from tests.support import (
+    begin_store,
+    direct_sum,
+    failed,
+    finish_store,
+    made,
+    recipe,
+    simulate,
+)
+from wavestore.stages import REALIZE
 from wavetasks import InputError
 from wavetasks.methods.registry import method_of
 from wavetasks.planning.warnings import warnings_of
@@ -215,14 +226,24 @@ def test_correct_responses_pass(moored):
     ids=str,
 )
 def test_a_store_of_responses_is_published_without_its_tables(change, tmp_path):
-    roll = {"name": "roll", "kind": "rao"} | slope_tables(tmp_path)["wamit"]
-    responses = roll, SPRING | {"name": "heave", "units": "m"}, drift(tmp_path), MOORING
+    (tables := tmp_path / "tables").mkdir()
+    roll = {"name": "roll", "kind": "rao"} | slope_tables(tables)["wamit"]
+    responses = roll, SPRING | {"name": "heave", "units": "m"}, drift(tables), MOORING
     method = {"kind": "plane-waves", "min_waves": 300}
     content = with_responses(*responses, points=[(0, 0), (5, 5)], method=method, **change)
-    write_store(content, tmp_path / "s")
+    from_files = simulate(content)
+    store = begin_store(content, tmp_path / "s")
+    assert len(REALIZE.pending(store)) == store.layout.blocks
+
+    shutil.rmtree(tables)
+    with pytest.raises(InputError, match="cannot be read"):
+        load_ensemble(content)
+
+    assert finish_store(tmp_path / "s").passed
     sea = wavestore.open(tmp_path / "s")
     assert (sea["roll"].units, sea.heave.units) == ("rad", "m")
-    np.testing.assert_array_equal(sea.motion, simulate(content).motion)
+    for name in ("roll", "heave", "force", "motion"):
+        np.testing.assert_array_equal(sea[name], from_files[name])
 
 
 @pytest.mark.parametrize(
