@@ -2,9 +2,7 @@
 
 import gzip
 import warnings
-from contextlib import nullcontext
 from pathlib import Path
-from unittest.mock import patch
 
 import numpy as np
 import yaml
@@ -100,9 +98,8 @@ def begin_store(content, folder, overwrite=False):
 
 
 def _run(store, stages, report):
-    # Drawing takes longer than all else in a small store.
-    with nullcontext() if report else patch.object(pipeline, "write_report"):
-        return pipeline.run_stages(store, pipeline.run_serially, stages)[1]
+    # Drawing the report takes longer than all else in a small store.
+    return pipeline.run_stages(store, pipeline.run_serially, stages, report=report)[1]
 
 
 def judge_store(folder, report=False):

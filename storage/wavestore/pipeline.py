@@ -22,7 +22,7 @@ _MAX_SERIAL_BATCHES = 100
 
 
 def run_stages(
-    store: Store, runner: Runner, stages: Sequence[Stage] = STAGES
+    store: Store, runner: Runner, stages: Sequence[Stage] = STAGES, *, report: bool = True
 ) -> tuple[Store, Verdict]:
     """Do the pending work of each stage. Return the store, published or failed, and its verdict."""
     findings: list[Findings] = []
@@ -30,7 +30,8 @@ def run_stages(
         if items := stage.pending(store):
             findings += filter(None, runner(stage, store, items))
     verdict = judge(store.ensemble, store.layout, findings, skeleton_faults(store))
-    write_report(store, verdict)
+    if report:
+        write_report(store, verdict)
     return lifecycle.conclude(store, verdict), verdict
 
 

@@ -14,13 +14,16 @@ with tarfile.open(ARCHIVE) as _tar:
     _STORES = [Path(name).stem for name in _tar.getnames() if name.endswith(".zarr")]
 
 
+# One recipe for each way of making samples. The others are slow only together.
+_QUICK = ("plane-waves", "joint-cholesky", "joint-filter", "raos", "cases-ndbc")
+
+
 def pytest_generate_tests(metafunc):
     """A test with the argument `stored` runs for each kept store, and `name` for each recipe."""
-    if "stored" in metafunc.fixturenames:
-        metafunc.parametrize("stored", _STORES)
-    if "name" in metafunc.fixturenames:
-        marks = {name: () if name in _STORES else pytest.mark.slow for name in _PINS}
-        metafunc.parametrize("name", [pytest.param(name, marks=marks[name]) for name in _PINS])
+    for argument, names in (("stored", _STORES), ("name", _PINS)):
+        if argument in metafunc.fixturenames:
+            marked = [pytest.param(n, marks=() if n in _QUICK else pytest.mark.slow) for n in names]
+            metafunc.parametrize(argument, marked)
 
 
 @pytest.fixture(scope="session")

@@ -36,6 +36,7 @@ def without_prefect(*arguments):
     return subprocess.run(command, capture_output=True, text=True)
 
 
+@pytest.mark.slow
 def test_help_plan_and_bad_input_do_not_import_prefect(tmp_path):
     path = saved(recipe(), tmp_path)
     shown = without_prefect("--help")

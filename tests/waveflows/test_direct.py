@@ -22,6 +22,7 @@ def data_files(folder):
     return {name: content for name, content in files.items() if "validation/" not in name}
 
 
+@pytest.mark.slow
 def test_the_command_publishes_without_importing_prefect_or_distributed(tmp_path):
     program = (
         "import sys; from waveflows.cli.main import main\n"
@@ -49,6 +50,7 @@ def test_flags_for_an_engine_are_refused(tmp_path, capsys, flag):
     assert not (tmp_path / "s").exists()
 
 
+@pytest.mark.slow
 def test_damage_fails_a_direct_validation_and_a_direct_run_repairs_it(tmp_path):
     store = tmp_path / "s"
     assert waveflows.produce_direct(recipe(), store)["state"] == "published"

@@ -187,6 +187,7 @@ def test_two_flows_on_one_store_publish_it_and_announce_it_once(on_dask, api, me
 
 
 @pytest.mark.parametrize("in_bucket", [False, True])
+@pytest.mark.slow
 def test_of_runs_that_begin_together_one_recipe_wins(bucket, tmp_path, in_bucket):
     store = bucket if in_bucket else tmp_path / "sea"
     with ThreadPoolExecutor(4) as pool:
@@ -221,6 +222,7 @@ class Crash(BaseException):
     pass
 
 
+@pytest.mark.slow
 def test_a_crash_before_any_write_of_an_overwrite_leaves_no_false_ensemble(tmp_path, monkeypatch):
     old, new = (recipe(seed=seed, points=[(0, 0)], duration=100) for seed in (1, 2))
     write_store(old, tmp_path / "old")

@@ -83,6 +83,7 @@ def seastate_table(path):
     ("store", "options"),
     [("grid", []), ("grid", ["--point", "5,8", "--point", "0,0"]), ("points", [])],
 )
+@pytest.mark.slow
 def test_netcdf_holds_the_values_and_passes_the_cf_check(exported, store, options):
     path, stored = exported(store, "a.nc", "--member", "1", "--start", "10", *options)
     stored = stored.sel(member=1, time=slice(10, None))
@@ -108,6 +109,7 @@ def assert_cf(path):
 
 
 @pytest.mark.parametrize(("store", "name"), [("cases", "elevation"), ("joint", "series")])
+@pytest.mark.slow
 def test_packed_cases_and_joint_processes(exported, stores, store, name):
     path, _ = exported(store, "a.nc")
     stored = wavestore.open(stores(store))[name].values.astype("f4")
@@ -243,6 +245,7 @@ def test_the_animation_of_a_line_is_a_side_view(exported):
     np.testing.assert_allclose(found, stored.elevation[0, 3, 0], atol=reach / 50)
 
 
+@pytest.mark.slow
 def test_netcdf_is_written_in_less_memory_than_the_store_takes(tmp_path, monkeypatch):
     monkeypatch.setattr(selection, "PIECE_VALUES", 2**17)
     write_store(

@@ -24,6 +24,7 @@ def data_files(folder):
 
 
 @pytest.mark.parametrize("output", OPTIONS, ids=str)
+@pytest.mark.slow
 def test_plain_xarray_reads_the_same_sea_and_damage_is_found_and_repaired(output, tmp_path):
     write_store(recipe(output=output, **SEA), tmp_path)
     stored = xr.open_zarr(tmp_path).elevation
@@ -59,6 +60,7 @@ def test_packing_never_clips_and_a_hole_is_still_nan(tmp_path):
 
 
 @pytest.mark.parametrize("change", [{"order": 2}, {"sea.stretching": "wheeler"}], ids=str)
+@pytest.mark.slow
 def test_packed_kinematics_of_unlike_cases_pass(change, tmp_path):
     keys = {"fields": ["velocity", "pressure", "slope"], "grid": grid(2, 2) | {"z": [0, -9]}}
     content = recipe(
@@ -71,6 +73,7 @@ def test_packed_kinematics_of_unlike_cases_pass(change, tmp_path):
 @pytest.mark.parametrize(
     "spreading", [{"kind": "cos2s", "s": 10}, {"kind": "mitsuyasu", "s_max": 25}], ids=str
 )
+@pytest.mark.slow
 def test_the_plan_bounds_the_disk_of_many_cases_closely(spreading, tmp_path):
     cases = {"sweep": {"hs": [1, 2, 3], "tp": [7, 9, 11, 13]}}
     content = recipe(cases=cases, spreading=spreading, members=8)

@@ -66,12 +66,14 @@ def test_users_text_stays_text(tmp_path):
     ],
     ids=str,
 )
+@pytest.mark.slow
 def test_flat_water_and_clips_have_a_page(change, tmp_path):
     _, page = reported(recipe(**change), tmp_path / "s")
     assert "Time series" in page.figures
     assert "Spectrum" not in page.figures
 
 
+@pytest.mark.slow
 def test_a_failed_store_says_so(tmp_path):
     write_store(recipe(), tmp_path / "s")
     zarr.open_array(tmp_path / "s/elevation")[0, 0, 5] = float("nan")

@@ -10,6 +10,7 @@ RECIPES = [*sorted(ROOT.glob("examples/*.yaml")), ROOT / "examples/pile/sea.yaml
 
 
 @pytest.mark.parametrize("path", RECIPES, ids=lambda path: path.stem)
+@pytest.mark.slow
 def test_an_example_passes_validation(path):
     smaller = ["members=2", *["cases.sample.count=20"] * (path.stem == "bulk")]
     assert validate_arrays(*made(load_recipe(path, smaller))).failed == []

@@ -42,6 +42,7 @@ def test_the_load_of_a_regular_wave_matches_the_closed_form(example, regular, dr
     np.testing.assert_allclose(found, truth, atol=5e-4 * truth.max())
 
 
+@pytest.mark.slow
 def test_the_interval_covers_the_truth_at_its_stated_rate(example):
     law = stats.gumbel_r(500e3, 60e3)
     rows = [example["distribution"](each)[2] for each in law.rvs((400, 8), random_state=0)]
