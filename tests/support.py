@@ -2,9 +2,7 @@
 
 import gzip
 import warnings
-from contextlib import nullcontext
 from pathlib import Path
-from unittest.mock import patch
 
 import numpy as np
 import yaml
@@ -100,13 +98,17 @@ def begin_store(content, folder, overwrite=False):
 
 
 def _run(store, stages, report):
-    # Drawing takes longer than all else in a small store.
-    with nullcontext() if report else patch.object(pipeline, "write_report"):
-        return pipeline.run_stages(store, pipeline.run_serially, stages)[1]
+    # Drawing the report takes longer than all else in a small store.
+    return pipeline.run_stages(store, pipeline.run_serially, stages, report=report)[1]
 
 
 def judge_store(folder, report=False):
     return _run(open_store(folder), [VALIDATE], report)
+
+
+def finish_store(folder):
+    """Runs what is left of a begun store from the store alone, as a worker does."""
+    return _run(open_store(folder), STAGES, report=False)
 
 
 def write_store(content, folder, overwrite=False, report=False):
