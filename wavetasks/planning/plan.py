@@ -110,7 +110,9 @@ class Plan:
         if self.ensemble.condition:
             copies += 4  # validation makes the block again, with and without the condition
         if len(self.ensemble.layers) > 1:
-            copies += 7 if self.ensemble.recipe.stretched else 2
+            copies += 2  # the elevation and the previous layer
+        if self.ensemble.recipe.stretched:
+            copies += 8  # the heights, masks and partial sums of the interpolation
         return copies
 
     @property
