@@ -115,7 +115,9 @@ class Plan:
         if self.ensemble.condition:
             copies += 4  # validation makes the block again, with and without the condition
         if len(self.ensemble.layers) > 1:
-            copies += 8 if self.ensemble.recipe.stretched else 4
+            copies += 4  # the elevation, the previous layer, and what validation makes of them
+        if self.ensemble.recipe.stretched:
+            copies += 8  # the heights, masks and partial sums of the interpolation
         return copies
 
     @property
