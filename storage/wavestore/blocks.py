@@ -1,7 +1,8 @@
 """Writing a block, and reading it back. Both hold few of its layers at a time.
 
 The ledger has a checksum of the whole block, because a chunk's own crc32c cannot tell if it was
-rewritten, or moved to another place.
+rewritten, or moved to another place. The checksum starts from the recipe hash and the block's
+number, so chunks do not pass in another store or block even if their ledger entry comes along.
 """
 
 from collections.abc import Iterable, Iterator
@@ -51,7 +52,7 @@ def _retract_if_replaced(store: Store, block: int) -> None:
 
 def write_block(store: Store, block: int) -> None:
     """Write a block's data, and then its ledger entry. Repeating this writes the same bytes."""
-    region, checksum = store.layout.region(block), xxhash.xxh3_64()
+    region, checksum = store.layout.region(block), _new_checksum(store, block)
     for layer, values in realize(store.ensemble, region, partial(read_bands, store)):
         if step := store.layout.steps.get(layer.name):
             values = pack(values, step, layer.name)
@@ -64,7 +65,7 @@ def write_block(store: Store, block: int) -> None:
 
 def read_block(store: Store, block: int) -> Iterator[tuple[Layer, Array]]:
     """Yield each layer as (case, member, time, y, x). Raises `DamagedBlock` at any damage."""
-    region, checksum = store.layout.region(block), xxhash.xxh3_64()
+    region, checksum = store.layout.region(block), _new_checksum(store, block)
     for layer in store.ensemble.layers:
         try:
             stored = store.array(layer.name)[_index(store, region, layer)]
@@ -77,8 +78,17 @@ def read_block(store: Store, block: int) -> Iterator[tuple[Layer, Array]]:
         step = store.layout.steps.get(layer.name)
         yield layer, unpack(values, step) if step else values
     recorded = ledger.recorded_checksum(store.location, block)
+    if not recorded:
+        raise DamagedBlock("has no ledger entry")
     if recorded != checksum.hexdigest():
-        raise DamagedBlock("changed after it was written" if recorded else "has no ledger entry")
+        raise DamagedBlock("changed after it was written, or was copied from elsewhere")
+
+
+def _new_checksum(store: Store, block: int) -> xxhash.xxh3_64:
+    """Return the checksum of a block before any of its values are added."""
+    if store.format_version == 1:
+        return xxhash.xxh3_64()
+    return xxhash.xxh3_64(f"{store.recipe_hash} {block}\n".encode())
 
 
 def _index(store: Store, region: Region, layer: Layer) -> tuple[slice, ...]:

@@ -4,7 +4,7 @@ Bands are numbered through all cases, so that a task can be given a list of numb
 """
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from wavestore.npz import decode_arrays, encode_arrays
 from wavestore.store import Store
@@ -34,6 +34,12 @@ def write_band(store: Store, number: int) -> Factor:
     factor = method_of(ensemble).factor(ensemble, case, band_of(case, band, store.layout.bands))
     store.location.put(_key(case, band), encode_arrays(factor, store.recipe_hash))
     return factor
+
+
+def delete_factors(store: Store, cases: Iterable[int]) -> None:
+    """Delete all bands of the cases with these indices, so that a run makes them again."""
+    for index in cases:
+        store.location.delete(f"factors/{index}")
 
 
 def read_bands(store: Store, case: Case) -> Iterator[Factor]:

@@ -2,18 +2,21 @@
 
 import json
 import re
+from collections.abc import Sequence
 from dataclasses import asdict
 from importlib import metadata
 
 from wavestore import ledger, outbox
+from wavestore.factors import delete_factors
 from wavestore.location import Location
+from wavestore.resuming import ensemble_to_resume
 from wavestore.skeleton import FOLDERS, array_names, node_metadata, skeleton
 from wavestore.store import FORMAT_VERSION, ROOT, State, Store, find_store, root_document
 from wavetasks.dataset.attributes import global_attributes
 from wavetasks.ensemble.model import Ensemble
 from wavetasks.errors import InputError
+from wavetasks.methods.registry import method_of
 from wavetasks.planning.plan import Plan
-from wavetasks.recipe.identity import differences
 from wavetasks.text import byte_size
 from wavetasks.validation.verdict import Verdict
 from wavetasks.version import __version__
@@ -39,7 +42,7 @@ def check_target(location: Location, plan: Plan, *, overwrite: bool) -> Store | 
                 "with --overwrite. Choose a new or empty folder."
             )
     if store and not overwrite:
-        _check_same_ensemble(store, plan.ensemble)
+        ensemble_to_resume(store, plan.ensemble)
         if not store.needs_work:
             return store
     _check_room(location, plan, store)
@@ -55,21 +58,6 @@ def _check_room(location: Location, plan: Plan, existing: Store | None) -> None:
             f"{location.url}: the run needs {byte_size(needed)} of disk, and {byte_size(free)} "
             "are free. Make room, choose another disk, or ask for less."
         )
-
-
-def _check_same_ensemble(store: Store, ensemble: Ensemble) -> None:
-    if store.recipe_hash == ensemble.fingerprint:
-        return
-    if keys := differences(store.recipe, ensemble.recipe):
-        raise InputError(
-            f"{store.location.url} holds the ensemble of another recipe: it differs in "
-            f"{', '.join(keys[:5])}. Choose another store, or replace this one with --overwrite."
-        )
-    raise InputError(
-        f"{store.location.url} was begun from other input: the file has changed since, or the "
-        "recipe names another file or record. Restore the input, choose another store, or replace "
-        "this one with --overwrite."
-    )
 
 
 def _owned_names(store: Store) -> list[str]:
@@ -88,13 +76,16 @@ def begin(location: Location, plan: Plan, *, overwrite: bool) -> Store:
         withdraw(old)
         for name in (*_owned_names(old), ROOT):
             location.delete(name)
-    store = _reopen(store or _create(location, plan), plan.ensemble)
-    for key, content in skeleton(plan.ensemble, store.layout):
+    store = store or _create(location, plan)
+    ensemble = ensemble_to_resume(store, plan.ensemble)
+    store = _reopen(store, ensemble)
+    for key, content in skeleton(ensemble, store.layout):
         location.put(key, content)
     return store
 
 
 def _create(location: Location, plan: Plan) -> Store:
+    """Write the root document if there is none, and return the store that is then there."""
     versions = {name: metadata.version(name) for name in _RECORDED_PACKAGES}
     attributes = {
         **global_attributes(plan.ensemble),
@@ -108,17 +99,17 @@ def _create(location: Location, plan: Plan) -> Store:
     store = find_store(location)  # another run may have been first
     if store is None:
         raise InputError(f"{location.url} is being written by something else. Choose another.")
-    _check_same_ensemble(store, plan.ensemble)
     return store
 
 
 def _reopen(stored: Store, ensemble: Ensemble) -> Store:
     """Return the store as incomplete, with damaged blocks and a failing verdict forgotten."""
     location, verdict = stored.location, read_verdict(stored)
-    for block in verdict.damaged_blocks if verdict else ():
-        location.delete(ledger.entry_key(block))
-    # The recipe is written again, because its `validation` section may have changed.
-    store = Store(location, stored.attributes | {"recipe": global_attributes(ensemble)["recipe"]})
+    if verdict:
+        _forget_blocks(stored, ensemble, verdict.damaged_blocks)
+    # What the hash leaves out may have changed: `validation`, file names and Unicode forms.
+    current = global_attributes(ensemble)
+    store = Store(location, stored.attributes | {key: current[key] for key in ("recipe", "title")})
     # Only what must change is written, so that another run's publishing is not undone.
     if stored.state != "incomplete" or store.attributes != stored.attributes:
         store = withdraw(store)
@@ -126,6 +117,18 @@ def _reopen(stored: Store, ensemble: Ensemble) -> Store:
         for key in (_VERDICT, REPORT, CURVES):
             location.delete(key)
     return store
+
+
+def _forget_blocks(store: Store, ensemble: Ensemble, blocks: Sequence[int]) -> None:
+    """Delete what would keep damaged blocks from being made afresh."""
+    blocks = [block for block in blocks if block in range(store.layout.blocks)]
+    # A wrong table of waves would spoil the block again. Other factors stay: they are costly, and
+    # another machine may factor a matrix differently than it was for the blocks that remain.
+    if blocks and method_of(ensemble).delivers(ensemble).waves:
+        cases = {case for block in blocks for case in store.layout.region(block).case}
+        delete_factors(store, cases)
+    for block in blocks:
+        store.location.delete(ledger.entry_key(block))
 
 
 def _set_state(store: Store, state: State) -> Store:

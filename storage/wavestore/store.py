@@ -9,6 +9,7 @@ from typing import Any, Literal
 import zarr
 
 from wavestore.failures import StoreError
+from wavestore.format1 import format1_hash
 from wavestore.inputs import SPECTRA, TABLES, decode_inputs
 from wavestore.location import Location, StoreUrl, locate
 from wavetasks.ensemble.model import Ensemble
@@ -18,7 +19,7 @@ from wavetasks.planning.plan import Plan
 from wavetasks.recipe.checking import checked
 from wavetasks.recipe.model import Recipe
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2  # of new stores; an older store keeps its own
 ROOT = "zarr.json"
 
 State = Literal["incomplete", "failed", "published"]
@@ -37,8 +38,17 @@ class Store:
         return state
 
     @property
+    def format_version(self) -> int:
+        return int(self.attributes["wavetasks_format"])
+
+    @property
     def recipe_hash(self) -> str:
         return str(self.attributes["recipe_hash"])
+
+    def has_hash_of(self, ensemble: Ensemble) -> bool:
+        """Return whether an ensemble gives this store's hash, by the rule of the store's format."""
+        found = format1_hash(ensemble) if self.format_version == 1 else ensemble.fingerprint
+        return found == self.recipe_hash
 
     @cached_property
     def recipe(self) -> Recipe:
@@ -57,7 +67,7 @@ class Store:
         spectra, tables = self.location.get(SPECTRA), self.location.get(TABLES)
         with suppress(ValueError, LookupError, TypeError):
             ensemble = Ensemble(self.recipe, decode_inputs(spectra or b"", tables or b""))
-            if ensemble.fingerprint == self.recipe_hash:
+            if self.has_hash_of(ensemble):
                 return ensemble
         raise InputError(
             f"{self.location.url}: its recipe or inputs are missing or changed. "
@@ -97,10 +107,10 @@ def find_store(location: Location) -> Store | None:
         version = attributes["wavetasks_format"]
     except (ValueError, KeyError, TypeError):
         return None
-    if version != FORMAT_VERSION:
+    if version not in range(1, FORMAT_VERSION + 1):
         raise InputError(
-            f"{location.url} has format version {version}, and this release reads version "
-            f"{FORMAT_VERSION}. Upgrade wavetasks."
+            f"{location.url} has format version {version}, and this release reads versions "
+            f"up to {FORMAT_VERSION}. Upgrade wavetasks."
         )
     return Store(location, attributes)
 

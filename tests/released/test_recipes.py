@@ -5,6 +5,8 @@ import pytest
 
 from tests.released.record import pins_of
 from tests.support import write_reported_store
+from wavestore.format1 import format1_hash
+from wavestore.store import open_store
 
 # Their inputs pass through an FFT or an eigensolver, whose last bits differ between processors.
 ESTIMATED = {"joint-records", "joint-repaired", "spectrum-of-series", "example-joint"}
@@ -15,7 +17,7 @@ def test_a_recipe_gives_what_the_release_gave(name, released, pins, tmp_path):
     found, pinned = pins_of(tmp_path / "store"), pins[name]
 
     if name not in ESTIMATED:
-        assert found["recipe_hash"] == pinned["recipe_hash"]
+        assert format1_hash(open_store(tmp_path / "store").ensemble) == pinned["recipe_hash"]
     assert found["layout"] == pinned["layout"]
     assert found["curves"] == pinned["curves"]
 

@@ -184,7 +184,7 @@ def test_a_full_disk_is_refused_before_overwrite_deletes(store, published, monke
 
 def test_a_newer_format_asks_for_an_upgrade(store):
     root = json.loads((store / "zarr.json").read_text())
-    root["attributes"]["wavetasks_format"] = 99
+    root["attributes"]["wavetasks_format"] = 3
     (store / "zarr.json").write_text(json.dumps(root))
     with pytest.raises(InputError, match="Upgrade wavetasks"):
         wavestore.open(store)

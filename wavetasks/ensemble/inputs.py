@@ -1,10 +1,12 @@
 """The numbers that a recipe's files hold, and the named arrays in which they are stored.
 
-The name, type, shape and bytes of each stored array enter the hash of an ensemble, so `to_arrays`
-must keep giving what earlier releases gave.
+The name, type, shape and bytes of the stored arrays enter the hash of an ensemble, so `to_arrays`
+must keep giving what earlier releases gave. Only the wording of notes is free to change.
 """
 
 import hashlib
+import json
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Self
@@ -13,6 +15,7 @@ import numpy as np
 import xxhash
 
 from wavetasks.arrays import Array, Complexes, Floats
+from wavetasks.recipe.identity import canonical_text
 from wavetasks.responses.tables import QtfTable, ResponseTable, TransferTable
 from wavetasks.spectra.cross_spectrum import CrossSpectrum
 from wavetasks.spectra.measured import DirectionBins, MeasuredSpectrum
@@ -20,6 +23,9 @@ from wavetasks.spectra.measured import DirectionBins, MeasuredSpectrum
 CaseTable = Mapping[str, Array]  # what differs between cases: one column for each coordinate
 
 UNKNOWN_MOMENT = 9  # stands for NaN in stored moments, whose magnitude is at most 1
+
+# These arrays only feed warnings to the user, so they are stored but not hashed.
+_NOTES = re.compile(r"joint/notes|records/(notes|skipped)|responses/\w+/guessed")
 
 
 @dataclass(frozen=True, eq=False)
@@ -108,15 +114,23 @@ class Inputs:
         )
 
     def digest(self) -> str:
-        """Return a SHA-256 over all of the inputs."""
-        digest = hashlib.sha256()
-        for _, spectrum in sorted(self.spectra.items()):
-            digest.update(spectrum.identity())
-        for name, array in sorted(self.to_arrays().items()):
-            digest.update(f"{name} {array.dtype.str} {array.shape}".encode())
-            content = np.ascontiguousarray(array).ravel().view(np.uint8)
-            digest.update(xxhash.xxh3_128_digest(content.data))
-        return digest.hexdigest()
+        """Return a SHA-256 over the numbers, names and units of the inputs, without their notes."""
+        parts = {
+            f"spectra/{system}": xxhash.xxh3_128_hexdigest(spectrum.identity())
+            for system, spectrum in self.spectra.items()
+        }
+        for name, array in self.to_arrays().items():
+            if not _NOTES.fullmatch(name):
+                parts[name] = _array_digest(array)
+        return hashlib.sha256(json.dumps(parts, sort_keys=True).encode()).hexdigest()
+
+
+def _array_digest(array: Array) -> str:
+    """Return a text that identifies an array's content. Text counts in its canonical form."""
+    if array.dtype.kind == "U":
+        return json.dumps([canonical_text(text) for text in array.tolist()])
+    content = np.ascontiguousarray(array).ravel().view(np.uint8)
+    return f"{array.dtype.str} {array.shape} {xxhash.xxh3_128_hexdigest(content.data)}"
 
 
 def _joint_arrays(joint: CrossSpectrum) -> dict[str, Array]:

@@ -92,7 +92,7 @@ class Ensemble:
 
     @cached_property
     def fingerprint(self) -> str:
-        """The hash by which a store knows its ensemble."""
+        """The hash of all that shapes the values and coordinates, by which a store knows them."""
         return fingerprint(self.recipe, self.inputs.digest())
 
     def random_stream(self, case: Case, member: int) -> RandomStream:

@@ -85,7 +85,6 @@ def _repair(cross: CrossSpectrum, freq_indices: Ints) -> CrossSpectrum:
     valid = replace(cross, csd=csd)
     covariance_change = np.trapezoid(np.abs(csd - cross.csd), cross.freq, axis=0)
     relative_change = (covariance_change / np.sqrt(np.outer(valid.variance, valid.variance))).max()
-    # Do not reword this note: its wording is part of the recipe hash of stored ensembles.
     note = (
         f"The matrix was repaired at {len(freq_indices):,} of {len(cross.freq):,} frequencies. "
         f"That changed a coherence by up to {coherence_change:.3g}, and a covariance by up to "

@@ -21,7 +21,6 @@ def record_cases(
     """Return the first usable record, the coordinates of all cases, and their spectra."""
     chosen = _indices_within(file, section)
     faults = {index: fault for index in chosen if (fault := file.fault(index))}
-    # The wording of these lines and of the summary is part of the hash of stored ensembles.
     skipped = [f"{_record_name(file, index)} {fault}" for index, fault in faults.items()]
     summary = f"{len(faults):,} of {len(chosen):,} records cannot be used: "
     summary += "; ".join(skipped[:_MAX_LISTED])

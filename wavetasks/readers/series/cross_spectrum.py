@@ -54,7 +54,6 @@ def _quality_notes(records: Records, complete: Array, n_used: int, n_segments: i
     """Return sentences that tell the user of skipped gaps and of too few segments."""
     n_times, n_channels = records.values.shape
     notes = []
-    # Do not reword these notes: their wording is part of the recipe hash of stored ensembles.
     if n_used < n_times:
         notes.append(
             f"{records.path.name} lacks a value at {(~complete).sum():,} of {n_times:,} times. "

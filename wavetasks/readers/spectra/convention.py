@@ -13,8 +13,7 @@ Only `efth` and `freq` are required.
     first, second   (added) circular moments at each frequency, as `directions` defines them
     flaw            (added) for each record, why it cannot be used, or an empty text
 
-`with_notes` attaches sentences for the user. The wording of flaws is part of the recipe hash of
-stored ensembles, and notes are stored with them, so neither may be reworded.
+`with_notes` attaches sentences for the user.
 """
 
 from collections.abc import Callable
@@ -49,7 +48,6 @@ _MAX_MOMENT = 1.02  # The true limit is 1, but files round their moments.
 _MISSING_CODES = np.array([999, 999.9, 999.99, 9999, 9999.9, 9999.99, 99999, -99, -9])
 _CODE_TOLERANCE = 1e-7  # relative; allows for a code that was stored in single precision
 
-# Do not reword these flaws: their wording is part of the recipe hash of stored ensembles.
 _NO_ENERGY = "holds no energy (dry, ice or a cold start)"
 _REPEATED_TIME = "shares its time with a different record"
 

@@ -34,7 +34,7 @@ class SpectraFile:
     depths: Floats | None = None  # m; shape (record,)
     site: str = ""  # in words, if the file has several
     notes: tuple[str, ...] = ()  # what the reader had to assume
-    # Faults that only the reader can see, by record. Their wording is hashed: see `fault`.
+    # Faults that only the reader can see, by record.
     flaws: Mapping[int, str] = field(default_factory=dict)
 
     def index_of(self, record: int | datetime | str) -> int:
@@ -69,8 +69,6 @@ class SpectraFile:
 
     def fault(self, index: int) -> str | None:
         """Return why a record cannot be used, as words to follow "record 3", or None if it can."""
-        # Do not reword anything that this returns: the wording is part of the recipe hash of
-        # stored ensembles.
         if index in self.flaws:
             return self.flaws[index]
         density = self.density[index]

@@ -16,7 +16,6 @@ from wavetasks.readers.spectra.directions import (
 from wavetasks.readers.spectra.netcdf_groups import netcdf_format, rename_present
 
 _BAD_FLAG = 4  # the primary quality flag of a record that failed CDIP's checks
-# Do not reword this flaw: its wording is part of the recipe hash of stored ensembles.
 _FLAGGED_BAD = "is flagged bad by CDIP"
 
 
