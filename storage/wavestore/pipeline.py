@@ -3,6 +3,7 @@
 import itertools
 from collections.abc import Callable, Iterable, Iterator, Sequence
 
+import numpy as np
 from threadpoolctl import threadpool_limits
 
 from wavestore import lifecycle
@@ -10,6 +11,9 @@ from wavestore.report import write_report
 from wavestore.skeleton import skeleton_faults
 from wavestore.stages import STAGES, Stage
 from wavestore.store import Store
+from wavetasks.numerics.indexing import as_slice, spans
+from wavetasks.validation import reference
+from wavetasks.validation.checks.recipe import outcome_of
 from wavetasks.validation.findings import Findings
 from wavetasks.validation.judgement import judge
 from wavetasks.validation.verdict import Verdict
@@ -19,6 +23,7 @@ Runner = Callable[[Stage, Store, list[int]], Iterable[Findings | None]]
 Progress = Callable[[str, int, int], None]  # takes the stage's name, the items done and their total
 
 _MAX_SERIAL_BATCHES = 100
+_TIMES_AT_ONCE = 2**18
 
 
 def run_stages(
@@ -29,9 +34,22 @@ def run_stages(
     for stage in stages:
         if items := stage.pending(store):
             findings += filter(None, runner(stage, store, items))
-    verdict = judge(store.ensemble, store.layout, findings, skeleton_faults(store))
+    faults = skeleton_faults(store)
+    # Damaged coordinates may not be readable, and fail the store anyway.
+    coordinates = [] if faults else [outcome_of(list(_compare_coordinates(store)))]
+    verdict = judge(store.ensemble, store.layout, findings, faults, extra_outcomes=coordinates)
     write_report(store, verdict)
     return lifecycle.conclude(store, verdict), verdict
+
+
+def _compare_coordinates(store: Store) -> Iterator[reference.Comparison]:
+    """Compare the stored times and places with the recipe's own numbers."""
+    recipe, time = store.recipe, store.array("time")
+    for part in spans(range(recipe.time.samples), _TIMES_AT_ONCE):
+        yield reference.compare_times(recipe, part, np.asarray(time[as_slice(part)]))
+    for axis, expected in reference.coordinates_of(recipe).items():
+        stored = np.asarray(store.array(axis)[:])
+        yield reference.compare_coordinate(f"the stored coordinate {axis}", stored, expected, "m")
 
 
 def batches(items: list[int], count: int) -> list[list[int]]:

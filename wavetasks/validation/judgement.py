@@ -30,7 +30,12 @@ _ALWAYS_LISTED = ("every record", "spectrum", "skewness", "kurtosis", "independe
 
 
 def judge(
-    ensemble: Ensemble, layout: Layout, parts: Iterable[Findings], other_faults: Sequence[str] = ()
+    ensemble: Ensemble,
+    layout: Layout,
+    parts: Iterable[Findings],
+    other_faults: Sequence[str] = (),
+    *,
+    extra_outcomes: Iterable[Outcome] = (),
 ) -> Verdict:
     """Return the verdict. `other_faults` are what is wrong with a store outside its blocks."""
     findings = Findings(several_cases=len(ensemble.cases) > 1)
@@ -38,6 +43,8 @@ def judge(
         findings.merge(part)
     if findings.blocks != layout.blocks:
         raise RuntimeError(f"{findings.blocks} blocks were examined, not {layout.blocks}")
+    for outcome in extra_outcomes:
+        findings.add_outcome(outcome)
     findings.close(check_neg_log_alpha(ensemble, layout))
 
     by_channel = method_of(ensemble).delivers(ensemble).by_channel and not ensemble.cases[0].is_flat

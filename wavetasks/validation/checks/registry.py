@@ -8,6 +8,7 @@ from wavetasks.validation.checks import (
     flat_water,
     independence,
     moments,
+    recipe,
     responses,
     short_records,
     spectrum,
@@ -17,6 +18,7 @@ from wavetasks.validation.checks import (
 CHECKS = (
     zero_chunks.CHECK,
     design_waves.CHECK,
+    recipe.CHECK,
     direct_sums.CHECK,
     responses.CHECK,
     channels.CHECK,
