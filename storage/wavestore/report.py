@@ -1,22 +1,41 @@
 """The report in a store, and the curves from which it can be drawn again."""
 
+import json
+from collections.abc import Mapping
 from dataclasses import replace
+from datetime import UTC, datetime
 from pathlib import Path
+
+import numpy as np
 
 from wavestore.lifecycle import CURVES, REPORT, read_verdict
 from wavestore.npz import decode_arrays, encode_arrays
 from wavestore.store import Store
+from wavetasks.arrays import Array
 from wavetasks.errors import InputError
 from wavetasks.report.ensemble import ensemble_page
+from wavetasks.report.provenance import Provenance
 from wavetasks.validation.verdict import Verdict
 
 _SIGNATURE = b"<footer>wavetasks "
+_VALIDATED = "validation/time"  # the name among the curves of the time of validation
 
 
 def write_report(store: Store, verdict: Verdict) -> None:
-    """Put the page, and the curves in its figures, into the store."""
-    store.location.put(CURVES, encode_arrays(verdict.curves))
-    store.location.put(REPORT, ensemble_page(store.ensemble, verdict).encode())
+    """Put the page, and the curves in its figures, into the store, with the present time."""
+    now = datetime.now(UTC).strftime("%Y-%m-%d %H:%M UTC")
+    curves = {**verdict.curves, _VALIDATED: np.array(now)}
+    store.location.put(CURVES, encode_arrays(curves))
+    store.location.put(REPORT, _page(store, verdict, curves).encode())
+
+
+def _page(store: Store, verdict: Verdict, curves: Mapping[str, Array]) -> str:
+    provenance = Provenance(
+        recipe_hash=store.recipe_hash,
+        versions=json.loads(store.attributes.get("wavetasks_versions", "{}")),
+        validated=str(curves.get(_VALIDATED, "")),
+    )
+    return ensemble_page(store.ensemble, replace(verdict, curves=curves), provenance)
 
 
 def redrawn_report(store: Store) -> str:
@@ -31,7 +50,7 @@ def redrawn_report(store: Store) -> str:
         if store.state != "incomplete":
             remedy = "Run `wavetasks validate` on it"
         raise InputError(f"{store.location.url} has no validation results to show. {remedy}.")
-    return ensemble_page(store.ensemble, replace(verdict, curves=curves))
+    return _page(store, verdict, curves)
 
 
 def save_report(page: str, store: Store, path: Path | None) -> Path:

@@ -17,7 +17,7 @@ def test_a_recipe_gives_what_the_release_gave(name, released, pins, tmp_path):
     if name not in ESTIMATED:
         assert found["recipe_hash"] == pinned["recipe_hash"]
     assert found["layout"] == pinned["layout"]
-    assert found["curves"] == pinned["curves"]
+    assert set(found["curves"]) >= set(pinned["curves"])
 
     assert found["variables"].keys() == pinned["variables"].keys()
     for variable, old in pinned["variables"].items():

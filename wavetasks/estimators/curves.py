@@ -15,6 +15,8 @@ shows whichever are present.
 | waves | `crest_target`, `height_target`: exceedance at `HS_FRACTIONS` times Hs |
 """
 
+import operator
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -39,19 +41,31 @@ class Curves:
     Attributes:
         measured: Sums over the data, which are added.
         given: Axes, labels and targets. They are the same in every part, so the first is kept.
+        maxima: Largest values in the data, of which the larger is kept, element by element.
     """
 
     measured: dict[str, Any] = field(default_factory=dict)
     given: dict[str, Any] = field(default_factory=dict)
+    maxima: dict[str, Any] = field(default_factory=dict)
 
     def __add__(self, other: "Curves") -> "Curves":
-        shared = self.measured.keys() & other.measured.keys()
-        added = {name: self.measured[name] + other.measured[name] for name in shared}
-        return Curves(self.measured | other.measured | added, other.given | self.given)
+        return Curves(
+            _combined(self.measured, other.measured, operator.add),
+            other.given | self.given,
+            _combined(self.maxima, other.maxima, np.maximum),
+        )
 
     def arrays(self) -> dict[str, Array]:
         """Return all entries as arrays, in the form that is stored and drawn."""
-        return {name: np.asarray(values) for name, values in (self.given | self.measured).items()}
+        entries = self.given | self.measured | self.maxima
+        return {name: np.asarray(values) for name, values in entries.items()}
+
+
+def _combined(
+    first: dict[str, Any], second: dict[str, Any], combine: Callable[[Any, Any], Any]
+) -> dict[str, Any]:
+    shared = first.keys() & second.keys()
+    return first | second | {name: combine(first[name], second[name]) for name in shared}
 
 
 def around_highest(series: Floats, step: float, peak: float | None) -> Ints:
@@ -64,13 +78,18 @@ def around_highest(series: Floats, step: float, peak: float | None) -> Ints:
         step: The time between samples, in s.
         peak: The peak frequency in Hz, which sets the length. None gives the longest stretch.
     """
+    shown = stretch_around(int(series.argmax()), len(series), step, peak)
+    return np.arange(shown.start, shown.stop)
+
+
+def stretch_around(centre: int, samples: int, step: float, peak: float | None) -> range:
+    """Return the stretch to plot around one of `samples` indices, as `around_highest` does."""
     length = _MAX_PLOTTED_SAMPLES
     if peak is not None:
         length = min(length, round(_PLOTTED_PERIODS / (peak * step)))
-    half = length // 2
-    highest = int(series.argmax())
-    start = max(0, min(highest - half, len(series) - 2 * half))
-    return np.arange(start, min(len(series), start + 2 * half))
+    half = max(1, length // 2)
+    start = max(0, min(centre - half, samples - 2 * half))
+    return range(start, min(samples, start + 2 * half))
 
 
 def spectrum_curves(records: Floats, welch: Welch) -> Curves:

@@ -5,6 +5,7 @@ Text from users goes into captions and never into a figure, where Matplotlib wou
 
 import base64
 import io
+import re
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
@@ -21,7 +22,12 @@ BAND = "#f8dccf"  # pale orange, for the allowed range
 _COLUMN_WIDTH = 5.7
 _PAGE_WIDTH = 11.6
 _HEIGHT = 3.2
+_ROW_HEIGHT, _AXIS_HEIGHT = 1.25, 0.6  # of each row of a stack, and of the labels under it
 _DPI = 110
+
+_LONGEST_NAME = 14  # chosen: the characters of a name that fit beside a row of a stack
+_USUAL_UNITS = {"m s-1": "m/s", "m s-2": "m/s²", "1": ""}  # by their CF spelling
+_PLAIN_UNITS = re.compile(r"[A-Za-z0-9 /°²³·.*-]{0,16}")
 
 Arrays = Mapping[str, Array]  # named as in estimators/curves.py
 
@@ -31,16 +37,18 @@ class Table(NamedTuple):
 
     header: Sequence[str]
     rows: Sequence[Sequence[str]]
+    prose: bool = False  # whether its cells are phrases, which may take several lines
 
 
 class Panel(NamedTuple):
-    """One titled item of a report: an image or a table."""
+    """One titled item of a report: an image, a table or a listing."""
 
     title: str
     caption: str
     image: str = ""  # a data URI
     table: Table | None = None
     wide: bool = False  # whether it spans the page
+    listing: str = ""  # text that keeps its lines and indentation
 
 
 def new_figure(columns: int = 1, *, wide: bool = False) -> tuple[Figure, Any]:
@@ -55,11 +63,36 @@ def new_figure(columns: int = 1, *, wide: bool = False) -> tuple[Figure, Any]:
     return figure, all_axes
 
 
+def new_stack(rows: int, *, same_x: bool = True) -> tuple[Figure, Any]:
+    """Return a figure as wide as the page, and its column of `rows` axes."""
+    figure = Figure(figsize=(_PAGE_WIDTH, _AXIS_HEIGHT + rows * _ROW_HEIGHT), layout="constrained")
+    all_axes = figure.subplots(rows, 1, squeeze=False, sharex=same_x)[:, 0]
+    for axes in all_axes:
+        axes.spines[["top", "right"]].set_visible(False)
+    return figure, all_axes
+
+
 def data_uri(figure: Figure) -> str:
     """Return the figure as a PNG in a data URI, so that the page needs no other file."""
     content = io.BytesIO()
     figure.savefig(content, format="png", dpi=_DPI, metadata={"Software": None})
     return f"data:image/png;base64,{base64.b64encode(content.getvalue()).decode()}"
+
+
+def usual_units(units: str) -> str:
+    """Return a CF unit as engineers write it, such as "m/s" for "m s-1"."""
+    return _USUAL_UNITS.get(units, units)
+
+
+def axis_units(units: str) -> str:
+    """Return a unit for an axis label, or "units" if it is unknown or unsafe to draw."""
+    return units if units and _PLAIN_UNITS.fullmatch(units) else "units"
+
+
+def axis_label(name: str, units: str) -> str:
+    """Return a variable's name, which is an identifier, with its unit if it has one."""
+    name = name if len(name) <= _LONGEST_NAME else f"{name[: _LONGEST_NAME - 1]}…"
+    return f"{name} ({axis_units(units)})" if units else name
 
 
 def units_of(curves: Arrays) -> str:

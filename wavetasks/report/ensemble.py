@@ -1,43 +1,80 @@
 """The report of an ensemble, from its verdict."""
 
 from collections import defaultdict
-from collections.abc import Mapping
-
-import numpy as np
 
 from wavetasks.arrays import Array
+from wavetasks.dataset.coordinates import coordinates
 from wavetasks.ensemble.model import Ensemble
-from wavetasks.planning.summary import case_summary, ensemble_facts, size_summary
+from wavetasks.planning.summary import case_summary, ensemble_summary, size_summary
 from wavetasks.planning.warnings import warnings_of
+from wavetasks.report import extremes, variable_panels
+from wavetasks.report.drawing import Arrays
 from wavetasks.report.overview import overview
 from wavetasks.report.page import Section, panels, render_page
-from wavetasks.spectra.case import as_sea
+from wavetasks.report.provenance import Provenance, provenance_panels
+from wavetasks.report.statement import statement
 from wavetasks.validation.verdict import Verdict
 
 
-def ensemble_page(ensemble: Ensemble, verdict: Verdict) -> str:
-    """Return the report as one HTML page."""
+def ensemble_page(
+    ensemble: Ensemble, verdict: Verdict, provenance: Provenance | None = None
+) -> str:
+    """Return the report as one HTML page. Only an ensemble in a store has a `provenance`."""
+    provenance = provenance or Provenance(ensemble.fingerprint, versions={}, validated="")
     curves: dict[str, dict[str, Array]] = defaultdict(dict)
     for key, values in verdict.curves.items():
         part, _, name = key.partition("/")
         curves[part][name] = values
 
-    sections = [_overview(ensemble, curves.pop("cases"))] if "cases" in curves else []
-    for index in sorted(map(int, curves)):
-        title = case_summary(ensemble.cases[index])
-        if len(ensemble.cases) > 1:
-            title = f"Case {index}: {title}"
-        sections.append(Section(title, panels(curves[str(index)])))
+    ends = curves["extremes"]
+    extreme_panels = [
+        *extremes.extremes_table(ensemble, ends, complete=not verdict.damaged_blocks),
+        *extremes.highest_series(ensemble, ends),
+        *extremes.kinematics_series(ensemble, ends),
+        *extremes.response_series(ensemble, ends),
+    ]
+    sections = [Section("Extremes", extreme_panels)]
+    if "cases" in curves:
+        sections.append(_overview(ensemble, curves["cases"]))
+    for index in sorted(int(part) for part in curves if part.isdecimal()):
+        sections.append(_case_section(ensemble, index, curves[str(index)], ends))
+    sections.append(Section("Provenance", provenance_panels(ensemble, provenance)))
+
     facts = [
+        ("ensemble", ensemble_summary(ensemble)),
         ("size", size_summary(ensemble)),
-        *ensemble_facts(ensemble),
-        ("seed", str(ensemble.recipe.seed)),
+        ("validated", provenance.validated or "at a time that was not recorded"),
         ("chance that correct data fails", f"at most {100 * verdict.false_alarm_rate:g}%"),
     ]
-    return render_page(ensemble.recipe.name, facts, sections, verdict.checks, warnings_of(ensemble))
+    opening = [Section("", statement(ensemble))]
+    name, warnings = ensemble.recipe.name, warnings_of(ensemble)
+    return render_page(name, facts, sections, verdict.checks, warnings, opening)
 
 
-def _overview(ensemble: Ensemble, results: Mapping[str, Array]) -> Section:
-    seas = (as_sea(ensemble.cases[index]).sea for index in results["index"])
-    hs, tp = np.array([(sea.hs, 1 / sea.peak) for sea in seas]).T
-    return Section("Overview", list(overview({**results, "hs": hs, "tp": tp})))
+def _overview(ensemble: Ensemble, results: Arrays) -> Section:
+    columns = coordinates(ensemble, time=range(0))
+    states = {name: columns[name].values[results["index"]] for name in ("hs", "tp")}
+    return Section("Overview", list(overview({**results, **states})))
+
+
+def _case_section(ensemble: Ensemble, index: int, curves: Arrays, ends: Arrays) -> Section:
+    title = case_summary(ensemble.cases[index])
+    if len(ensemble.cases) > 1:
+        title = f"Case {index}: {title}"
+    else:
+        title = f"Statistics: {title}"
+        # Member 0's series adds nothing, unless a short block cut that of the highest value.
+        excerpt = ends.get(f"excerpt/{ensemble.layers[0].name}")
+        if excerpt is not None and excerpt.size >= len(curves.get("series", ())):
+            curves = {name: values for name, values in curves.items() if name != "series"}
+    moving = [
+        name for name in ensemble.variables if not extremes.is_negligible(ensemble, ends, name)
+    ]
+    return Section(
+        title,
+        [
+            *panels(curves),
+            *variable_panels.profiles(ensemble, curves, moving),
+            *variable_panels.response_spectra(ensemble, curves),
+        ],
+    )

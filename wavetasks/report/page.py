@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from wavetasks.report import record_panels, spectral_panels
+from wavetasks.report import bispectrum_panels, record_panels, spectral_panels
 from wavetasks.report.drawing import Arrays, Panel
 from wavetasks.validation.limits import Outcome
 from wavetasks.validation.summary import WEAK_NOTE, summary_row
@@ -18,7 +18,8 @@ _PANELS = (
     spectral_panels.spectrum,
     spectral_panels.channels,
     spectral_panels.pair,
-    spectral_panels.bispectrum,
+    bispectrum_panels.significance,
+    bispectrum_panels.density,
     record_panels.exceedance,
     record_panels.crossing_statistics,
     record_panels.groups,
@@ -43,6 +44,7 @@ def render_page(
     sections: Sequence[Section],
     checks: Sequence[Outcome] = (),
     warnings: Sequence[str] = (),
+    opening: Sequence[Section] = (),
 ) -> str:
     """Return the report as one self-contained HTML document, with all text escaped.
 
@@ -52,6 +54,7 @@ def render_page(
         sections: The panels. A section without any is left out.
         checks: The outcomes of validation. Without them the page has no verdict.
         warnings: Lines to highlight above the checks.
+        opening: Sections that come before the checks.
     """
     environment = Environment(
         loader=PackageLoader("wavetasks.report", "."), autoescape=True, undefined=StrictUndefined
@@ -59,6 +62,7 @@ def render_page(
     return environment.get_template("page.html").render(
         title=title,
         facts=facts,
+        opening=opening,
         sections=sections,
         checks=[summary_row(check) for check in checks],
         weak_note=WEAK_NOTE,

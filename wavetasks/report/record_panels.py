@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
+from matplotlib.ticker import MaxNLocator
 
 from wavetasks.arrays import Floats
 from wavetasks.estimators.curves import HS_FRACTIONS
@@ -26,6 +27,7 @@ from wavetasks.report.drawing import (
 _MAX_ASPECT = 4  # a longer or narrower surface is not drawn to scale
 _FEW_SAMPLES = 20  # a shorter series gets a marker at each sample
 _MIN_GROUP_BARS = 5
+_COLOUR_TICKS = 6
 
 
 def surface(curves: Arrays) -> Iterator[Panel]:
@@ -44,7 +46,7 @@ def surface(curves: Arrays) -> Iterator[Panel]:
         aspect = "equal" if 1 / _MAX_ASPECT < np.ptp(x) / np.ptp(y) < _MAX_ASPECT else "auto"
         extent = x[0], x[-1], y[0], y[-1]
         image = axes.imshow(elevation, origin="lower", extent=extent, aspect=aspect, **style)
-        figure.colorbar(image, label="elevation (m)")
+        figure.colorbar(image, label="elevation (m)", ticks=MaxNLocator(_COLOUR_TICKS))
         axes.set(xlabel="x, east (m)", ylabel="y, north (m)")
     yield Panel("Surface", "Member 0 at time 0.", data_uri(figure))
 
@@ -57,8 +59,8 @@ def series(curves: Arrays) -> Iterator[Panel]:
     axes.axhline(0, color=OTHER, linewidth=0.5)
     marker = "." if len(curves["series"]) < _FEW_SAMPLES else ""
     axes.plot(curves["series_time"], curves["series"], color=MEASURED, linewidth=1, marker=marker)
-    axes.set(xlabel="time (s)", ylabel=units_of(curves))
-    caption = f"Around the highest value: {curves['series_label']}."
+    axes.set(xlabel="time (s)", ylabel=f"value ({units_of(curves)})")
+    caption = f"Of {curves['series_label']}, around the highest value of that record."
     yield Panel("Time series", caption, data_uri(figure))
 
 

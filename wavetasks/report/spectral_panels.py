@@ -1,16 +1,13 @@
-"""Panels in frequency: spectra, coherence and phase, and the bispectrum.
+"""Panels in frequency: spectra, coherence and phase.
 
 Each public function yields one panel, or nothing if the curves lack its arrays.
 """
 
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
-from matplotlib.colors import SymLogNorm
 
 from wavetasks.arrays import Floats
-from wavetasks.estimators.bispectrum import bicoherence
 from wavetasks.report.drawing import (
     BAND,
     MEASURED,
@@ -26,8 +23,6 @@ from wavetasks.report.drawing import (
 _SPECTRUM_FLOOR = 1e-5
 _CHANNELS_FLOOR = 1e-6
 _COHERENCE_FLOOR = 1e-4
-# Chosen: the bispectrum's colours are logarithmic down to its largest value over this.
-_BISPECTRUM_LOG_RANGE = 30
 
 
 def _shown_bins(density: Floats) -> slice:
@@ -108,44 +103,3 @@ def pair(curves: Arrays) -> Iterator[Panel]:
     coherence_axes.legend()
     caption = f"Of one pair: {curves['pair_label']}. A negative phase means that the second lags."
     yield Panel("Coherence and phase", caption, data_uri(figure), wide=True)
-
-
-def bispectrum(curves: Arrays) -> Iterator[Panel]:
-    """Yield maps of the estimated bispectrum, of its theory if given, and of the bicoherence."""
-    if "triad" not in curves:
-        return
-    estimate = curves["triad"] / curves["triad_segments"] * curves["triad_to_density"]
-    planes = {"estimate, real part": estimate.real}
-    if "triad_target" in curves:
-        planes["theory"] = curves["triad_target"] * curves["triad_to_density"]
-    planes["estimate, imaginary part"] = estimate.imag
-    limit = max(float(np.abs(values).max()) for values in planes.values()) or 1.0
-    figure, (*plane_axes, bicoherence_axes) = new_figure(len(planes) + 1, wide=True)
-    norm = SymLogNorm(limit / _BISPECTRUM_LOG_RANGE, vmin=-limit, vmax=limit)
-    for axes, (title, values) in zip(plane_axes, planes.items(), strict=True):
-        image = _plot_cells(axes, curves, title, values, cmap="RdBu_r", norm=norm)
-    figure.colorbar(
-        image, ax=plane_axes, label=f"{units_of(curves)}³/Hz²", location="bottom", aspect=60
-    )
-    squared = bicoherence(curves["triad"], curves["triad_pair_power"], curves["triad_third_power"])
-    image = _plot_cells(
-        bicoherence_axes, curves, "squared bicoherence", squared, cmap="viridis", vmin=0
-    )
-    figure.colorbar(image, ax=bicoherence_axes, location="bottom")
-    plane_axes[0].set(ylabel="second frequency (Hz)")
-    caption = (
-        f"From {int(curves['triad_segments']):,} segments. Red triads sharpen crests, and blue "
-        "ones lower the water under groups. In a linear sea the theory is zero."
-    )
-    yield Panel("Bispectrum", caption, data_uri(figure), wide=True)
-
-
-def _plot_cells(axes: Any, curves: Arrays, title: str, values: Floats, **style: Any) -> Any:
-    """Draw one value for each cell of the bispectrum as a map, and return the image."""
-    first, second = curves["triad_cells"]
-    step = float(curves["triad_step"])
-    plane = np.full((second.max() + 1, first.max() + 1), np.nan)
-    plane[second, first] = values
-    extent = (np.array([0, plane.shape[1], 0, plane.shape[0]]) - 0.5) * step
-    axes.set(title=title, xlabel="first frequency (Hz)")
-    return axes.imshow(plane, origin="lower", extent=extent, aspect="auto", **style)

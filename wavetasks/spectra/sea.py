@@ -29,7 +29,7 @@ from wavetasks.spectra.water import Water
 # The default band gives up 0.5% of the energy, nearly all of it from the long upper tail.
 _BAND_QUANTILES = np.array([0.0001, 0.9951])
 _DEPTH_AGREEMENT = 1.01  # the largest ratio between the depths of several files
-_DEFAULT_FROM_DIRECTION = 270.0  # waves travel along +x
+DEFAULT_FROM_DIRECTION = 270.0  # waves travel along +x
 
 
 @dataclass(frozen=True, eq=False)
@@ -174,7 +174,7 @@ def _spreading(section: WaveSystem, record: MeasuredSpectrum | None, peak: float
     if record is None or record.moments is None:
         from_direction = section.from_direction
         if from_direction is None:
-            from_direction = _DEFAULT_FROM_DIRECTION
+            from_direction = DEFAULT_FROM_DIRECTION
         mean_heading = constant(float(heading_of(from_direction)))
         return parametric_spreading(section.spreading, peak, mean_heading)
     known = ~np.isnan(record.moments).any(axis=1)

@@ -11,7 +11,7 @@ import numpy as np
 from wavetasks.arrays import Array
 from wavetasks.estimators.curves import Curves
 from wavetasks.validation.checks.independence import judge_digests, judge_signatures
-from wavetasks.validation.checks.model import Digests, Evidence, Signatures
+from wavetasks.validation.checks.model import Digests, Evidence, Extreme, Signatures, Topic
 from wavetasks.validation.limits import Outcome, Tally
 from wavetasks.validation.pooling import Pool
 from wavetasks.validation.sample import Sample
@@ -61,6 +61,7 @@ class Findings:
     results: dict[int, CaseResult] = field(default_factory=dict)  # by case
     pools: dict[TallyKey, Pool] = field(default_factory=dict)
     curves: dict[int, Curves] = field(default_factory=dict)  # by case
+    extremes: dict[Topic, Extreme] = field(default_factory=dict)
 
     def add_evidence(self, sample: Sample, evidence: Iterable[Evidence]) -> None:
         """File what the checks say of one sample, or of one of its blocks."""
@@ -76,6 +77,8 @@ class Findings:
                 of_case.signatures |= item.by_member
             elif isinstance(item, Digests):
                 self.digests.append(item.rows)
+            elif isinstance(item, Extreme):
+                self._add_extreme(item)
             else:
                 self.faults.setdefault(item.block, item.cause)
         self._add_case(sample.case.index, of_case)
@@ -94,6 +97,14 @@ class Findings:
         hs_ratio = new.hs_ratio if math.isnan(old.hs_ratio) else old.hs_ratio
         worse = new if new.strain > old.strain else old
         self.results[case] = worse._replace(hs_ratio=hs_ratio)
+
+    def add_curves(self, sample: Sample, curves: Curves) -> None:
+        """Add to the curves that the report shows of a sample's case."""
+        _add_up(self.curves, {sample.case.index: curves})
+
+    def _add_extreme(self, new: Extreme) -> None:
+        if new.topic not in self.extremes or new.beats(self.extremes[new.topic]):
+            self.extremes[new.topic] = new
 
     def _add_case(self, case: int, evidence: CaseFindings) -> None:
         self.open_cases.setdefault(case, CaseFindings()).merge(evidence)
@@ -126,6 +137,8 @@ class Findings:
         self.digests += other.digests
         _add_up(self.pools, other.pools)
         _add_up(self.curves, other.curves)
+        for extreme in other.extremes.values():
+            self._add_extreme(extreme)
         for case, evidence in other.open_cases.items():
             self._add_case(case, evidence)
         for case, result in other.results.items():

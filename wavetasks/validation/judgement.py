@@ -15,6 +15,7 @@ from wavetasks.planning.layout import Layout, lay_out
 from wavetasks.planning.units import Units
 from wavetasks.spectra.case import Case
 from wavetasks.text import counted
+from wavetasks.validation.checks.extremes import extreme_arrays
 from wavetasks.validation.checks.moments import as_height
 from wavetasks.validation.findings import CaseResult, Findings
 from wavetasks.validation.limits import Outcome, skipped
@@ -94,6 +95,8 @@ def _curves(findings: Findings) -> dict[str, Array]:
         for case, curves in findings.curves.items()
         for name, values in curves.arrays().items()
     }
+    for name, values in extreme_arrays(findings.extremes).items():
+        arrays[f"extremes/{name}"] = values
     if findings.several_cases and findings.results:
         cases = sorted(findings.results)
         arrays["cases/index"] = np.array(cases)

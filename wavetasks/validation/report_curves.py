@@ -1,5 +1,6 @@
 """The curves that a report shows of a case, from one sample of it."""
 
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -7,11 +8,12 @@ import numpy as np
 from wavetasks.estimators import curves
 from wavetasks.estimators.curves import Curves
 from wavetasks.estimators.welch import Welch
+from wavetasks.numerics.geometry import Sites
 from wavetasks.spectra.case import JointCase, SeaCase
 from wavetasks.spectra.coherence import coherence
 from wavetasks.spectra.sea import direction_moments
 from wavetasks.validation.probes import ProbePairs
-from wavetasks.validation.sample import Sample
+from wavetasks.validation.sample import BlockValues, Sample
 from wavetasks.validation.theory.bispectrum import triad_theory
 from wavetasks.validation.theory.channels import processes_of
 from wavetasks.validation.theory.cross_spectrum import matrix_theory
@@ -19,6 +21,10 @@ from wavetasks.validation.theory.spectrum import welch_theory
 from wavetasks.waves.distributions import forristall_crests, naess_heights
 
 _SHOWN_CHANNELS = 8
+_SHOWN_POINT_HEIGHTS = 32  # chosen: a profile from named points has at most this many
+# Chosen: a response's spectrum has a quarter to an eighth of the record in a segment, to resolve
+# slow drift, but no fewer and no more samples than these.
+_RESPONSE_SEGMENT_RANGE = (32, 4096)
 _LONG_CRESTED = 0.995  # the magnitude of the mean of exp(i heading)
 
 
@@ -40,6 +46,65 @@ def report_curves(sample: Sample) -> Curves:
         total += _bispectrum(sample, sample.triad_welch)
         if sample.probes.pairs:
             total += _pair(sample, sample.welch)
+    return total + _response_spectra(sample)
+
+
+def profile_curves(sample: Sample, values: BlockValues) -> Curves:
+    """Return one layer's part of the sums and extremes of its variable at each height.
+
+    They are taken at the first probe of a grid, or else at the first point of each height. The
+    lowest value is kept as the largest `drop` below zero.
+    """
+    sites, region, (name, level) = sample.ensemble.sites, values.region, values.layer
+    variable = sample.ensemble.variables[name]
+    if not variable.submerged or variable.is_flag:
+        return Curves()
+    if level is None:
+        heights, columns = _point_heights(sites)
+        places = [(row, 0, column) for row, column in enumerate(columns)]
+        label = "the first point at each height"
+    else:
+        y, x = int(sample.probes.y[0]), int(sample.probes.x[0])
+        heights, places, label = sites.heights, [(level, y, x)], sites.label(y, x)
+    places = [(row, y, x) for row, y, x in places if y in region.y and x in region.x]
+    if len(heights) < 2 or not places:
+        return Curves()
+
+    sums, ends = np.zeros((3, len(heights))), np.full((2, len(heights)), -np.inf)
+    for row, y, x in places:
+        series = values.stored[..., y - region.y.start, x - region.x.start].astype(float).ravel()
+        sums[:, row] = len(series), series.sum(), series @ series
+        ends[:, row] = series.max(), -series.min()
+    return Curves(
+        {f"profile_sums/{name}": sums},  # the count, the sum and the sum of squares
+        {"profile_z": heights, "profile_label": label},
+        {f"profile_highest/{name}": ends[0], f"profile_drop/{name}": ends[1]},
+    )
+
+
+@lru_cache(maxsize=1)
+def _point_heights(sites: Sites) -> tuple[tuple[float, ...], list[int]]:
+    """Return distinct heights of the points, spread over their range, and the first at each."""
+    heights, columns = np.unique(sites.heights, return_index=True)
+    count = min(len(heights), _SHOWN_POINT_HEIGHTS)
+    chosen = np.linspace(0, len(heights) - 1, count).round().astype(int)
+    return tuple(heights[chosen].tolist()), columns[chosen].tolist()
+
+
+def _response_spectra(sample: Sample) -> Curves:
+    """Return the spectrum of each response at the first probe, less the mean of each record."""
+    shortest, longest = _RESPONSE_SEGMENT_RANGE
+    segment = min(longest, 2 ** max(0, sample.record_samples.bit_length() - 3))
+    total = Curves()
+    for (name, probe), series in sample.responses.items():
+        if probe == 0 and segment >= shortest:
+            welch = Welch(segment, sample.case.lattice.step)
+            sums = curves.spectrum_curves(series - series.mean(axis=1, keepdims=True), welch)
+            label = sample.ensemble.sites.label(0, sample.probes.x[0])
+            total += Curves(
+                {f"response_{key}/{name}": value for key, value in sums.measured.items()},
+                {"response_freq": welch.freq, "response_label": label},
+            )
     return total
 
 

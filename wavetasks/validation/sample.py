@@ -31,6 +31,8 @@ class BlockValues(NamedTuple):
     layer: Layer
     stored: Floats
     unconditioned: Floats  # the same, less whatever a design condition added
+    lowest_at: int  # the flat index in `stored` of its first lowest value
+    highest_at: int  # and of its first highest
 
 
 class Sample:
@@ -71,6 +73,7 @@ class Sample:
         # Of its first member as stored, for the report.
         self.first_frame = np.zeros(self.site_variance.shape[1:], np.float32)
         self.first_series = np.empty(samples, np.float32)
+        self.crest = 0.0, 0  # the highest value in the latest block, and its flat index there
         # One member and probe, whose series are kept for every layer. Units take turns.
         turn = case.index + self.region.member.start // members
         self.witness = (members - 1 - turn) % members, turn % self.probes.anchors
@@ -153,6 +156,7 @@ class Sample:
                 copy_probe(probe, values.unconditioned, series)
         if values.layer == self.ensemble.layers[0]:
             copy_probe(0, values.stored[0], self.first_series)
+            self.crest = float(values.stored.flat[values.highest_at]), values.highest_at
             tile = as_slice(block.y, self.region.y.start), as_slice(block.x, self.region.x.start)
             if block.time.start == 0:
                 self.first_frame[tile] = values.stored[0, 0]

@@ -3,10 +3,11 @@
 import math
 from collections.abc import Callable, Iterable, Iterator
 
+import numpy as np
+
 from wavetasks.arrays import Array, Floats
 from wavetasks.ensemble.model import Ensemble
 from wavetasks.ensemble.variables.model import Layer
-from wavetasks.estimators.curves import Curves
 from wavetasks.methods.model import FactorSource
 from wavetasks.methods.registry import method_of
 from wavetasks.methods.superposition import sum_layers
@@ -16,7 +17,7 @@ from wavetasks.planning.units import Units
 from wavetasks.validation.checks.model import Check
 from wavetasks.validation.checks.registry import CHECKS, STATISTICS
 from wavetasks.validation.findings import Findings
-from wavetasks.validation.report_curves import is_shown, report_curves
+from wavetasks.validation.report_curves import is_shown, profile_curves, report_curves
 from wavetasks.validation.sample import BlockValues, Sample
 
 # Gives each layer of a block, as (case, member, time, y, x). It may raise `DamagedBlock`.
@@ -72,18 +73,28 @@ def _read(samples: list[Sample], block: int, read: BlockReader, findings: Findin
     layers_read = 0
     try:
         for layer, stored in read(block):
-            if not (stored.min() > -_LARGEST_VALUE and stored.max() < _LARGEST_VALUE):
-                raise DamagedBlock("has holes, or values that are not finite")
+            ends = _locate_ends(stored)
             layers_read += 1
             unconditioned = stored - next(changes) if changes else stored
-            for sample, *arrays in zip(samples, stored, unconditioned, strict=True):
+            for sample, *arrays in zip(samples, stored, unconditioned, *ends, strict=True):
                 values = BlockValues(block, region, layer, *arrays)
                 sample.take(values)
                 for check in _checks_of(sample):
                     findings.add_evidence(sample, check.on_block(sample, values))
+                if is_shown(sample):
+                    findings.add_curves(sample, profile_curves(sample, values))
     except DamagedBlock as damage:
         findings.faults.setdefault(block, str(damage))
     return layers_read == len(ensemble.layers)
+
+
+def _locate_ends(stored: Array) -> tuple[list[int], list[int]]:
+    """Return the flat index of each case's lowest and highest value, which must be finite."""
+    by_case = stored.reshape(len(stored), -1)
+    ends = np.array([by_case.argmin(axis=1), by_case.argmax(axis=1)])  # both stop at a NaN
+    if not (np.abs(by_case[np.arange(len(stored)), ends]) < _LARGEST_VALUE).all():
+        raise DamagedBlock("has holes, or values that are not finite")
+    return ends[0].tolist(), ends[1].tolist()
 
 
 def _changes_by_condition(ensemble: Ensemble, region: Region) -> Iterator[Floats]:
@@ -106,5 +117,4 @@ def _examine(sample: Sample, findings: Findings) -> None:
     evidence = (item for check in _checks_of(sample) for item in check.on_sample(sample))
     findings.add_evidence(sample, evidence)
     if is_shown(sample):
-        case = sample.case.index
-        findings.curves[case] = findings.curves.get(case, Curves()) + report_curves(sample)
+        findings.add_curves(sample, report_curves(sample))

@@ -31,8 +31,30 @@ class Signatures(NamedTuple):
     by_member: dict[int, Array]
 
 
+class Topic(NamedTuple):
+    """What an `Extreme` competes for."""
+
+    kind: str  # "highest", "lowest" or "excerpt"
+    name: str  # of the variable
+    part: int = 0  # the channel of a joint process, or the level of an excerpt
+
+
+class Extreme(NamedTuple):
+    """A stored sample that the report shows if no other of its topic has a higher score."""
+
+    topic: Topic
+    score: float
+    position: tuple[int, ...]  # (case, member, time, level, y, x)
+    series: Array | None = None  # the samples before and after it
+    start: int = 0  # the time index of the first of those
+
+    def beats(self, other: "Extreme") -> bool:
+        """Return whether it has the higher score, or an equal one and the earlier position."""
+        return (-self.score, self.position) < (-other.score, other.position)
+
+
 # An `Outcome` is final. A `Tally` is first added to those of the same case in other units.
-Evidence = Outcome | Tally | Damage | Digests | Signatures
+Evidence = Outcome | Tally | Damage | Digests | Signatures | Extreme
 
 
 def _no_evidence(*_: object) -> tuple[()]:

@@ -5,6 +5,7 @@ from wavetasks.validation.checks import (
     channels,
     design_waves,
     direct_sums,
+    extremes,
     flat_water,
     independence,
     moments,
@@ -27,6 +28,7 @@ CHECKS = (
     short_records.CHECK,
     flat_water.CHECK,
     independence.CHECK,
+    extremes.CHECK,
 )
 
 # Each has an equal part of the false-alarm rate, so one more widens all limits a little.

@@ -1,0 +1,244 @@
+"""The statement of what was simulated: the sea or joint process, and how it was sampled."""
+
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from pathlib import Path
+
+import numpy as np
+
+from wavetasks.arrays import Array
+from wavetasks.ensemble.model import Ensemble
+from wavetasks.planning.summary import depth_text, ensemble_facts
+from wavetasks.recipe.cases import Cases
+from wavetasks.recipe.responses import AnyResponse, Crest, Oscillator
+from wavetasks.recipe.sampling import Point
+from wavetasks.recipe.sea import Parametric, SeaState, SpectrumFile, WaveSystem
+from wavetasks.recipe.section import Section
+from wavetasks.report.drawing import Panel
+from wavetasks.spectra.case import as_sea
+from wavetasks.spectra.measured import MeasuredSpectrum
+from wavetasks.spectra.sea import DEFAULT_FROM_DIRECTION
+
+Fact = tuple[str, str]  # a label and its text
+
+_LISTED_ITEMS = 16  # chosen: longer lists of names or heights are cut short
+
+_KINDS = {
+    "jonswap": "JONSWAP",
+    "tma": "TMA",
+    "pierson-moskowitz": "Pierson-Moskowitz",
+    "ittc": "ITTC",
+    "ochi-hubble": "Ochi-Hubble",
+    "gaussian": "Gaussian swell",
+    "cos2s": "cos-2s",
+    "cosn": "cos-n",
+    "wrapped-normal": "wrapped normal",
+    "mitsuyasu": "Mitsuyasu",
+    "rao": "RAO",
+    "qtf": "QTF",
+}
+_SYMBOLS = {"hs": "Hs", "tp": "Tp", "tz": "Tz", "te": "Te", "t1": "T1"}
+# By the names that `recipe/parameters.py` gives. Each unit has the space that precedes it.
+_UNITS = {
+    **dict.fromkeys(Parametric.PERIODS, " s"),
+    **dict.fromkeys(("hs", "depth"), " m"),
+    **dict.fromkeys(("sigma", "cutoff"), " Hz"),
+    **dict.fromkeys(("from_direction", "spreading_sigma"), "°"),
+}
+_AMPLITUDES = {
+    "random": "random, which gives Gaussian records",
+    "fixed": "fixed, with random phases",
+}
+_BY_CASE = "by case"
+
+
+def statement(ensemble: Ensemble) -> list[Panel]:
+    """Return two tables that state what the ensemble is, in words and with units."""
+    recipe = ensemble.recipe
+    if recipe.sea:
+        title, source = "The sea", list(_sea_facts(ensemble, recipe.sea))
+    else:
+        title, source = "The joint process", list(_joint_facts(ensemble))
+    tables = {title: source, "The simulation": list(_simulation_facts(ensemble))}
+    return [Panel(name, "", table=Table((), rows, prose=True)) for name, rows in tables.items()]
+
+
+def _listed(items: Sequence[str], separator: str = ", ") -> str:
+    rest = len(items) - _LISTED_ITEMS
+    return separator.join(items[:_LISTED_ITEMS]) + (f", and {rest:,} more" if rest > 0 else "")
+
+
+def _sea_facts(ensemble: Ensemble, sea: SeaState) -> Iterator[Fact]:
+    varying, case = ensemble.inputs.cases, as_sea(ensemble.slowest_case)
+    for index, system in enumerate(sea.systems):
+        several = len(sea.systems) > 1
+        suffix = f"_{index}" if several else ""
+        varied = {name.removesuffix(suffix) for name in varying if name.endswith(suffix)}
+        for label, text in _system_facts(system, ensemble.inputs.spectra.get(index), varied):
+            yield f"system {index}: {label}" if several else label, text
+    if ensemble.recipe.cases:
+        yield "cases", f"{len(ensemble.cases):,}, {_origin_of_cases(ensemble.recipe.cases)}"
+        yield "cases vary", "; ".join(_column_range(*column) for column in varying.items())
+
+    depths = {as_sea(extreme).water.depth for extreme in ensemble.extreme_cases}
+    yield "depth", depth_text(case.water.depth) if len(depths) == 1 else _BY_CASE
+    yield "water", f"density {sea.density:g} kg/m³, gravity {sea.gravity:g} m/s²"
+    yield "order", "1, linear" if sea.order == 1 else "2, with sum and difference bound waves"
+    if sea.order == 2:
+        cutoff = f"{sea.cutoff:g} Hz" if sea.cutoff else "√(2g/Hs)/2π"
+        if not sea.cutoff and len(ensemble.cases) == 1 and not case.is_flat:
+            cutoff = f"{case.cutoff:.3g} Hz, which is {cutoff}"
+        cutoff = _BY_CASE if "cutoff" in varying else cutoff
+        yield "cutoff", f"{cutoff}; components above it make no bound waves"
+    yield "stretching", "Wheeler" if sea.stretching == "wheeler" else "none"
+    yield from _condition_facts(ensemble)
+
+
+def _system_facts(
+    system: WaveSystem, record: MeasuredSpectrum | None, varied: set[str]
+) -> Iterator[Fact]:
+    if isinstance(system.spectrum, SpectrumFile):
+        yield "spectrum", _spectrum_file(system.spectrum, record, varied)
+    else:
+        yield "spectrum", _family(system.spectrum, varied)
+
+    has_directions = record is not None and record.moments is not None
+    if system.spreading:
+        yield "spreading", _family(system.spreading, varied, {"sigma": "spreading_sigma"})
+    elif has_directions and system.from_direction is None:
+        yield "spreading", "as the file gives it"
+    else:
+        yield "spreading", "none: long crests"
+
+    if "from_direction" in varied:
+        yield "direction", _BY_CASE
+    elif has_directions and system.from_direction is None:
+        yield "direction", "as the file gives it"
+    else:
+        degrees = DEFAULT_FROM_DIRECTION if system.from_direction is None else system.from_direction
+        yield "direction", f"coming from {degrees % 360:g}°, clockwise from north"
+
+
+def _family(section: Section, varied: set[str], renamed: Mapping[str, str] | None = None) -> str:
+    """Return the name of a spectrum or a spreading with its parameters, defaults included."""
+    values = section.model_dump()
+    kind = values.pop("kind")
+    words = [_KINDS.get(kind, kind)]
+    for key, value in values.items():
+        name, symbol = (renamed or {}).get(key, key), _SYMBOLS.get(key, key)
+        is_replaced = key in Parametric.PERIODS and varied.intersection(Parametric.PERIODS)
+        if name in varied:
+            words.append(f"{symbol} {_BY_CASE}")
+        elif value is not None and not is_replaced:
+            words.append(f"{symbol} {value:g}{_UNITS.get(name, '')}")
+        elif name == "sigma":
+            words.append("sigma a tenth of the peak frequency")
+    return ", ".join(words)
+
+
+def _spectrum_file(section: SpectrumFile, record: MeasuredSpectrum | None, varied: set[str]) -> str:
+    words = [f"from {section.path.name}"]
+    if section.channel:
+        words.append(f"channel {section.channel}")
+    if record and record.site:
+        words.append(f"site {record.site}")
+    if "record" in varied:
+        words.append(f"record {_BY_CASE}")
+    elif record and record.time:
+        words.append(f"record of {record.time} UTC")
+    return ", ".join(words)
+
+
+def _origin_of_cases(cases: Cases) -> str:
+    if cases.table:
+        return f"from the table {cases.table.name}"
+    if cases.sample:
+        return f"drawn from ranges, with Hs/Lp at most {cases.sample.max_steepness:.3g}"
+    return "every combination of a sweep" if cases.sweep else "one for each record of the file"
+
+
+def _column_range(name: str, column: Array) -> str:
+    """Return the range of one column of the cases, which holds numbers or times."""
+    if not np.issubdtype(column.dtype, np.number):
+        return f"{name} {min(column)} to {max(column)}"
+    units = _UNITS.get(re.sub(r"_\d+$", "", name), "")
+    low, high = (
+        np.format_float_positional(end, 3, trim="-") for end in np.sort(column * 1.0)[[0, -1]]
+    )
+    return f"{_SYMBOLS.get(name, name)} {low if low == high else f'{low} to {high}'}{units}"
+
+
+def _condition_facts(ensemble: Ensemble) -> Iterator[Fact]:
+    condition = ensemble.condition
+    if isinstance(condition, Crest):
+        place = f"x = {condition.x:g} m, y = {condition.y:g} m"
+        text = f"an elevation of {condition.height:g} m at {place}, after {condition.time:g} s"
+        yield "condition", f"every member has {text}"
+    elif condition:
+        section = condition.section
+        gauges = _listed([gauge.name for gauge in section.gauges])
+        text = f"the gauges {gauges} of {section.path.name}, from {section.start:g} s on"
+        yield "condition", f"every member follows {text}"
+
+
+def _joint_facts(ensemble: Ensemble) -> Iterator[Fact]:
+    section, joint = ensemble.recipe.joint, ensemble.inputs.joint
+    if not (section and joint):
+        return
+    if section.records:
+        yield "cross-spectra", f"estimated from the records in {section.records.name}"
+    elif section.cross_spectrum:
+        yield "cross-spectra", f"from {section.cross_spectrum.name}"
+    stds = ensemble.cases[0].variances(ensemble.sites) ** 0.5
+    channels = zip(joint.names, stds, joint.units, strict=True)
+    texts = [f"{name}: {std:.3g} {units}".strip() for name, std, units in channels]
+    yield "standard deviations", _listed(texts, "; ")
+
+
+def _simulation_facts(ensemble: Ensemble) -> Iterator[Fact]:
+    recipe, time = ensemble.recipe, ensemble.recipe.time
+    yield "members", f"{recipe.members:,} of each case, from the seed {recipe.seed}"
+    yield "time", f"{time.duration:,g} s in steps of {time.step:g} s"
+    if grid := recipe.grid:
+        yield "grid", f"{grid.nx} x {grid.ny} points, {grid.dx:g} m x {grid.dy:g} m apart"
+        if grid.z:
+            yield "heights z", f"{_listed([f'{z:g}' for z in grid.z])} m above still water"
+    if recipe.points:
+        yield "points", _listed([_point(point) for point in recipe.points], "; ")
+    yield "variables", ", ".join(ensemble.variables)
+    for response in recipe.responses:
+        yield f"response {response.name}", _response(response)
+
+    case = ensemble.slowest_case
+    example = f" (in case {case.index})" if len(ensemble.cases) > 1 else ""
+    for label, text in ensemble_facts(ensemble):
+        if label in ("band", "method"):
+            yield label, text + example
+    yield "amplitudes", _AMPLITUDES[recipe.amplitudes]
+    yield "stored as", recipe.output.dtype
+    yield "input files", _listed(list(dict.fromkeys(_file_names(recipe.model_dump())))) or "none"
+
+
+def _point(point: Point) -> str:
+    text = f"{point.name} at ({point.x:g}, {point.y:g}, {point.z:g}) m"
+    if point.heading is not None:
+        text += f", heading {point.heading:g}°"
+    return f"{text} at {point.speed:g} m/s" if point.speed else text
+
+
+def _response(section: AnyResponse) -> str:
+    if isinstance(section, Oscillator):
+        return (
+            f"oscillator driven by {section.input}, with mass {section.mass:g}, damping "
+            f"{section.damping:g}, stiffness {section.stiffness:g} and gain {section.gain:g}"
+        )
+    return f"{_KINDS[section.kind]} from {section.path.name}"
+
+
+def _file_names(content: object) -> Iterator[str]:
+    """Yield the name of every file in nested dicts and lists."""
+    if isinstance(content, Path):
+        yield content.name
+    elif isinstance(content, dict | list):
+        for child in content.values() if isinstance(content, dict) else content:
+            yield from _file_names(child)
