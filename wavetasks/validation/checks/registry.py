@@ -6,6 +6,7 @@ from wavetasks.validation.checks import (
     design_waves,
     direct_sums,
     exact,
+    extremes,
     flat_water,
     independence,
     moments,
@@ -31,6 +32,7 @@ CHECKS = (
     short_records.CHECK,
     flat_water.CHECK,
     independence.CHECK,
+    extremes.CHECK,
 )
 
 # Each has an equal part of the false-alarm rate, so one more widens all limits a little.
