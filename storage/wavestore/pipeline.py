@@ -11,11 +11,10 @@ from wavestore.report import write_report
 from wavestore.skeleton import skeleton_faults
 from wavestore.stages import STAGES, Stage
 from wavestore.store import Store
-from wavetasks.numerics.indexing import as_slice, spans
-from wavetasks.validation import reference
-from wavetasks.validation.checks.recipe import outcome_of
+from wavetasks.validation.checks.recipe.check import judge_coordinates
 from wavetasks.validation.findings import Findings
 from wavetasks.validation.judgement import judge
+from wavetasks.validation.limits import Outcome
 from wavetasks.validation.verdict import Verdict
 
 # Does a stage's work on some items, and returns what each batch of them gave, in their order.
@@ -23,7 +22,6 @@ Runner = Callable[[Stage, Store, list[int]], Iterable[Findings | None]]
 Progress = Callable[[str, int, int], None]  # takes the stage's name, the items done and their total
 
 _MAX_SERIAL_BATCHES = 100
-_TIMES_AT_ONCE = 2**18
 
 
 def run_stages(
@@ -36,21 +34,15 @@ def run_stages(
             findings += filter(None, runner(stage, store, items))
     faults = skeleton_faults(store)
     # Damaged coordinates may not be readable, and fail the store anyway.
-    coordinates = [] if faults else [outcome_of(list(_compare_coordinates(store)))]
+    coordinates = [] if faults else [_judge_coordinates(store)]
     verdict = judge(store.ensemble, store.layout, findings, faults, extra_outcomes=coordinates)
     if report:
         write_report(store, verdict)
     return lifecycle.conclude(store, verdict), verdict
 
 
-def _compare_coordinates(store: Store) -> Iterator[reference.Comparison]:
-    """Compare the stored times and places with the recipe's own numbers."""
-    recipe, time = store.recipe, store.array("time")
-    for part in spans(range(recipe.time.samples), _TIMES_AT_ONCE):
-        yield reference.compare_times(recipe, part, np.asarray(time[as_slice(part)]))
-    for axis, expected in reference.coordinates_of(recipe).items():
-        stored = np.asarray(store.array(axis)[:])
-        yield reference.compare_coordinate(f"the stored coordinate {axis}", stored, expected, "m")
+def _judge_coordinates(store: Store) -> Outcome:
+    return judge_coordinates(store.recipe, lambda name, part: np.asarray(store.array(name)[part]))
 
 
 def batches(items: list[int], count: int) -> list[list[int]]:

@@ -136,7 +136,7 @@ def response_series(ensemble: Ensemble, arrays: Arrays) -> Iterator[Panel]:
 def _plot_excerpt(
     axes: Any, ensemble: Ensemble, arrays: Arrays, name: str, *, marked: bool
 ) -> None:
-    """Plot a variable's series at each of its levels; `marked` rings the sample it is cut around."""
+    """Plot a variable's series at each of its levels; `marked` rings the extreme sample."""
     indices, step = arrays[f"excerpt_at/{name}"], ensemble.sampling.step
     heights = [_height(ensemble, name, index) for index in indices]
     axes.axhline(0, color=OTHER, linewidth=0.5)

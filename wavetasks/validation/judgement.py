@@ -28,7 +28,15 @@ _LISTING_ORDER = (
     *("hs", "variance", "every record", "spectrum", "periods", "direction", "coherence", "phase"),
     *("covariance", "skewness", "kurtosis", "bispectrum", "asymmetry", "responses", "independence"),
 )
-_ALWAYS_LISTED = ("exact", "every record", "spectrum", "skewness", "kurtosis", "independence")
+_ALWAYS_LISTED = (
+    "exact",
+    "recipe",
+    "every record",
+    "spectrum",
+    "skewness",
+    "kurtosis",
+    "independence",
+)
 
 
 def judge(

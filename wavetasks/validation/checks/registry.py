@@ -10,12 +10,12 @@ from wavetasks.validation.checks import (
     flat_water,
     independence,
     moments,
-    recipe,
     responses,
     short_records,
     spectrum,
     zero_chunks,
 )
+from wavetasks.validation.checks.recipe import check as recipe
 
 CHECKS = (
     zero_chunks.CHECK,

@@ -1,0 +1,110 @@
+"""The fields of the water by Airy's formulas, at the recipe's own places and times."""
+
+import math
+
+import numpy as np
+
+from wavetasks.arrays import Array, Complexes, Floats, Ints
+from wavetasks.recipe.model import Recipe
+from wavetasks.validation.reference.comparison import (
+    EXACT,
+    RELATIVE,
+    TINY,
+    Comparison,
+    decay_of,
+    worst_of,
+)
+from wavetasks.validation.reference.draws import PlaneWaves
+from wavetasks.validation.reference.spectra import Water
+
+_PACKING = 0.51  # steps: half of one, and the rounding of float32
+
+
+def airy(name: str, waves: PlaneWaves, water: Water, z: Floats | float) -> tuple[Array, Array]:
+    """Return a field's complex amplitudes apart from depth, and their decay to the height z."""
+    omega, kx, ky, amplitude = waves
+    if name in ("elevation", "elevation_linear"):
+        return amplitude, np.ones(1)
+    if name in ("slope_x", "slope_y"):
+        return 1j * (kx if name == "slope_x" else ky) * amplitude, np.ones(1)
+    k = np.sqrt(kx**2 + ky**2)
+    # cosh k(z + h) or sinh k(z + h), over sinh kh or for the pressure cosh kh.
+    decay = decay_of(-k * z)
+    if not math.isinf(water.depth):
+        mirrored, bed = decay_of(2 * k * (z + water.depth)), decay_of(2 * k * water.depth)
+        decay *= 1 - mirrored if name in ("w", "az") else 1 + mirrored
+        decay /= 1 + bed if name == "pressure" else 1 - bed
+    if name == "pressure":
+        return water.density * water.gravity * amplitude, decay
+    along = {"u": kx, "ax": kx, "v": ky, "ay": ky}
+    velocity = omega * amplitude * (along[name] / k if name in along else -1j)
+    return -1j * omega * velocity if name in ("ax", "ay", "az") else velocity, decay
+
+
+def phasors_at(
+    recipe: Recipe, waves: PlaneWaves, row: int, column: int, samples: Ints
+) -> Complexes:
+    """Return exp(i (kx x + ky y - omega t)) at some samples of one site; shape (sample, wave)."""
+    time, x, y = recipe.time.step * samples, np.zeros(len(samples)), np.zeros(len(samples))
+    if recipe.grid:
+        x, y = x + column * recipe.grid.dx, y + row * recipe.grid.dy
+    elif recipe.points:
+        point = recipe.points[column]
+        course, distance = math.radians(point.heading or 0), point.speed * time
+        x, y = point.x + distance * math.sin(course), point.y + distance * math.cos(course)
+    turns = (np.array([x, y, -time]).T / (2 * np.pi)) @ np.array([waves.kx, waves.ky, waves.omega])
+    # Once whole turns are gone single precision is enough, and its sines are much faster.
+    angle = (2 * np.pi * (turns - np.rint(turns))).astype(np.float32)
+    phasors = np.empty(angle.shape, complex)
+    phasors.real, phasors.imag = np.cos(angle), np.sin(angle)
+    return phasors
+
+
+def _std(amplitude: Array) -> float:
+    return math.sqrt(np.vdot(amplitude, amplitude).real / 2)
+
+
+def linear_field(
+    name: str, waves: PlaneWaves, water: Water, z: float, phasors: Complexes
+) -> tuple[Floats, float]:
+    """Return a field's first-order values at the samples of `phasors`, and their tolerance."""
+    amplitude, decay = airy(name, waves, water, z)
+    terms = amplitude * decay
+    return (phasors @ terms).real, RELATIVE * _std(terms) + EXACT * _std(amplitude)
+
+
+def stretched_field(
+    name: str, waves: PlaneWaves, water: Water, z: float, phasors: Complexes
+) -> tuple[Floats, Floats]:
+    """Return a field's values with Wheeler stretching, and the tolerance of each."""
+    elevation, uncertainty = linear_field("elevation", waves, water, 0.0, phasors)
+    column = np.maximum(1 + elevation / water.depth, RELATIVE)  # wet depth over still depth
+    heights = ((z - elevation) / column).clip(-water.depth, 0)
+    amplitude, decay = airy(name, waves, water, heights[:, None])
+    values = np.where(elevation >= z, (phasors * decay @ amplitude).real, 0)
+    surface = amplitude * airy(name, waves, water, 0.0)[1]
+    gradient = _std(surface * np.hypot(waves.kx, waves.ky))
+    tolerance = RELATIVE * _std(surface) + gradient * uncertainty / column**2
+    # Rounding decides whether a point at the very surface is wet.
+    return values, np.where(np.abs(elevation - z) > uncertainty, tolerance, np.inf)
+
+
+def compare_field(
+    detail: str,
+    stored: Floats,
+    expected: Floats,
+    tolerance: Floats | float,
+    step: float,
+    units: str,
+) -> Comparison:
+    """Compare stored samples with a field's values. `step` is that of their packing, or 0."""
+    return worst_of(detail, stored, expected, tolerance + step * _PACKING, units)
+
+
+def compare_terms(
+    detail: str, found: Complexes, name: str, waves: PlaneWaves, water: Water, z: float
+) -> Comparison:
+    """Compare the first-order amplitudes of a field, for samples that also hold bound waves."""
+    amplitude, decay = airy(name, waves, water, z)
+    size = _std(amplitude * decay) + EXACT / RELATIVE * _std(amplitude) + TINY
+    return Comparison(detail, 100 * _std(found - amplitude * decay) / size, 0, 100 * RELATIVE, "%")
