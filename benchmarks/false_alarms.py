@@ -7,6 +7,8 @@ import sys
 from collections import Counter
 from pathlib import Path
 
+from benchmarks import planted
+from benchmarks.random_recipes import random_recipe
 from benchmarks.setting import storm
 from wavetasks.dataset.in_memory import realize_whole
 from wavetasks.planning.layout import lay_out
@@ -29,6 +31,8 @@ ENSEMBLES = {
     "filter, 3 points, 32 members": storm(1, 7200, {"members": 32, "method": "filter", **_POINTS}),
     "50 harmonics, the same": storm(1, 7200, {"members": 32, "method": _HARMONICS, **_POINTS}),
     "slow drift, 32 members": load_recipe(_MOORED, ["members=32"]).model_dump(),
+    **{f"for faults: {name}": recipe for name, (recipe, _) in planted.ENSEMBLES.items()},
+    "a random recipe for each seed": {},
 }
 
 
@@ -39,7 +43,7 @@ def main(seeds: str = "300", word: str = "") -> None:
         alarms: Counter[str] = Counter()
         closest = 0.0
         for seed in range(int(seeds)):
-            ensemble = load_ensemble(recipe | {"seed": seed})
+            ensemble = load_ensemble((recipe or random_recipe(seed)) | {"seed": seed})
             verdict = validate_arrays(ensemble, realize_whole(ensemble, lay_out(ensemble)))
             alarms.update(check.name for check in verdict.failed[:1])
             closest = max(closest, *(check.strain for check in verdict.checks))

@@ -12,7 +12,7 @@ from pydantic import BaseModel
 import waveflows
 import wavestore
 import wavetasks
-from waveflows.cli.app import app
+from waveflows.cli.main import app
 
 
 def parameters(function):
