@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
-from matplotlib.colors import BoundaryNorm, ListedColormap, SymLogNorm
+from matplotlib.colors import BoundaryNorm, LinearSegmentedColormap, ListedColormap, SymLogNorm
 
 from wavetasks.arrays import Complexes, Floats
 from wavetasks.estimators.bispectrum import bicoherence
@@ -18,6 +18,7 @@ from wavetasks.text import rounded_down
 _STEPS = (-20, -10, -5, -3, -2, 2, 3, 5, 10, 20)
 _BLUES = ("#053061", "#2166ac", "#4393c3", "#a6cfe4", "#e1edf3")
 _REDS = ("#fae9df", "#f7b799", "#d6604d", "#b2182b", "#67001f")
+_PURPLES = ("#9e9ac8", "#6a51a3", "#3f007d")
 _CHANCE_COLOUR = "#f3f3f3"
 _CHANCE_LIMIT = 3  # standard errors, which 0.3% of normal values exceed
 # Chosen: without a theory, the density is drawn if this share of cells is beyond chance.
@@ -57,8 +58,9 @@ def significance(curves: Arrays) -> Iterator[Panel]:
     score_axes[0].set(ylabel="second frequency (Hz)")
 
     squared = bicoherence(curves["triad"], curves["triad_pair_power"], curves["triad_third_power"])
+    shades = LinearSegmentedColormap.from_list("bicoherence", [_CHANCE_COLOUR, *_PURPLES])
     image = _plot_cells(
-        bicoherence_axes, curves, "squared bicoherence", squared, cmap="Purples", vmin=0, vmax=1
+        bicoherence_axes, curves, "squared bicoherence", squared, cmap=shades, vmin=0, vmax=1
     )
     figure.colorbar(image, ax=bicoherence_axes, location="bottom")
     caption = (

@@ -16,6 +16,7 @@ from wavetasks.arrays import Array
 MEASURED = "#0b5d8f"  # blue, for estimates from the data
 TARGET = "#d1491b"  # orange, for theory and limits
 OTHER = "#777777"  # grey, for reference lines
+SURFACE = "#333333"  # dark grey, for the elevation above other fields
 BAND = "#f8dccf"  # pale orange, for the allowed range
 
 # Chosen sizes in inches, for a page of two columns.
@@ -77,6 +78,11 @@ def data_uri(figure: Figure) -> str:
     content = io.BytesIO()
     figure.savefig(content, format="png", dpi=_DPI, metadata={"Software": None})
     return f"data:image/png;base64,{base64.b64encode(content.getvalue()).decode()}"
+
+
+def number_text(value: float, digits: int = 4) -> str:
+    """Return a value to so many significant digits, with an exponent only if it is extreme."""
+    return f"{float(f'{value:.{digits}g}') + 0.0:,.10g}"  # adding zero turns -0 into 0
 
 
 def usual_units(units: str) -> str:

@@ -2,6 +2,8 @@
 
 from collections import defaultdict
 
+import numpy as np
+
 from wavetasks.arrays import Array
 from wavetasks.dataset.coordinates import coordinates
 from wavetasks.ensemble.model import Ensemble
@@ -14,6 +16,11 @@ from wavetasks.report.page import Section, panels, render_page
 from wavetasks.report.provenance import Provenance, provenance_panels
 from wavetasks.report.statement import statement
 from wavetasks.validation.verdict import Verdict
+
+_EARLIER_RELEASE = (
+    "An earlier release validated this store. It kept no extremes, and marked no check as weak. "
+    "`wavetasks validate` adds both."
+)
 
 
 def ensemble_page(
@@ -33,7 +40,8 @@ def ensemble_page(
         *extremes.kinematics_series(ensemble, ends),
         *extremes.response_series(ensemble, ends),
     ]
-    sections = [Section("Extremes", extreme_panels)]
+    is_outdated = not ends and not verdict.damaged_blocks
+    sections = [Section("Extremes", extreme_panels, _EARLIER_RELEASE if is_outdated else "")]
     if "cases" in curves:
         sections.append(_overview(ensemble, curves["cases"]))
     for index in sorted(int(part) for part in curves if part.isdecimal()):
@@ -63,9 +71,10 @@ def _case_section(ensemble: Ensemble, index: int, curves: Arrays, ends: Arrays) 
         title = f"Case {index}: {title}"
     else:
         title = f"Statistics: {title}"
-        # Member 0's series adds nothing, unless a short block cut that of the highest value.
-        excerpt = ends.get(f"excerpt/{ensemble.layers[0].name}")
-        if excerpt is not None and excerpt.size >= len(curves.get("series", ())):
+        # Member 0's series goes with its surface. Alone it adds nothing to that of the highest
+        # value, unless a short block cut that one.
+        excerpt = ends.get(f"excerpt/{ensemble.layers[0].name}", ())
+        if "surface" not in curves and np.size(excerpt) >= len(curves.get("series", ())):
             curves = {name: values for name, values in curves.items() if name != "series"}
     moving = [
         name for name in ensemble.variables if not extremes.is_negligible(ensemble, ends, name)
@@ -77,4 +86,19 @@ def _case_section(ensemble: Ensemble, index: int, curves: Arrays, ends: Arrays) 
             *variable_panels.profiles(ensemble, curves, moving),
             *variable_panels.response_spectra(ensemble, curves),
         ],
+        _scope(ensemble, curves),
     )
+
+
+def _scope(ensemble: Ensemble, curves: Arrays) -> str:
+    """Return which part of the store a case's spectrum and wave statistics describe."""
+    if "spectrum" not in curves:
+        return ""
+    site = str(curves.get("site_label", "one site"))
+    where = f"of {site}" if ensemble.inputs.joint else f"of the elevation at {site}"
+    note = f"The spectrum and the statistics of waves are {where}, over all members."
+    if ensemble.sites.count > 1 and not ensemble.inputs.joint:
+        note += " Higher waves may occur elsewhere in the store."
+    if ensemble.condition:
+        note += " What the design condition added is taken away first."
+    return note

@@ -13,6 +13,7 @@ from wavetasks.ensemble.variables.model import Layer
 from wavetasks.report.drawing import (
     MEASURED,
     OTHER,
+    SURFACE,
     TARGET,
     Arrays,
     Panel,
@@ -21,12 +22,14 @@ from wavetasks.report.drawing import (
     data_uri,
     new_figure,
     new_stack,
+    number_text,
     usual_units,
 )
 
 # All these values are chosen.
 _LISTED_CHANNELS = 32
 _DRAWN_RESPONSES = 8
+_KINEMATICS_PERIODS = 8  # peak periods, few enough to tell the levels apart
 _FEW_SAMPLES = 40  # a shorter series gets a marker at each sample
 _DEPTH_COLOURS = (MEASURED, "#3f9e8f", "#a9853a")  # from the highest level down
 
@@ -36,26 +39,44 @@ def extremes_table(ensemble: Ensemble, arrays: Arrays, *, complete: bool) -> Ite
 
     `complete` says whether every block of the store could be read.
     """
-    rows = []
-    for name in ensemble.variables:
-        for row in range(len(arrays.get(f"highest/{name}", ())[:_LISTED_CHANNELS])):
-            for end in ("highest", "lowest"):
-                index = arrays[f"{end}_at/{name}"][row]
-                label, units = _label_and_units(ensemble, name, index)
-                value = f"{_number(arrays[f'{end}/{name}'][row])} {units}".strip()
-                where = (str(index[0]), str(index[1]), _time(ensemble, index))
-                place = [] if ensemble.inputs.joint else [_place(ensemble, name, index)]
-                rows.append((label if end == "highest" else "", end, value, *where, *place))
+    names = [name for name in ensemble.variables if f"highest/{name}" in arrays]
+    still = [name for name in names[1:] if is_negligible(ensemble, arrays, name)]
+    rows = [
+        _extreme_row(ensemble, arrays, name, end, channel)
+        for name in names
+        if name not in still
+        for channel in range(min(len(arrays[f"highest/{name}"]), _LISTED_CHANNELS))
+        for end in ("highest", "lowest")
+    ]
     if not rows:
         return
-    header = ["variable", "", "value", "case", "member", "time", "place"]
     caption = "Of every stored sample" if complete else "Of the blocks that could be read"
     caption += ". Between samples, the continuous process may go further."
-    if ensemble.inputs.joint:
-        header = ["channel", *header[1:-1]]
-        if ensemble.sites.count > _LISTED_CHANNELS:
-            caption += f" The first {_LISTED_CHANNELS} channels are listed."
-    yield Panel("Highest and lowest values", caption, table=Table(header, rows), wide=True)
+    if still:
+        caption += f" Zero throughout: {', '.join(still)}."
+    if ensemble.inputs.joint and ensemble.sites.count > _LISTED_CHANNELS:
+        caption += f" The first {_LISTED_CHANNELS} channels are listed."
+    table = Table(list(rows[0]), [list(row.values()) for row in rows])
+    yield Panel("Highest and lowest values", caption, table=table, wide=True)
+
+
+def _extreme_row(
+    ensemble: Ensemble, arrays: Arrays, name: str, end: str, channel: int
+) -> dict[str, str]:
+    """Return the cells of one extreme by their headings, without those that never vary."""
+    index, is_joint = arrays[f"{end}_at/{name}"][channel], bool(ensemble.inputs.joint)
+    label, units = _label_and_units(ensemble, name, index)
+    row = {
+        "channel" if is_joint else "variable": label if end == "highest" else "",
+        "": end,
+        "value": f"{number_text(arrays[f'{end}/{name}'][channel])} {units}".strip(),
+    }
+    if len(ensemble.cases) > 1:
+        row["case"] = str(index[0])
+    row |= {"member": str(index[1]), "time": _time(ensemble, index)}
+    if not is_joint:
+        row["place"] = _place(ensemble, name, index)
+    return row
 
 
 def highest_series(ensemble: Ensemble, arrays: Arrays) -> Iterator[Panel]:
@@ -68,9 +89,11 @@ def highest_series(ensemble: Ensemble, arrays: Arrays) -> Iterator[Panel]:
     axes.set(xlabel="time (s)")
     index = arrays[f"excerpt_at/{name}"][0]
     label, units = _label_and_units(ensemble, name, index)
-    value = f"{_number(arrays[f'excerpt/{name}'].max())} {units}".strip()
-    caption = f"Around the highest {label} in the store, {value}: {_whose(ensemble, name, index)}."
-    yield Panel("Time series", caption, data_uri(figure), wide=True)
+    value = f"{number_text(arrays[f'excerpt/{name}'].max())} {units}".strip()
+    caption = f"The highest {label} in the store is {value}: {_whose(ensemble, name, index)}."
+    if ensemble.inputs.joint:
+        caption = f"The highest value of {label} is {value}: {_whose(ensemble, name, index)}."
+    yield Panel("Around the highest value", caption, data_uri(figure), wide=True)
 
 
 def kinematics_series(ensemble: Ensemble, arrays: Arrays) -> Iterator[Panel]:
@@ -90,26 +113,41 @@ def kinematics_series(ensemble: Ensemble, arrays: Arrays) -> Iterator[Panel]:
     drawn = [name for name in names if not is_negligible(ensemble, arrays, name)]
     figure, all_axes = new_stack(1 + len(drawn))
     for axes, name in zip(all_axes, ["elevation", *drawn], strict=True):
-        _plot_excerpt(axes, ensemble, arrays, name, marked=name == "elevation")
+        is_surface = name == "elevation"
+        colours = (SURFACE,) if is_surface else _DEPTH_COLOURS
+        _plot_excerpt(axes, ensemble, arrays, name, marked=is_surface, colours=colours)
         axes.axvline(crest[2] * ensemble.sampling.step, color=TARGET, linewidth=0.6, zorder=0)
-    all_axes[-1].set(xlabel="time (s)")
+    all_axes[-1].set(xlabel="time (s)", xlim=_around_crest(ensemble, crest, all_axes[0].get_xlim()))
+    figure.align_ylabels()
     if drawn:
         figure.legend(*all_axes[1].get_legend_handles_labels(), loc="outside upper right", ncols=3)
     caption = f"Under the highest crest: {_whose(ensemble, 'elevation', crest)}."
     if ensemble.recipe.stretched:
         caption += " A field is zero while its point is above the surface."
-    if still := [name for name in names if name not in drawn]:
-        caption += f" Not drawn, because zero throughout: {', '.join(still)}."
     yield Panel("Kinematics", caption, data_uri(figure), wide=True)
 
 
+def _around_crest(
+    ensemble: Ensemble, crest: Sequence[int], drawn: tuple[float, float]
+) -> tuple[float, float]:
+    """Return the part of the `drawn` times, in s, that lies within a few periods of a crest."""
+    time = crest[2] * ensemble.sampling.step
+    reach = _KINEMATICS_PERIODS / 2 / ensemble.cases[crest[0]].peak
+    return max(drawn[0], time - reach), min(drawn[1], time + reach)
+
+
 def is_negligible(ensemble: Ensemble, arrays: Arrays, name: str) -> bool:
-    """Return whether a field is mere rounding beside others of its unit, as v in long crests."""
-    units = ensemble.variables[name].description.units
+    """Return whether a field is mere rounding beside others of its unit, as v in long crests.
+
+    Responses take no part, because two of one unit may differ in size by any factor.
+    """
+    units, responses = ensemble.variables[name].description.units, ensemble.recipe.responses_by_name
     sizes = {
         other: max(arrays[f"highest/{other}"][0], -arrays[f"lowest/{other}"][0])
         for other, variable in ensemble.variables.items()
-        if variable.description.units == units and f"highest/{other}" in arrays
+        if variable.description.units == units
+        and f"highest/{other}" in arrays
+        and other not in responses
     }
     return name in sizes and bool(sizes[name] <= np.finfo(np.float32).eps * max(sizes.values()))
 
@@ -124,6 +162,7 @@ def response_series(ensemble: Ensemble, arrays: Arrays) -> Iterator[Panel]:
     for axes, name in zip(all_axes, drawn, strict=True):
         _plot_excerpt(axes, ensemble, arrays, name, marked=True)
     all_axes[-1].set(xlabel="time (s)")
+    figure.align_ylabels()
     places = (
         f"{name}: {_whose(ensemble, name, arrays[f'excerpt_at/{name}'][0])}" for name in drawn
     )
@@ -134,13 +173,19 @@ def response_series(ensemble: Ensemble, arrays: Arrays) -> Iterator[Panel]:
 
 
 def _plot_excerpt(
-    axes: Any, ensemble: Ensemble, arrays: Arrays, name: str, *, marked: bool
+    axes: Any,
+    ensemble: Ensemble,
+    arrays: Arrays,
+    name: str,
+    *,
+    marked: bool,
+    colours: Sequence[str] = _DEPTH_COLOURS,
 ) -> None:
     """Plot a variable's series at each of its levels; `marked` rings the extreme sample."""
     indices, step = arrays[f"excerpt_at/{name}"], ensemble.sampling.step
     heights = [_height(ensemble, name, index) for index in indices]
     axes.axhline(0, color=OTHER, linewidth=0.5)
-    for row, colour in zip(np.argsort(heights)[::-1], _DEPTH_COLOURS, strict=False):
+    for row, colour in zip(np.argsort(heights)[::-1], colours, strict=False):
         series, start = arrays[f"excerpt/{name}"][row], arrays[f"excerpt_start/{name}"][row]
         time = (start + np.arange(len(series))) * step
         marker = "." if len(series) < _FEW_SAMPLES else ""
@@ -152,11 +197,6 @@ def _plot_excerpt(
     _, units = _label_and_units(ensemble, name, indices[0])
     axes.set(ylabel=axis_label("value" if ensemble.inputs.joint else name, units))
     axes.margins(x=0.01, y=0.1)
-
-
-def _number(value: float) -> str:
-    """Return four significant digits, with an exponent only for very large or small values."""
-    return f"{float(f'{value:.4g}') + 0.0:,.7g}"  # adding zero turns -0 into 0
 
 
 def _label_and_units(ensemble: Ensemble, name: str, index: Sequence[int]) -> tuple[str, str]:

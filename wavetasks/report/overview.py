@@ -38,13 +38,18 @@ def _all_cases(cases: Arrays) -> Panel:
 
     ratio_axes.axhline(1, color=TARGET)
     ratio_axes.scatter(index, cases["hs_ratio"], area, colours)
-    ratio_axes.set(xlabel="case", ylabel="Hs over that of the band")
+    ratio_axes.set(xlabel="case", ylabel="measured Hs over its target")
 
     strain_axes.axhline(1, color=TARGET)
     strain_axes.scatter(index, np.minimum(strain, _MAX_PLOTTED_STRAIN), area, colours)
     strain_axes.set(xlabel="case", ylabel="closest check, over its limit", ylim=(0, None))
 
-    caption = f"{len(index):,} cases, of which {int(failed.sum()):,} failed a check (orange)."
+    for axes in (ratio_axes, strain_axes):
+        axes.locator_params(axis="x", integer=True)
+
+    caption = f"{len(index):,} cases, of which {int(failed.sum()):,} failed a check"
+    caption += " (orange dots)." if failed.any() else "."
+    caption += " In the middle, 1 is the target. On the right, a case above 1 fails."
     return Panel("All cases", caption, data_uri(figure), wide=True)
 
 
@@ -61,4 +66,5 @@ def _closest_cases(cases: Arrays) -> Panel:
         for row in np.argsort(-strain, kind="stable")[:_LISTED_CASES]
     ]
     table = Table(("case", "Hs", "Tp", "check", "of its limit"), rows)
-    return Panel("Cases closest to a limit", "", table=table, wide=True)
+    caption = "Each case with the check that used most of its allowed deviation. Above 100% fails."
+    return Panel("Cases closest to a limit", caption, table=table, wide=True)

@@ -1,5 +1,6 @@
 """The HTML page of a report: a verdict, some facts, and sections of panels."""
 
+from collections import Counter
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -24,6 +25,7 @@ _PANELS = (
     record_panels.crossing_statistics,
     record_panels.groups,
 )
+_RESULTS = ("failed", "passed", "weak", "skipped")
 
 
 class Section(NamedTuple):
@@ -31,6 +33,7 @@ class Section(NamedTuple):
 
     title: str
     panels: Sequence[Panel]
+    note: str = ""  # what holds for all its panels; shown even if there are none
 
 
 def panels(curves: Arrays) -> list[Panel]:
@@ -51,7 +54,7 @@ def render_page(
     Args:
         title: The page's heading.
         facts: Pairs of a label and a value, shown under the heading.
-        sections: The panels. A section without any is left out.
+        sections: The panels. A section with neither panels nor a note is left out.
         checks: The outcomes of validation. Without them the page has no verdict.
         warnings: Lines to highlight above the checks.
         opening: Sections that come before the checks.
@@ -59,12 +62,15 @@ def render_page(
     environment = Environment(
         loader=PackageLoader("wavetasks.report", "."), autoescape=True, undefined=StrictUndefined
     )
+    rows = [summary_row(check) for check in checks]
+    counts = Counter(row.result for row in rows)
     return environment.get_template("page.html").render(
         title=title,
         facts=facts,
         opening=opening,
         sections=sections,
-        checks=[summary_row(check) for check in checks],
+        checks=rows,
+        tally=", ".join(f"{counts[result]} {result}" for result in _RESULTS if counts[result]),
         weak_note=WEAK_NOTE,
         failed=[check.name for check in checks if check.status == "failed"],
         warnings=warnings,

@@ -20,6 +20,7 @@ from wavetasks.report.drawing import (
     Table,
     data_uri,
     new_figure,
+    number_text,
     units_of,
 )
 
@@ -44,7 +45,8 @@ def surface(curves: Arrays) -> Iterator[Panel]:
         limit = float(np.abs(elevation).max()) or 1.0
         style = {"cmap": "RdBu_r", "vmin": -limit, "vmax": limit, "interpolation": "bilinear"}
         aspect = "equal" if 1 / _MAX_ASPECT < np.ptp(x) / np.ptp(y) < _MAX_ASPECT else "auto"
-        extent = x[0], x[-1], y[0], y[-1]
+        half_dx, half_dy = (x[1] - x[0]) / 2, (y[1] - y[0]) / 2  # each point centres its pixel
+        extent = x[0] - half_dx, x[-1] + half_dx, y[0] - half_dy, y[-1] + half_dy
         image = axes.imshow(elevation, origin="lower", extent=extent, aspect=aspect, **style)
         figure.colorbar(image, label="elevation (m)", ticks=MaxNLocator(_COLOUR_TICKS))
         axes.set(xlabel="x, east (m)", ylabel="y, north (m)")
@@ -79,8 +81,7 @@ def exceedance(curves: Arrays) -> Iterator[Panel]:
     height_axes.legend(["measured", "Rayleigh", "Næss, with bandwidth"][: len(height_axes.lines)])
     caption = (
         f"{int(curves['heights'].sum()):,} waves between zero up-crossings. A linear sea follows "
-        "Rayleigh in its crests, and a second-order sea Forristall. The curves are for comparison, "
-        "and are not checks."
+        "Rayleigh in its crests, and a second-order sea Forristall. The curves are not checks."
     )
     yield Panel("Crests and wave heights", caption, data_uri(figure), wide=True)
 
@@ -104,14 +105,15 @@ def crossing_statistics(curves: Arrays) -> Iterator[Panel]:
         return
     counts, units = curves["heights"], units_of(curves)
     height_sums, period_sums = curves["height_sums"], curves["period_sums"]
-    rows = [("Hs, from the variance", f"{float(curves['hs']):.3g} {units}", "")]
+    hs_label = "Hs of the target" if "spectrum_target" in curves else "Hs, from the variance"
+    rows = [(hs_label, f"{number_text(float(curves['hs']), 3)} {units}", "")]
     for name, fraction in (("all waves", 1), ("highest third", 1 / 3), ("highest tenth", 0.1)):
         weights = _weights_of_highest(counts, fraction * n_waves)
         height, period = weights @ height_sums, weights @ period_sums
-        rows.append((f"mean of {name}", f"{height:.3g} {units}", f"{period:.3g} s"))
+        rows.append((f"mean of {name}", f"{number_text(height, 3)} {units}", f"{period:.3g} s"))
     top = np.flatnonzero(counts)[-1]
     height, period = height_sums[top] / counts[top], period_sums[top] / counts[top]
-    rows.append(("highest wave", f"{height:.3g} {units}", f"{period:.3g} s"))
+    rows.append(("highest wave", f"{number_text(height, 3)} {units}", f"{period:.3g} s"))
     table = Table(("", "height", "period"), rows)
     yield Panel("Zero-crossing statistics", f"Of {n_waves:,} waves.", table=table)
 

@@ -23,6 +23,7 @@ from wavetasks.report.drawing import (
 _SPECTRUM_FLOOR = 1e-5
 _CHANNELS_FLOOR = 1e-6
 _COHERENCE_FLOOR = 1e-4
+_HEADROOM = 2  # chosen: the linear axis of a spectrum ends at most at this multiple of its peak
 
 
 def _shown_bins(density: Floats) -> slice:
@@ -48,7 +49,10 @@ def spectrum(curves: Arrays) -> Iterator[Panel]:
         style = "-" if target is None else "."
         axes.plot(freq, density, style, color=MEASURED, markersize=4, label="Welch estimate")
         axes.set(xlabel="frequency (Hz)", xlim=(0, freq[shown][-1]))
-    linear_axes.set(ylabel=f"{units_of(curves)}²/Hz", ylim=(0, None))
+    # The wide limits of a short record would flatten the spectrum, so they may leave the axes.
+    highest = density.max() if target is None else max(density.max(), target.max())
+    top = min(linear_axes.get_ylim()[1], _HEADROOM * highest)
+    linear_axes.set(ylabel=f"spectral density ({units_of(curves)}²/Hz)", ylim=(0, top))
     linear_axes.legend()
     log_axes.set(yscale="log", ylim=(_SPECTRUM_FLOOR * density.max(), 3 * density.max()))
     caption = f"From {int(curves['segments']):,} segments, on a linear and a logarithmic scale."
@@ -101,5 +105,8 @@ def pair(curves: Arrays) -> Iterator[Panel]:
     phase_axes.set(xlabel="frequency (Hz)", ylabel="phase (°)", ylim=(-190, 190))
     phase_axes.set_yticks(range(-180, 181, 90))
     coherence_axes.legend()
-    caption = f"Of one pair: {curves['pair_label']}. A negative phase means that the second lags."
+    label = str(curves["pair_label"]).removeprefix("between ")
+    caption = f"Of one pair: {label}. A negative phase means that the second lags."
+    if "pair_target" in curves and np.isnan(curves["pair_target"][strong]).any():
+        caption += " The target is drawn only where linear waves dominate."
     yield Panel("Coherence and phase", caption, data_uri(figure), wide=True)

@@ -14,7 +14,7 @@ from wavetasks.recipe.responses import AnyResponse, Crest, Oscillator
 from wavetasks.recipe.sampling import Point
 from wavetasks.recipe.sea import Parametric, SeaState, SpectrumFile, WaveSystem
 from wavetasks.recipe.section import Section
-from wavetasks.report.drawing import Panel, Table
+from wavetasks.report.drawing import Panel, Table, number_text
 from wavetasks.spectra.case import as_sea
 from wavetasks.spectra.measured import MeasuredSpectrum
 from wavetasks.spectra.sea import DEFAULT_FROM_DIRECTION
@@ -22,6 +22,7 @@ from wavetasks.spectra.sea import DEFAULT_FROM_DIRECTION
 Fact = tuple[str, str]  # a label and its text
 
 _LISTED_ITEMS = 16  # chosen: longer lists of names or heights are cut short
+_LONGEST_SYMBOL = 2  # characters
 
 _KINDS = {
     "jonswap": "JONSWAP",
@@ -37,7 +38,14 @@ _KINDS = {
     "rao": "RAO",
     "qtf": "QTF",
 }
-_SYMBOLS = {"hs": "Hs", "tp": "Tp", "tz": "Tz", "te": "Te", "t1": "T1"}
+_SYMBOLS = {
+    "hs": "Hs",
+    "tp": "Tp",
+    "tz": "Tz",
+    "te": "Te",
+    "t1": "T1",
+    "from_direction": "direction",
+}
 # By the names that `recipe/parameters.py` gives. Each unit has the space that precedes it.
 _UNITS = {
     **dict.fromkeys(Parametric.PERIODS, " s"),
@@ -46,7 +54,7 @@ _UNITS = {
     **dict.fromkeys(("from_direction", "spreading_sigma"), "°"),
 }
 _AMPLITUDES = {
-    "random": "random, which gives Gaussian records",
+    "random": "random, with random phases",
     "fixed": "fixed, with random phases",
 }
 _BY_CASE = "by case"
@@ -162,9 +170,7 @@ def _column_range(name: str, column: Array) -> str:
     if not np.issubdtype(column.dtype, np.number):
         return f"{name} {min(column)} to {max(column)}"
     units = _UNITS.get(re.sub(r"_\d+$", "", name), "")
-    low, high = (
-        np.format_float_positional(end, 3, trim="-") for end in np.sort(column * 1.0)[[0, -1]]
-    )
+    low, high = number_text(column.min()), number_text(column.max())
     return f"{_SYMBOLS.get(name, name)} {low if low == high else f'{low} to {high}'}{units}"
 
 
@@ -191,21 +197,24 @@ def _joint_facts(ensemble: Ensemble) -> Iterator[Fact]:
         yield "cross-spectra", f"from {section.cross_spectrum.name}"
     stds = ensemble.cases[0].variances(ensemble.sites) ** 0.5
     channels = zip(joint.names, stds, joint.units, strict=True)
-    texts = [f"{name}: {std:.3g} {units}".strip() for name, std, units in channels]
+    texts = [f"{name}: {number_text(std, 3)} {units}".strip() for name, std, units in channels]
     yield "standard deviations", _listed(texts, "; ")
 
 
 def _simulation_facts(ensemble: Ensemble) -> Iterator[Fact]:
     recipe, time = ensemble.recipe, ensemble.recipe.time
-    yield "members", f"{recipe.members:,} of each case, from the seed {recipe.seed}"
+    of_each = " of each case" if len(ensemble.cases) > 1 else ""
+    yield "members", f"{recipe.members:,}{of_each}, from the seed {recipe.seed}"
     yield "time", f"{time.duration:,g} s in steps of {time.step:g} s"
     if grid := recipe.grid:
-        yield "grid", f"{grid.nx} x {grid.ny} points, {grid.dx:g} m x {grid.dy:g} m apart"
+        spread = f"{grid.nx} x {grid.ny} points, {grid.dx:g} m x {grid.dy:g} m apart"
+        yield "grid", spread if ensemble.sites.count > 1 else "one point"
         if grid.z:
             yield "heights z", f"{_listed([f'{z:g}' for z in grid.z])} m above still water"
     if recipe.points:
         yield "points", _listed([_point(point) for point in recipe.points], "; ")
-    yield "variables", ", ".join(ensemble.variables)
+    if recipe.sea:
+        yield "variables", ", ".join(_variable(ensemble, name) for name in ensemble.variables)
     for response in recipe.responses:
         yield f"response {response.name}", _response(response)
 
@@ -219,6 +228,13 @@ def _simulation_facts(ensemble: Ensemble) -> Iterator[Fact]:
     yield "input files", _listed(list(dict.fromkeys(_file_names(recipe.model_dump())))) or "none"
 
 
+def _variable(ensemble: Ensemble, name: str) -> str:
+    """Return a variable's name, with its meaning if the name is a mere symbol such as "ax"."""
+    if len(name) > _LONGEST_SYMBOL or name in ensemble.recipe.responses_by_name:
+        return name
+    return f"{name} ({ensemble.variables[name].description.long_name})"
+
+
 def _point(point: Point) -> str:
     text = f"{point.name} at ({point.x:g}, {point.y:g}, {point.z:g}) m"
     if point.heading is not None:
@@ -228,10 +244,9 @@ def _point(point: Point) -> str:
 
 def _response(section: AnyResponse) -> str:
     if isinstance(section, Oscillator):
-        return (
-            f"oscillator driven by {section.input}, with mass {section.mass:g}, damping "
-            f"{section.damping:g}, stiffness {section.stiffness:g} and gain {section.gain:g}"
-        )
+        keys = ("mass", "damping", "stiffness", "gain")
+        values = (f"{key} {number_text(getattr(section, key), 6)}" for key in keys)
+        return f"oscillator driven by {section.input}; {'; '.join(values)}"
     return f"{_KINDS[section.kind]} from {section.path.name}"
 
 

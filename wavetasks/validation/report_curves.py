@@ -112,10 +112,12 @@ def _snapshot(sample: Sample) -> Curves:
     """Return the first frame of member 0, and its series around its highest crest."""
     sites, region, step = sample.ensemble.sites, sample.region, sample.case.lattice.step
     shown = curves.around_highest(sample.first_series, step, sample.case.peak)
+    site = sites.label(sample.probes.y[0], sample.probes.x[0])
     given: dict[str, Any] = {
+        "site_label": site,
         "series": sample.first_series[shown],
         "series_time": shown * step,
-        "series_label": f"member 0 at {sites.label(sample.probes.y[0], sample.probes.x[0])}",
+        "series_label": f"member 0 at {site}",
     }
     if isinstance(sample.case, JointCase):
         given["units"] = sample.case.cross_spectrum.units[0]
