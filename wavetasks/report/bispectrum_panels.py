@@ -25,7 +25,6 @@ _CHANCE_LIMIT = 3  # standard errors, which 0.3% of normal values exceed
 _COUPLED_SHARE = 0.05
 # Chosen: the density's colours are logarithmic down to its largest value over this.
 _LOG_RANGE = 30
-_BAR = {"location": "bottom", "aspect": 40}
 
 
 def standard_scores(curves: Arrays) -> Complexes:
@@ -54,7 +53,7 @@ def significance(curves: Arrays) -> Iterator[Panel]:
     for axes, (title, values) in zip(score_axes, parts.items(), strict=True):
         image = _plot_cells(axes, curves, title, values, cmap=colours, norm=norm)
     label = "standard errors of a Gaussian sea"
-    figure.colorbar(image, ax=score_axes, ticks=_STEPS, label=label, **_BAR)
+    figure.colorbar(image, ax=score_axes, ticks=_STEPS, label=label, location="bottom", aspect=40)
     score_axes[0].set(ylabel="second frequency (Hz)")
 
     squared = bicoherence(curves["triad"], curves["triad_pair_power"], curves["triad_third_power"])

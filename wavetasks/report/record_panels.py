@@ -109,7 +109,7 @@ def crossing_statistics(curves: Arrays) -> Iterator[Panel]:
     rows = [(hs_label, f"{number_text(float(curves['hs']), 3)} {units}", "")]
     for name, fraction in (("all waves", 1), ("highest third", 1 / 3), ("highest tenth", 0.1)):
         weights = _weights_of_highest(counts, fraction * n_waves)
-        height, period = weights @ height_sums, weights @ period_sums
+        height, period = float(weights @ height_sums), float(weights @ period_sums)
         rows.append((f"mean of {name}", f"{number_text(height, 3)} {units}", f"{period:.3g} s"))
     top = np.flatnonzero(counts)[-1]
     height, period = height_sums[top] / counts[top], period_sums[top] / counts[top]

@@ -162,13 +162,15 @@ def _origin_of_cases(cases: Cases) -> str:
         return f"from the table {cases.table.name}"
     if cases.sample:
         return f"drawn from ranges, with Hs/Lp at most {cases.sample.max_steepness:.3g}"
-    return "every combination of a sweep" if cases.sweep else "one for each record of the file"
+    return "every combination of a sweep" if cases.sweep else "from the records of the file"
 
 
 def _column_range(name: str, column: Array) -> str:
-    """Return the range of one column of the cases, which holds numbers or times."""
+    """Return the range of one column of the cases, or its values if they are labels."""
+    if name == "record_time":
+        return f"time {min(column)} to {max(column)} UTC"
     if not np.issubdtype(column.dtype, np.number):
-        return f"{name} {min(column)} to {max(column)}"
+        return f"{name} {_listed(list(dict.fromkeys(map(str, column))))}"
     units = _UNITS.get(re.sub(r"_\d+$", "", name), "")
     low, high = number_text(column.min()), number_text(column.max())
     return f"{_SYMBOLS.get(name, name)} {low if low == high else f'{low} to {high}'}{units}"
