@@ -15,6 +15,7 @@ import numpy as np
 import xxhash
 
 from wavetasks.arrays import Array, Complexes, Floats
+from wavetasks.ensemble.reading import Reading
 from wavetasks.recipe.identity import canonical_text
 from wavetasks.responses.tables import QtfTable, ResponseTable, TransferTable
 from wavetasks.spectra.cross_spectrum import CrossSpectrum
@@ -70,9 +71,10 @@ class Inputs:
     records: RecordSeries | None = None
     responses: Mapping[str, ResponseTable] = field(default_factory=dict)  # by name
     gauges: GaugeRecords | None = None
+    readings: tuple[Reading, ...] = ()  # only for the user to read, so they are not hashed
 
     def to_arrays(self) -> dict[str, Array]:
-        """Return everything but `spectra` as arrays with names such as `joint/csd`."""
+        """Return the numbers, but not `spectra`, as arrays with names such as `joint/csd`."""
         groups: dict[str, Mapping[str, Array | None]] = {"cases": self.cases}
         if self.joint:
             groups["joint"] = _joint_arrays(self.joint)

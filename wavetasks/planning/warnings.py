@@ -36,6 +36,7 @@ def warnings_of(ensemble: Ensemble) -> list[str]:
         *_amplitude_warnings(ensemble.recipe),
         *method_of(ensemble).warnings(ensemble),
         *_input_warnings(ensemble),
+        *(warning for reading in ensemble.inputs.readings for warning in reading.warnings()),
     ]
 
 

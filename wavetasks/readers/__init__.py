@@ -7,7 +7,10 @@ Each layer imports only those below it:
     spectra                 files of wave spectra, in many formats
     series                  measured time series
     tables | array_files    text tables | npz and netCDF files
-    files                   bytes and text
+    vocabulary              the names of quantities and units
+    files | readings        bytes and text | what each reader says of its file
 
-A file that cannot be used raises InputError, with the file, the cause and the remedy.
+A reader uses each column, variable or unit, or records it as left out, or refuses the file. It
+records every assumption. A file that cannot be used raises InputError, with the file, the cause and
+the remedy.
 """

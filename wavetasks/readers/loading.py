@@ -6,6 +6,7 @@ from dataclasses import replace
 from wavetasks.ensemble.inputs import Inputs
 from wavetasks.ensemble.model import Ensemble
 from wavetasks.errors import InputError
+from wavetasks.readers.readings import collect_readings
 from wavetasks.readers.recipe_file import RecipeSource, load_recipe
 from wavetasks.readers.sections.cases import case_columns
 from wavetasks.readers.sections.gauges import read_gauges
@@ -26,8 +27,10 @@ def load_ensemble(source: RecipeSource, settings: Sequence[str] = ()) -> Ensembl
     Raises:
         InputError: The recipe or one of its files cannot be used.
     """
-    recipe = load_recipe(source, settings)
-    return Ensemble(recipe, read_inputs(recipe))
+    with collect_readings() as readings:
+        recipe = load_recipe(source, settings)
+        inputs = read_inputs(recipe)
+    return Ensemble(recipe, replace(inputs, readings=tuple(readings.values())))
 
 
 def read_inputs(recipe: Recipe) -> Inputs:

@@ -10,7 +10,8 @@ import numpy as np
 from wavetasks.arrays import Array
 from wavetasks.errors import InputError
 from wavetasks.readers.sections.case_sampling import sample_cases
-from wavetasks.readers.tables.table import Table, normalize_name, read_table
+from wavetasks.readers.tables.table import Table, read_table
+from wavetasks.readers.vocabulary.quantity import normalize_name
 from wavetasks.recipe.cases import MAX_CASES, Cases
 from wavetasks.recipe.parameters import find_parameter
 from wavetasks.recipe.sea import SeaState

@@ -9,7 +9,7 @@ from wavetasks.arrays import Array
 from wavetasks.errors import InputError
 from wavetasks.readers.array_files import as_text, is_netcdf, read_netcdf, read_npz
 from wavetasks.readers.sections.joint_channels import choose_channels
-from wavetasks.readers.tables.units import parse_unit, unit_factor
+from wavetasks.readers.vocabulary.units import parse_unit, unit_factor
 from wavetasks.spectra.cross_spectrum import CrossSpectrum
 
 # The names that arrays may have in the file, in order of preference.

@@ -11,7 +11,8 @@ import numpy as np
 from wavetasks.arrays import Complexes, Floats
 from wavetasks.errors import InputError
 from wavetasks.readers.sections.response_grids import grid_over_headings, to_grid
-from wavetasks.readers.tables.table import SHORT_FREQUENCY_NAMES, Table, normalize_name, read_table
+from wavetasks.readers.tables.table import SHORT_FREQUENCY_NAMES, Table, read_table
+from wavetasks.readers.vocabulary.quantity import normalize_name
 from wavetasks.recipe.responses import DEGREES_OF_FREEDOM, Qtf, Rao, Tabulated
 from wavetasks.responses.tables import QtfTable, ResponseTable, TransferTable
 

@@ -12,8 +12,8 @@ from wavetasks.errors import InputError
 from wavetasks.readers.array_files import load_dataset, open_netcdf
 from wavetasks.readers.series.channels import RawChannels
 from wavetasks.readers.series.time_axis import TIME_NAMES, fit_even_axis
-from wavetasks.readers.tables.table import normalize_name
-from wavetasks.readers.tables.units import parse_unit, unit_factor
+from wavetasks.readers.vocabulary.quantity import normalize_name
+from wavetasks.readers.vocabulary.units import parse_unit, unit_factor
 
 _AXIS_NAME = re.compile("time|freq|^t$", re.IGNORECASE)
 _SAMPLE_RATE_NAME = re.compile("sampl(e|ing)_?rate", re.IGNORECASE)

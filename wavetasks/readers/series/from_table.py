@@ -16,8 +16,9 @@ from wavetasks.readers.series.time_axis import (
     parse_timestamps,
 )
 from wavetasks.readers.tables.cells import DATE, TIME_OF_DAY, is_missing, is_time
-from wavetasks.readers.tables.table import Table, normalize_name
-from wavetasks.readers.tables.units import UNIT_FACTORS
+from wavetasks.readers.tables.table import Table
+from wavetasks.readers.vocabulary.quantity import normalize_name
+from wavetasks.readers.vocabulary.units import UNIT_FACTORS
 
 _COUNTER_NAMES = ("", "index", "sample", "n", "i", "no", "nr", "row", "record", "unnamed:0")
 

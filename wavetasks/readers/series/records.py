@@ -12,8 +12,9 @@ from wavetasks.readers.series.channels import RawChannels
 from wavetasks.readers.series.from_netcdf import read_netcdf_channels
 from wavetasks.readers.series.from_table import read_table_channels
 from wavetasks.readers.series.missing_values import mask_missing_codes
-from wavetasks.readers.tables.table import Table, normalize_name, read_table
-from wavetasks.readers.tables.units import UNIT_FACTORS, parse_unit, unit_factor
+from wavetasks.readers.tables.table import Table, read_table
+from wavetasks.readers.vocabulary.quantity import normalize_name
+from wavetasks.readers.vocabulary.units import UNIT_FACTORS, parse_unit, unit_factor
 
 _RATE_TOLERANCE = 1e-3  # relative difference allowed between a given rate and the file's times
 _METRES_PER_UNIT = UNIT_FACTORS["m"]

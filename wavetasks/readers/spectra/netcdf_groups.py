@@ -9,7 +9,7 @@ from wavetasks.errors import InputError
 from wavetasks.readers.spectra.convention import Conversion, spectra_from_dataset
 from wavetasks.readers.spectra.file import SpectraFile
 from wavetasks.readers.spectra.format import Format, Source, report_as_damaged
-from wavetasks.readers.tables.units import density_factor, normalize_unit
+from wavetasks.readers.vocabulary.units import density_factor, normalize_unit
 
 # CDIP's names for the facts of a site, which may have the prefix "meta" or be in another group.
 _SITE_VARIABLES = {"WaterDepth": "dpt", "DeployLatitude": "lat", "DeployLongitude": "lon"}

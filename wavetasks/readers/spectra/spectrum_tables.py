@@ -6,7 +6,7 @@ from wavetasks.arrays import Floats
 from wavetasks.errors import InputError
 from wavetasks.readers.spectra.convention import mask_missing_density
 from wavetasks.readers.tables.table import Table
-from wavetasks.readers.tables.units import density_factor, unit_factor
+from wavetasks.readers.vocabulary.units import density_factor, unit_factor
 
 # Names of the direction that waves travel to, clockwise from north.
 TO_DIRECTION_NAMES = ("to_direction", "direction to", "towards")

@@ -1,5 +1,5 @@
 """Text tables, in whatever dialect and units they were saved.
 
 `table.read_table` is the entry point. `dialect` locates the table in the text, using `delimiter`,
-`header` and `lines`. `cells` and `units` interpret single cells and column headers.
+`header` and `lines`. `cells` interprets single cells.
 """

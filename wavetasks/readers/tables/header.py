@@ -17,7 +17,7 @@ from wavetasks.readers.tables.lines import (
     is_comment,
     split_cells,
 )
-from wavetasks.readers.tables.units import is_unit
+from wavetasks.readers.vocabulary.units import is_unit
 
 # Units that are never converted, but show that a row holds units.
 _OTHER_UNIT = re.compile(r"[(\[].*[)\]]|[kM]?(N|Nm|N m|Pa|W|V)|m?bar|dbar|kg|%|\w+/s\^?[2²]?")

@@ -4,7 +4,6 @@ This one reader serves spectra, time series, points, cases and transfer function
 """
 
 import re
-import unicodedata
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
@@ -18,7 +17,8 @@ from wavetasks.errors import InputError
 from wavetasks.readers.files import check_code_page, decode, read_bytes
 from wavetasks.readers.tables.cells import decimal_mark, is_missing, parse_number
 from wavetasks.readers.tables.dialect import split_table
-from wavetasks.readers.tables.units import parse_unit, split_header, unit_factor
+from wavetasks.readers.vocabulary.quantity import normalize_name
+from wavetasks.readers.vocabulary.units import parse_unit, split_header, unit_factor
 
 # A column's position, its name, or several names in order of preference.
 ColumnKey = int | str | Sequence[str]
@@ -42,14 +42,6 @@ FREQUENCY_NAMES = {
 # The characters of a cell, and of a whole header line, that a message quotes.
 _MAX_QUOTED_CELL = 40
 _MAX_QUOTED_HEADERS = 200
-
-
-def normalize_name(name: str) -> str:
-    """Return a name without letter case, spaces, hyphens and underscores.
-
-    Unlike `text.normalize_word`, this also equates Unicode variants, such as ² and 2, or ϑ and θ.
-    """
-    return re.sub(r"[\s_-]", "", unicodedata.normalize("NFKC", name)).casefold()
 
 
 @dataclass(frozen=True, eq=False)

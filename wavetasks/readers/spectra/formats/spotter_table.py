@@ -10,7 +10,8 @@ from wavetasks.readers.spectra.directions import (
     moments_from_cartesian,
 )
 from wavetasks.readers.spectra.format import table_format
-from wavetasks.readers.tables.table import Table, normalize_name
+from wavetasks.readers.tables.table import Table
+from wavetasks.readers.vocabulary.quantity import normalize_name
 
 
 def _recognizes(table: Table) -> bool:

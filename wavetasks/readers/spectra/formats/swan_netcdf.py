@@ -9,7 +9,7 @@ from wavetasks.readers.spectra.directions import (
 )
 from wavetasks.readers.spectra.netcdf_groups import factor_to_unit, netcdf_format, rename_present
 from wavetasks.readers.spectra.wavespectra_library import wavespectra_function
-from wavetasks.readers.tables.units import normalize_unit
+from wavetasks.readers.vocabulary.units import normalize_unit
 
 
 def _is_cartesian(dataset: xr.Dataset) -> bool:

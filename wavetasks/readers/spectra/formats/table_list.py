@@ -21,8 +21,9 @@ from wavetasks.readers.spectra.spectrum_tables import (
     to_degrees,
 )
 from wavetasks.readers.tables.cells import is_number
-from wavetasks.readers.tables.table import Table, normalize_name
-from wavetasks.readers.tables.units import is_density_unit
+from wavetasks.readers.tables.table import Table
+from wavetasks.readers.vocabulary.quantity import normalize_name
+from wavetasks.readers.vocabulary.units import is_density_unit
 
 _DENSITY_NAMES = (
     "density",

@@ -23,8 +23,9 @@ from wavetasks.readers.spectra.spectrum_tables import (
     to_degrees,
 )
 from wavetasks.readers.tables.cells import is_number
-from wavetasks.readers.tables.table import FREQUENCY_NAMES, Table, normalize_name
-from wavetasks.readers.tables.units import normalize_unit, split_header, unit_factor
+from wavetasks.readers.tables.table import FREQUENCY_NAMES, Table
+from wavetasks.readers.vocabulary.quantity import normalize_name
+from wavetasks.readers.vocabulary.units import normalize_unit, split_header, unit_factor
 
 _CORNER_SEPARATOR = re.compile(r"\s*\\\s*|\s+/\s+|/(?=dir|freq|theta)", re.IGNORECASE)
 _ANGLE_WORD = re.compile("dir|theta|θ|deg", re.IGNORECASE)
