@@ -2,6 +2,7 @@
 
 import codecs
 import gzip
+import os
 import re
 import warnings
 import zlib
@@ -13,9 +14,11 @@ from wavetasks.text import byte_size
 
 MAX_FILE_BYTES = 256 * 10**6
 GZIP_SIGNATURE = b"\x1f\x8b"
+ZIP_SIGNATURE = b"PK\x03\x04"
 
-# The first bytes of a zip archive (which includes .xlsx) and of an .xls workbook.
-_WORKBOOK_SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+_OLE_SIGNATURE = b"\xd0\xcf\x11\xe0"  # of .xls, and of an .xlsx that has a password
+_PATH_WITH_SHEET = re.compile(r"(.+?\.xls[xm](?:\.gz)?)#(.+)", re.IGNORECASE)
+_TO_XLSX = "Save it as .xlsx or CSV, or run: soffice --convert-to xlsx FILE"
 _DOS_END_OF_FILE = "\x1a"
 
 # UTF-32 comes first, because its little-endian mark begins with that of UTF-16.
@@ -41,6 +44,14 @@ class Decoded:
     legacy: bool  # read as Windows-1252, so letters beyond ASCII may be wrong
 
 
+def split_sheet(path: Path) -> tuple[Path, str | None]:
+    """Return the file and the sheet in a path such as `book.xlsx#Sheet2`; None if it names none."""
+    match = _PATH_WITH_SHEET.fullmatch(path.name)
+    if not match or os.path.lexists(path):
+        return path, None
+    return path.with_name(match[1]), match[2]
+
+
 def read_bytes(path: Path, limit: int = MAX_FILE_BYTES) -> bytes:
     """Return the content of a plain or gzipped file.
 
@@ -48,7 +59,7 @@ def read_bytes(path: Path, limit: int = MAX_FILE_BYTES) -> bytes:
         InputError: The file cannot be read, or is larger than `limit` bytes, packed or unpacked.
     """
     check_readable(path)
-    if path.stat().st_size <= limit:
+    if split_sheet(path)[0].stat().st_size <= limit:
         content = read_start(path, limit + 1)
         if len(content) <= limit:
             return content
@@ -57,6 +68,7 @@ def read_bytes(path: Path, limit: int = MAX_FILE_BYTES) -> bytes:
 
 def read_start(path: Path, count: int = 4096) -> bytes:
     """Return the first `count` bytes of a file, after unpacking it if it is gzipped."""
+    path, _ = split_sheet(path)
     try:
         if path.exists() and not path.is_file():
             raise InputError(f"{path}: not a file. Give the path of the file itself.")
@@ -96,8 +108,8 @@ def decode(content: bytes, path: Path) -> Decoded:
     Raises:
         InputError: The content is binary, or is damaged UTF-16 or UTF-32.
     """
-    if content.startswith(_WORKBOOK_SIGNATURES):
-        raise InputError(f"{path}: a workbook or an archive, not text. Save the sheet as CSV.")
+    if refusal := _describe_binary(content):
+        raise InputError(f"{path}: {refusal}.")
     encoding = _detect_encoding(content)
     legacy = False
     try:
@@ -111,6 +123,27 @@ def decode(content: bytes, path: Path) -> Decoded:
         raise InputError(f"{path}: a binary file, where text is expected. Check the path.")
     text = text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
     return Decoded(text.rstrip(_DOS_END_OF_FILE), legacy)
+
+
+def _describe_binary(content: bytes) -> str:
+    """Return the name of a known binary format and what to do with it, or "" for any other."""
+    if content.startswith(_OLE_SIGNATURE):
+        return f"an old .xls workbook, or one with a password, which is not read. {_TO_XLSX}"
+    if content.startswith(ZIP_SIGNATURE):
+        if b"opendocument.spreadsheet" in content:
+            return f"an OpenDocument workbook (.ods), which is not read. {_TO_XLSX}"
+        if b"xl/workbook.bin" in content:
+            return f"a binary workbook (.xlsb), which is not read. {_TO_XLSX}"
+        return "a zip archive or a workbook, not text. Save the sheet as CSV, or unpack it"
+    if content.startswith((b"MATLAB 5.0 MAT", b"MATLAB 7.3 MAT")):
+        return "a MATLAB file, where a table is expected. Save it as CSV, with writetable"
+    if content.startswith(b"PAR1") and content.endswith(b"PAR1"):
+        return "a Parquet file, which is not read. Save it as CSV, with pandas' to_csv"
+    if content.startswith(b"TDSm"):
+        return "a LabVIEW TDMS file, which is not read. Save it as CSV, with npTDMS"
+    if re.match(rb'"TOB[123]"', content):
+        return "a binary Campbell file, which is not read. Convert it to TOA5 with CardConvert"
+    return ""
 
 
 def check_code_page(word: str, place: str) -> None:

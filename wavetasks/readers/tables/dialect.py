@@ -12,6 +12,7 @@ from wavetasks.readers.tables.delimiter import detect_delimiter
 from wavetasks.readers.tables.header import RowPattern, find_first_row, find_header
 from wavetasks.readers.tables.lines import (
     COMMENT_START,
+    MAX_CELLS,
     Line,
     cell_count_error,
     content_lines,
@@ -24,7 +25,6 @@ _DECLARED_DELIMITER = re.compile(r'"?sep=(.)"?', re.IGNORECASE)  # Excel's optio
 _DIGIT = re.compile(r"\d")
 _TOTAL_LABELS = ("total", "totals", "grand total", "sum", "average")
 _SAMPLE_SIZE = 60  # about this many lines decide the dialect
-_MAX_CELLS = 30_000_000
 # Rows are packed in batches, because a Python string takes four times the memory of an array cell.
 _BATCH_ROWS = 10_000
 
@@ -41,8 +41,10 @@ class RawTable:
     line_numbers: Ints  # shape (row,)
 
 
-def split_table(text: str, path: Path) -> RawTable:
+def split_table(text: str, path: Path, delimiter: str | None = None) -> RawTable:
     """Return the preamble, header and cells of the table in a text.
+
+    The delimiter is detected unless it is given.
 
     Raises:
         InputError: The text holds no table, is too large, or has a row that does not fit.
@@ -52,7 +54,7 @@ def split_table(text: str, path: Path) -> RawTable:
     if declared:
         lines = lines[1:]
     sample = _sample_data_lines(lines, path)
-    delimiter = declared[1] if declared else detect_delimiter(sample, lines, path)
+    delimiter = delimiter or (declared[1] if declared else detect_delimiter(sample, lines, path))
     pattern = RowPattern.from_sample(sample, delimiter)
 
     first_row = find_first_row(lines, pattern, path)
@@ -102,8 +104,8 @@ def _read_rows(
 ) -> tuple[Array, Ints]:
     """Return the cells of the data, shape (row, column), and the line number of each row."""
     width = len(headers)
-    if len(lines) * width > _MAX_CELLS:
-        raise InputError(f"{path}: more than the limit of {_MAX_CELLS:,} cells. Split it.")
+    if len(lines) * width > MAX_CELLS:
+        raise InputError(f"{path}: more than the limit of {MAX_CELLS:,} cells. Split it.")
     line_numbers = []
     batches = []
     for start in range(0, len(lines), _BATCH_ROWS):

@@ -18,14 +18,15 @@ MAX_PREAMBLE_LINES = 1000  # The first row of data is looked for no further down
 _HORIZONTAL_RULE = re.compile(r"(?=.*[-=_*]{3})[-=_*+|:,;\s]*|(?=.*[,;\t])[-,;\s]*")
 _RULE_TEST_LENGTH = 200  # characters of a line that decide whether it is a rule
 _QUOTED_OR_PLAIN_WORD = re.compile(r'"([^"]*)"|(\S+)')
-_MAX_LINES = 5_000_000
+MAX_LINES = 5_000_000
+MAX_CELLS = 30_000_000
 _MAX_LINE_LENGTH = 100_000
 
 
 def content_lines(text: str, path: Path) -> list[Line]:
     """Return the lines of a text, without horizontal rules and lines of empty cells."""
-    if text.count("\n") > _MAX_LINES:
-        raise InputError(f"{path}: more than the limit of {_MAX_LINES:,} lines. Split it.")
+    if text.count("\n") > MAX_LINES:
+        raise InputError(f"{path}: more than the limit of {MAX_LINES:,} lines. Split it.")
     numbered = enumerate(text.split("\n"), start=1)
     lines = [(number, line) for number, line in numbered if line.strip(' \t,;|"\xa0')]
     if not lines:

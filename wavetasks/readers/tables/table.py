@@ -14,9 +14,10 @@ import numpy as np
 
 from wavetasks.arrays import Array, Complexes, Floats, Ints
 from wavetasks.errors import InputError
-from wavetasks.readers.files import check_code_page, decode, read_bytes
+from wavetasks.readers.files import Decoded, check_code_page, decode, read_bytes
 from wavetasks.readers.tables.cells import decimal_mark, is_missing, parse_number
 from wavetasks.readers.tables.dialect import split_table
+from wavetasks.readers.tables.workbook import SHEET_DELIMITER, is_workbook, sheet_text
 from wavetasks.readers.vocabulary.quantity import normalize_name
 from wavetasks.readers.vocabulary.units import parse_unit, split_header, unit_factor
 
@@ -270,15 +271,19 @@ class Table:
 
 
 def read_table(path: Path) -> Table:
-    """Return the table in a text file, whatever its encoding, delimiter and decimal mark.
+    """Return the table in a workbook, or in a text file of any encoding and dialect.
 
     Titles and comments may stand above the header, and a row of units under it.
 
     Raises:
         InputError: The file cannot be read, holds no table, or has a row that does not fit.
     """
-    decoded = decode(read_bytes(path), path)
-    raw = split_table(decoded.text, path)
+    if is_workbook(path):
+        decoded = Decoded(sheet_text(path), legacy=False)
+        raw = split_table(decoded.text, path, SHEET_DELIMITER)
+    else:
+        decoded = decode(read_bytes(path), path)
+        raw = split_table(decoded.text, path)
     names = []
     units = []
     for header, unit_cell in zip(raw.headers, raw.unit_row, strict=True):
