@@ -1,22 +1,37 @@
-"""The numbers from a recipe's input files, as two objects that give back every bit."""
+"""The numbers from a recipe's input files, as objects that give back every bit."""
 
 import json
 import math
+from dataclasses import asdict
 from typing import Any
 
 import numpy as np
 
 from wavestore.npz import decode_arrays, encode_arrays
 from wavetasks.ensemble.inputs import Inputs
+from wavetasks.ensemble.reading import Reading
 from wavetasks.spectra.measured import DirectionBins, MeasuredSpectrum
 
 SPECTRA, TABLES = "target/measured.json", "target/tables.npz"
+READINGS = "target/readings.json"
 
 
 def encode_inputs(inputs: Inputs) -> dict[str, bytes]:
-    """Return the content of both objects, by key."""
+    """Return the content of each object, by key."""
     spectra = {system: _as_json(spectrum) for system, spectrum in inputs.spectra.items()}
-    return {SPECTRA: json.dumps(spectra).encode(), TABLES: encode_arrays(inputs.to_arrays())}
+    return {
+        SPECTRA: json.dumps(spectra).encode(),
+        TABLES: encode_arrays(inputs.to_arrays()),
+        READINGS: json.dumps([asdict(reading) for reading in inputs.readings]).encode(),
+    }
+
+
+def decode_readings(content: bytes | None) -> tuple[Reading, ...]:
+    """Return how the files were read. Earlier releases did not store that, and it may be lost."""
+    try:
+        return tuple(Reading(**entry) for entry in json.loads(content or b"[]"))
+    except (ValueError, TypeError):
+        return ()
 
 
 def decode_inputs(spectra: bytes, tables: bytes) -> Inputs:

@@ -8,6 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
+from wavestore.inputs import READINGS, decode_readings
 from wavestore.lifecycle import CURVES, REPORT, read_verdict
 from wavestore.npz import decode_arrays, encode_arrays
 from wavestore.store import Store
@@ -35,7 +36,9 @@ def _page(store: Store, verdict: Verdict, curves: Mapping[str, Array]) -> str:
         versions=json.loads(store.attributes.get("wavetasks_versions", "{}")),
         validated=str(curves.get(_VALIDATED, "")),
     )
-    return ensemble_page(store.ensemble, replace(verdict, curves=curves), provenance)
+    readings = decode_readings(store.location.get(READINGS))
+    ensemble = replace(store.ensemble, inputs=replace(store.ensemble.inputs, readings=readings))
+    return ensemble_page(ensemble, replace(verdict, curves=curves), provenance)
 
 
 def redrawn_report(store: Store) -> str:

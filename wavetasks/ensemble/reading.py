@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-_MAX_LISTED = 8
+_MAX_LISTED, _MAX_ROWS = 8, 24
 
 
 @dataclass
@@ -32,6 +32,13 @@ class Reading:
     def assume(self, *sentences: str) -> None:
         """Record what was assumed, in sentences that can follow the file's name and a colon."""
         self.assumptions += [s for s in dict.fromkeys(sentences) if s not in self.assumptions]
+
+    def rows(self) -> list[tuple[str, str]]:
+        """Return headings and texts for all but the warnings."""
+        used = [(f"'{name}'", meaning) for name, meaning in self.used.items()]
+        if len(used) > _MAX_ROWS:
+            used[_MAX_ROWS:] = [("and", f"{len(used) - _MAX_ROWS:,} more")]
+        return [("format", self.format), *used, *self.facts.items()]
 
     def warnings(self) -> list[str]:
         """Return what the user must be told even without asking."""

@@ -10,6 +10,7 @@ from wavetasks.ensemble.model import Ensemble
 from wavetasks.methods.registry import method_of
 from wavetasks.numerics.geometry import Sites
 from wavetasks.planning.response_warnings import response_warnings
+from wavetasks.planning.unit_warnings import unit_warnings
 from wavetasks.recipe.model import Recipe
 from wavetasks.recipe.sea import SpectrumFile
 from wavetasks.spectra.case import Case, JointCase, SeaCase, as_sea
@@ -32,6 +33,7 @@ def warnings_of(ensemble: Ensemble) -> list[str]:
                 warning = f"In case {case.index}, and perhaps others: {warning}"
             by_kind.setdefault(kind, warning)
     return [
+        *unit_warnings(ensemble),
         *by_kind.values(),
         *_amplitude_warnings(ensemble.recipe),
         *method_of(ensemble).warnings(ensemble),

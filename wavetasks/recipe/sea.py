@@ -13,6 +13,7 @@ from wavetasks.text import spelt_as
 
 Period = Annotated[Number, Field(ge=0.01, le=10_000)]
 Frequency = Annotated[Number, Field(ge=0)]
+Sense = Literal["from", "to", "cartesian"]  # a convention of directions
 
 
 class Parametric(Section):
@@ -63,9 +64,9 @@ class Jonswap(Parametric):
 
 
 class PiersonMoskowitz(Parametric):
-    """The spectrum of a fully developed sea. The ITTC spectrum has the same shape."""
+    """The two-parameter spectrum of a fully developed sea, which goes by several names."""
 
-    kind: Literal["pierson-moskowitz", "ittc"]
+    kind: Literal["pierson-moskowitz", "ittc", "bretschneider", "issc", "pm"]
 
 
 class OchiHubble(Parametric):
@@ -135,7 +136,9 @@ class SpectrumFile(Section):
         latitude, longitude: In degrees. In place of `site`, they select the nearest one.
         channel: The channel of a time series that has several.
         rate: The sampling rate of a time series without times, in Hz.
-        unit: The unit of a time series, such as "cm".
+        unit: The unit of a time series, such as "cm", or of densities, such as "m2/Hz/rad".
+        directions: What the file's directions are: where waves come "from" or go "to", clockwise
+            from north, or "cartesian" for where they go, anticlockwise from east.
         dataset: A wavespectra Dataset or DataArray in place of the file.
     """
 
@@ -148,6 +151,7 @@ class SpectrumFile(Section):
     channel: str | None = None
     rate: Positive | None = None
     unit: str | None = None
+    directions: Annotated[Sense, one_of("from", "to", "cartesian")] | None = None
     dataset: InstanceOf[InMemory] | None = None
 
     @model_validator(mode="before")

@@ -82,8 +82,9 @@ def _gaussian(section: GaussianSwell, peak: float, *water: float) -> tuple[Float
 _SHAPES: dict[str, Shape] = {
     "jonswap": _jonswap,
     "tma": _tma,
-    "pierson-moskowitz": _pierson_moskowitz,
-    "ittc": _pierson_moskowitz,
+    **dict.fromkeys(
+        ("pierson-moskowitz", "ittc", "bretschneider", "issc", "pm"), _pierson_moskowitz
+    ),
     "ochi-hubble": _ochi_hubble,
     "gaussian": _gaussian,
 }

@@ -37,7 +37,7 @@ class MeasuredSpectrum:
         bins: The full directional distribution, if the file has one.
         depth: In m, if the file has one.
         site: A description of the site, for messages.
-        notes: What the reader had to assume.
+        notes: What the reader had to assume; only stores of format 1 keep that here.
     """
 
     freq: Floats

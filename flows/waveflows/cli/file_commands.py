@@ -11,6 +11,31 @@ from waveflows.cli.app import StoreArgument, app
 
 
 @app.command(sort_key=5)
+def inspect(
+    file: Annotated[Path, Parameter(help="Spectra, a record, points, cases, an RAO or a QTF.")],
+    /,
+    *,
+    overrides: Annotated[
+        list[str] | None,
+        Parameter(
+            name="--set", help="A key of a file spectrum, as in --set site=2. May be repeated."
+        ),
+    ] = None,
+    json: Annotated[bool, Parameter(help="Print JSON.")] = False,
+) -> None:
+    """Say what a file holds, and how it would be read."""
+    # Saves 1.5 s of start-up for `--help`.
+    from waveflows.cli import show
+    from wavetasks.readers.inspection import inspect_file
+
+    found = inspect_file(file, overrides or ())
+    if json:
+        print(json_text.dumps(found, indent=1, allow_nan=False))
+    else:
+        show.inspection(found)
+
+
+@app.command(sort_key=5)
 def analyze(
     file: Annotated[Path, Parameter(help="A measured record: a table or a netCDF file.")],
     /,

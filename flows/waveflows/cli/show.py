@@ -4,6 +4,7 @@ import math
 import os
 import sys
 from collections.abc import Sequence
+from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +13,7 @@ from rich.text import Text
 
 from wavestore.lifecycle import REPORT
 from wavestore.stages import STAGES
+from wavetasks.ensemble.reading import Reading
 from wavetasks.planning.plan import Plan, task_count
 from wavetasks.planning.summary import ensemble_facts, ensemble_summary, size_summary
 from wavetasks.text import byte_size, counted, printable
@@ -68,7 +70,19 @@ def plan(plan: Plan) -> None:
             ("disk", f"up to {byte_size(plan.stored_bytes)}"),
         ]
     )
+    for reading in plan.ensemble.inputs.readings:
+        line(reading.file, "bold")
+        table(reading.rows())
     warnings(plan)
+
+
+def inspection(found: dict[str, Any]) -> None:
+    """Print what `inspect_file` found."""
+    reading = Reading(**{key.name: found[key.name] for key in fields(Reading)})
+    line(f"{reading.file}: {found['kind']}", "bold")
+    table(reading.rows())
+    for warning in reading.warnings():
+        line(f"warning: {warning}", "yellow")
 
 
 def _checks(state: dict[str, Any]) -> None:

@@ -12,8 +12,6 @@ Only `efth` and `freq` are required.
     dmf, dsprf      mean direction and spread at each frequency, in degrees
     first, second   (added) circular moments at each frequency, as `directions` defines them
     flaw            (added) for each record, why it cannot be used, or an empty text
-
-`with_notes` attaches sentences for the user.
 """
 
 from collections.abc import Callable
@@ -26,6 +24,7 @@ import xarray as xr
 from wavetasks.arrays import Array, Complexes, Floats
 from wavetasks.errors import InputError
 from wavetasks.readers.array_files import load_dataset
+from wavetasks.readers.readings import reading_of
 from wavetasks.readers.series.missing_values import MIN_FILL_VALUE
 from wavetasks.readers.spectra.directions import (
     bin_edges,
@@ -41,7 +40,6 @@ from wavetasks.spectra.measured import DirectionBins
 # Brings the loaded data of one site from a format's own convention into this one.
 Conversion = Callable[[xr.Dataset], xr.Dataset]
 
-_NOTES_ATTRIBUTE = "wavetasks_notes"
 _MAX_MOMENT = 1.02  # The true limit is 1, but files round their moments.
 
 # Numbers that stand for a missing density. The positive ones do so with either sign.
@@ -50,12 +48,6 @@ _CODE_TOLERANCE = 1e-7  # relative; allows for a code that was stored in single 
 
 _NO_ENERGY = "holds no energy (dry, ice or a cold start)"
 _REPEATED_TIME = "shares its time with a different record"
-
-
-def with_notes(dataset: xr.Dataset, *notes: str) -> xr.Dataset:
-    """Return a Dataset with more sentences that tell the user what the reader assumed."""
-    earlier_notes = dataset.attrs.get(_NOTES_ATTRIBUTE, [])
-    return dataset.assign_attrs({_NOTES_ATTRIBUTE: [*earlier_notes, *notes]})
 
 
 def mask_missing_density(density: Floats) -> Floats:
@@ -99,11 +91,11 @@ def spectra_from_dataset(
         if not np.nan_to_num(file.density).any():
             raise sites.no_waves_error(site_index)
         flaws = dict.fromkeys(np.flatnonzero(~file.density.any(axis=1)).tolist(), _NO_ENERGY)
-    notes = [*site_notes, *site_data.attrs.get(_NOTES_ATTRIBUTE, [])]
+    reading_of(path).assume(*site_notes)
     return replace(
         file,
         site=sites.describe(site_index) if sites.count > 1 else "",
-        notes=tuple(f"{path.name}: {note}" for note in notes),
+        sites=sites.count,
         flaws={**flaws, **file.flaws},
     )
 
@@ -148,7 +140,7 @@ def _to_records(dataset: xr.Dataset, path: Path) -> SpectraFile:
     bins = None
     if density.ndim == 3:
         if "dir" not in dataset.variables or not np.isfinite(dataset["dir"].values).all():
-            raise InputError(f"{path}: its directions are missing. Fetch the file again.")
+            raise InputError(f"{path}: its directions have no values. Add them to the file.")
         density, bins, moments = _integrate_directions(density, dataset["dir"].values.astype(float))
     flaws = {index: flaw for index, flaw in enumerate(reader_flaws) if flaw}
     flaws |= dict.fromkeys(_conflicting_records(times, density), _REPEATED_TIME)
@@ -183,7 +175,7 @@ def _times_to_the_second(times: Array, path: Path) -> Array:
     if times.dtype.kind != "M":
         return np.full(len(times), "NaT", "datetime64[s]")
     if np.isnat(times).any():
-        raise InputError(f"{path}: some of its times are missing. Fetch the file again.")
+        raise InputError(f"{path}: some of its times are missing. Cut out those records.")
     # Rounded, because times that were stored as days may fall just short of the second.
     return np.asarray((times + np.timedelta64(500, "ms")).astype("datetime64[s]"))
 

@@ -11,6 +11,7 @@ import xarray as xr
 
 from wavetasks.errors import InputError
 from wavetasks.readers.array_files import ROOT_GROUP, is_netcdf, open_netcdf
+from wavetasks.readers.readings import reading_of
 from wavetasks.readers.spectra.file import SpectraFile
 from wavetasks.readers.spectra.format import Format, Source
 from wavetasks.readers.spectra.formats import (
@@ -20,11 +21,15 @@ from wavetasks.readers.spectra.formats import (
     era5,
     funwave,
     json_spectra,
+    labelled_arrays,
+    matlab,
     ndbc_netcdf,
     ndbc_text,
     obscape,
     octopus,
     sofar,
+    spotter_card,
+    spotter_parser,
     spotter_table,
     swan_netcdf,
     swan_text,
@@ -32,14 +37,17 @@ from wavetasks.readers.spectra.formats import (
     table_matrix,
     time_series,
     triaxys,
+    unread,
     wavespectra_netcdf,
     ww3_netcdf,
     ww3_text,
     wwm,
-    xwaves,
+    xbeach,
 )
+from wavetasks.readers.spectra.meaning import keyed_density_unit
 from wavetasks.recipe.sea import SpectrumFile, WaveSystem
 from wavetasks.spectra.measured import MeasuredSpectrum
+from wavetasks.text import counted
 
 # The first format that recognizes a source reads it.
 FORMATS: tuple[Format, ...] = (
@@ -54,8 +62,9 @@ FORMATS: tuple[Format, ...] = (
     cdip.FORMAT_FLAT,
     cdip.FORMAT_GROUPED,
     sofar.FORMAT,
+    labelled_arrays.FORMAT,
     # Other binary files. They must precede text, because reading one as text is an error.
-    xwaves.FORMAT,
+    matlab.FORMAT,
     # Text with a signature. It must precede tables, because reading it as a table may be an error.
     ndbc_text.FORMAT,
     swan_text.FORMAT,
@@ -67,8 +76,12 @@ FORMATS: tuple[Format, ...] = (
     awac.FORMAT,
     funwave.FORMAT,
     datawell.FORMAT,
+    spotter_card.FORMAT,
+    xbeach.FORMAT,
+    *unread.FORMATS,
     # Tables, from the most specific layout to the least.
     spotter_table.FORMAT,
+    spotter_parser.FORMAT,
     table_matrix.FORMAT,
     table_list.FORMAT_WITHOUT_HEADER,
     table_list.FORMAT,
@@ -87,16 +100,17 @@ def read_spectra(section: SpectrumFile, *, directions: bool) -> SpectraFile:
         directions: Whether to keep the directions. If not, only the frequency spectra are kept.
 
     Raises:
-        InputError: The format is unknown, the file is damaged, or the site is absent or dry.
+        InputError: The format is unknown, the file cannot be parsed, or the site is absent or dry.
     """
     if section.dataset:
         file = _read_in_memory(section.dataset.content, section, directions)
-    elif section.channel or section.rate or section.unit:
+    elif section.channel or section.rate or (section.unit and not keyed_density_unit(section)):
         file = time_series.read_channel(section)  # Only a time series takes these keys.
     elif is_netcdf(section.path):
         file = _read_netcdf(section, directions)
     else:
         file = _read_other_file(section, directions)
+    _record_contents(file)
     return file if directions else replace(file, moments=None, bins=None)
 
 
@@ -112,13 +126,39 @@ def read_spectrum(system: WaveSystem) -> MeasuredSpectrum:
     if not isinstance(system.spectrum, SpectrumFile):
         raise TypeError(f"a {system.spectrum.kind} spectrum has no file")
     file = read_spectra(system.spectrum, directions=system.from_direction is None)
-    return file.spectrum(file.index_of(system.spectrum.record))
+    index = file.index_of(system.spectrum.record)
+    spectrum = file.spectrum(index)
+    reading_of(file.path).facts["record taken"] = file.describe(index)
+    return spectrum
+
+
+def _record_contents(file: SpectraFile) -> None:
+    """Record what every format has: records, sites, frequencies and the kind of directions."""
+    facts = reading_of(file.path).facts
+    span = " to ".join(dict.fromkeys([file.time(0), file.time(-1)]))
+    facts["records"] = f"{len(file.times):,}" + (f", {span} UTC" if span else "")
+    facts["sites"] = f"{file.sites:,}" + (f"; {file.site} is taken" if file.site else "")
+    facts["frequencies"] = f"{len(file.freq):,}, {file.freq[0]:.4g} to {file.freq[-1]:.4g} Hz"
+    if file.moments is None:
+        facts["directions"] = "none"
+    else:
+        kind = counted(len(file.bins.edges), "bin") if file.bins else "moments"
+        convention = facts.pop("directions", "as this format defines them")
+        facts["directions"] = f"{kind}; {convention.partition('; ')[2] or convention}"
 
 
 def _read_source(source: Source) -> SpectraFile | None:
     """Return the spectra as the first format to recognize them reads them, or None."""
     for file_format in FORMATS:
         if file_format.recognizes(source):
+            section, reading = source.section, reading_of(source.path)
+            if (section.directions or section.unit) and not file_format.takes_keys:
+                raise InputError(
+                    f"{source.path}: {file_format.name} fixes its own units and directions. "
+                    "Remove the keys unit and directions."
+                )
+            reading.format = file_format.name
+            reading.used |= file_format.used
             return file_format.read(source)
     return None
 

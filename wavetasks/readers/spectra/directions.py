@@ -4,12 +4,16 @@ The circular moment of order n is the mean of exp(i n θ) over the energy at one
 is the direction that waves come from, clockwise from north. `first` and `second` name n = 1 and 2.
 """
 
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 import xarray as xr
+from scipy.special import ndtr
 
-from wavetasks.arrays import Floats, Ints
+from wavetasks.arrays import Complexes, Floats, Ints
+from wavetasks.recipe.sea import Sense
+from wavetasks.spectra.measured import DirectionBins
 
 FOURIER_COEFFICIENTS = ("a1", "b1", "a2", "b2")
 
@@ -19,6 +23,8 @@ _MIN_GAP_RATIO = 1.5
 # Degrees. Larger values are missing-value codes.
 _MAX_SPREAD = 90
 _MAX_MEAN_DIRECTION = 720
+_LEAST_STATED_SPREAD, _NARROWEST_ESTIMATE = 0.05, 5.7  # degrees
+_NARROW_BINS = 720
 
 
 def distinct_directions(degrees: Floats) -> tuple[Floats, Ints]:
@@ -26,7 +32,12 @@ def distinct_directions(degrees: Floats) -> tuple[Floats, Ints]:
 
     Where both 0° and 360° are given, the one that comes first is kept.
     """
-    return np.unique(np.round(degrees % 360, _DIRECTION_DECIMALS) % 360, return_index=True)
+    return np.unique(rounded_directions(degrees), return_index=True)
+
+
+def rounded_directions(degrees: Floats) -> Floats:
+    """Return directions within [0°, 360°), rounded so that the same ones are equal."""
+    return np.round(degrees % 360, _DIRECTION_DECIMALS) % 360
 
 
 def bin_edges(centres: Floats) -> Floats:
@@ -46,14 +57,6 @@ def bin_edges(centres: Floats) -> Floats:
     return np.column_stack([lower, upper])
 
 
-def nautical_from_cartesian(degrees: Any) -> Any:
-    """Return where waves come from, clockwise from north, for a Cartesian direction in degrees.
-
-    A Cartesian direction is where waves go, anticlockwise from east.
-    """
-    return 270 - degrees
-
-
 def moments_from_mean_and_spread(mean: Any, spread: Any) -> dict[str, xr.DataArray]:
     """Return both moments from DataArrays of mean direction and circular spread, in degrees.
 
@@ -67,11 +70,34 @@ def moments_from_mean_and_spread(mean: Any, spread: Any) -> dict[str, xr.DataArr
     return {"first": r1 * phasor, "second": r2 * phasor**2}
 
 
-def moments_from_nautical(a1: Any, b1: Any, a2: Any, b2: Any) -> dict[str, xr.DataArray]:
-    """Return both moments from Fourier coefficients of "coming from, clockwise from north"."""
+def moments_from_fourier(coefficients: Iterable[Any], sense: Sense) -> dict[str, Any]:
+    """Return both moments from a1, b1, a2 and b2 of directions in some convention."""
+    a1, b1, a2, b2 = coefficients
+    if sense == "cartesian":
+        a1, b1, a2 = -b1, -a1, -a2
+    elif sense == "to":
+        a1, b1 = -a1, -b1
     return {"first": a1 + 1j * b1, "second": a2 + 1j * b2}
 
 
-def moments_from_cartesian(a1: Any, b1: Any, a2: Any, b2: Any) -> dict[str, xr.DataArray]:
-    """Return both moments from Fourier coefficients of "going to, anticlockwise from east"."""
-    return moments_from_nautical(-b1, -a1, -a2, b2)
+def bins_of_narrow_sea(first: Complexes, variance: Floats) -> DirectionBins | None:
+    """Return normal distributions in bins, if a sea is too narrow for maximum entropy, or None.
+
+    That estimate cannot be narrower than about 6°. `first` and `variance` are by frequency. A
+    spread of exactly zero is that of a table which gives none, and is left alone.
+    """
+    known = ~np.isnan(first) & (variance > 0)
+    spread = np.degrees(np.sqrt(2 * np.maximum(1 - np.abs(first), 0)))
+    if not known.any():
+        return None
+    typical = np.sqrt(np.average(spread[known] ** 2, weights=variance[known]))
+    if not _LEAST_STATED_SPREAD < typical < _NARROWEST_ESTIMATE:
+        return None
+    edges = np.linspace(0, 360, _NARROW_BINS + 1)
+    offsets = (edges[:-1] - np.degrees(np.angle(first[known]))[:, None] + 180) % 360 - 180
+    sigma = np.maximum(spread[known], _LEAST_STATED_SPREAD)[:, None]
+    shares = np.zeros((len(first), _NARROW_BINS))
+    shares[known] = (ndtr((offsets + edges[1]) / sigma) - ndtr(offsets / sigma)).round(9)
+    shares[known] /= shares[known].sum(axis=1, keepdims=True)
+    used = shares.any(axis=0)
+    return DirectionBins(np.column_stack([edges[:-1], edges[1:]])[used], shares[:, used])

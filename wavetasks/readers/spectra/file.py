@@ -9,6 +9,7 @@ import numpy as np
 
 from wavetasks.arrays import Array, Complexes, Floats
 from wavetasks.errors import InputError
+from wavetasks.readers.spectra.directions import bins_of_narrow_sea
 from wavetasks.spectra.measured import DirectionBins, MeasuredSpectrum
 
 # The share of the energy that may take its directions from neighbouring frequencies.
@@ -33,7 +34,7 @@ class SpectraFile:
     bins: DirectionBins | None = None  # if the file resolves directions
     depths: Floats | None = None  # m; shape (record,)
     site: str = ""  # in words, if the file has several
-    notes: tuple[str, ...] = ()  # what the reader had to assume
+    sites: int = 1  # how many the file has
     # Faults that only the reader can see, by record.
     flaws: Mapping[int, str] = field(default_factory=dict)
 
@@ -67,6 +68,32 @@ class SpectraFile:
         """Return the time of a record in ISO 8601, or an empty text if it has none."""
         return "" if np.isnat(self.times[index]) else str(self.times[index])
 
+    def _bin_variance(self, index: int) -> Floats:
+        return np.asarray(self.density[index] * np.gradient(self.freq))
+
+    def hs(self, index: int) -> float:
+        """Return the significant wave height of a record without faults, in metres."""
+        return float(4 * np.sqrt(np.maximum(self._bin_variance(index).sum(), 0)))
+
+    def describe(self, index: int) -> str:
+        """Return the number, time, height, peak period and direction of a usable record."""
+        when = f" ({self.time(index)} UTC)" if self.time(index) else ""
+        words = [f"Hs {self.hs(index):.3g} m"]
+        if peak := self.freq[self.density[index].argmax()]:
+            words.append(f"highest density at {1 / peak:.3g} s")
+        if (direction := self.from_direction(index)) is not None:
+            words.append(f"from {round(direction) % 360}°")
+        if self.depths is not None and 0 < self.depths[index] < np.inf:
+            words.append(f"depth {self.depths[index]:g} m")
+        return f"{index}{when}: {', '.join(words)}"
+
+    def from_direction(self, index: int) -> float | None:
+        """Return a record's mean direction in degrees, weighted by energy, if it has one."""
+        if self.moments is None:
+            return None
+        first = np.nan_to_num(self.moments[index, :, 0]) @ self._bin_variance(index)
+        return float(np.degrees(np.angle(first)) % 360) if first else None
+
     def fault(self, index: int) -> str | None:
         """Return why a record cannot be used, as words to follow "record 3", or None if it can."""
         if index in self.flaws:
@@ -75,9 +102,8 @@ class SpectraFile:
         for cause, invalid in (("missing", ~np.isfinite(density)), ("negative", density < 0)):
             if invalid.any():
                 return f"has a {cause} value at {self.freq[invalid][0]:g} Hz"
-        bin_variance = density * np.gradient(self.freq)
+        bin_variance, hs = self._bin_variance(index), self.hs(index)
         variance = bin_variance.sum()
-        hs = 4 * np.sqrt(variance)
         if hs > _MAX_HS:
             return f"has an Hs of {hs:.3g} m, so its unit is wrong or it holds missing-value codes"
         if self.moments is not None:
@@ -98,6 +124,8 @@ class SpectraFile:
         # Bins made from a truncated Fourier series can be negative. Their moments are still valid.
         if self.bins and moments is not None and (self.bins.shares[index] >= 0).all():
             bins = DirectionBins(self.bins.edges, self.bins.shares[index].copy())
+        elif moments is not None:
+            bins = bins_of_narrow_sea(moments[:, 0], self._bin_variance(index))
         depth = None
         if self.depths is not None and 0 < self.depths[index] < np.inf:
             depth = float(self.depths[index])
@@ -109,7 +137,6 @@ class SpectraFile:
             bins=bins,
             depth=depth,
             site=self.site,
-            notes=self.notes,
         )
 
     def _fault_error(self, index: int, fault: str) -> InputError:

@@ -2,9 +2,9 @@
 
 import re
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 
@@ -15,6 +15,7 @@ from wavetasks.readers.files import read_text
 from wavetasks.readers.spectra.convention import spectra_from_dataset
 from wavetasks.readers.spectra.file import SpectraFile
 from wavetasks.readers.tables.table import Table, read_table
+from wavetasks.readers.tables.workbook import is_workbook
 from wavetasks.recipe.sea import SpectrumFile
 
 _SIGNATURE_LENGTH = 4096  # characters at the start of a text in which its format must show
@@ -47,7 +48,9 @@ class Source:
 
     def has_signature(self, pattern: str) -> bool:
         """Return whether this is a text with a match for a regular expression near its start."""
-        return self.group is None and bool(re.search(pattern, self.text[:_SIGNATURE_LENGTH]))
+        if self.group is not None or is_workbook(self.path):
+            return False
+        return bool(re.search(pattern, self.text[:_SIGNATURE_LENGTH]))
 
 
 @dataclass(frozen=True)
@@ -57,48 +60,59 @@ class Format:
     `text_format`, `table_format` and `netcdf_groups.netcdf_format` build the usual kinds.
     """
 
+    name: str
     recognizes: Callable[[Source], bool]
     read: Callable[[Source], SpectraFile]
+    takes_keys: bool = False  # whether it heeds the keys `unit` and `directions`
+    used: Mapping[str, str] = field(default_factory=dict)  # what the format fixes, as in `Reading`
 
 
-def text_format(
-    description: str, signature: str, parse: Callable[[str, Path], xr.Dataset]
-) -> Format:
+def text_format(name: str, signature: str, parse: Callable[[str, Path], xr.Dataset]) -> Format:
     """Return a format of text that is recognized by its first lines.
 
     Args:
-        description: What messages call such a file, such as "a SWAN file".
+        name: What messages call the format, such as "SWAN text".
         signature: A regular expression that is found near the start of such a file.
         parse: Turns the text and its path into a Dataset as `convention` describes.
     """
 
     def read(source: Source) -> SpectraFile:
-        with report_as_damaged(source.path, description):
+        with report_as_unreadable(source.path, name):
             return spectra_from_dataset(parse(source.text, source.path), source.section)
 
-    return Format(lambda source: source.has_signature(signature), read)
+    return Format(name, lambda source: source.has_signature(signature), read)
 
 
 def table_format(
-    recognizes: Callable[[Table], bool], convert: Callable[[Table], xr.Dataset]
+    name: str,
+    recognizes: Callable[[Table], bool],
+    convert: Callable[[Table, SpectrumFile], xr.Dataset],
+    *,
+    takes_keys: bool = True,
 ) -> Format:
     """Return a format that is one layout of a text table.
 
     Args:
+        name: What messages call the layout.
         recognizes: Says whether a table has this layout.
         convert: Turns the table into a Dataset as `convention` describes.
+        takes_keys: Whether `convert` heeds the keys `unit` and `directions`.
     """
+
+    def read(source: Source) -> SpectraFile:
+        return spectra_from_dataset(convert(source.table, source.section), source.section)
+
     return Format(
-        recognizes=lambda source: source.group is None and recognizes(source.table),
-        read=lambda source: spectra_from_dataset(convert(source.table), source.section),
+        name, lambda source: source.group is None and recognizes(source.table), read, takes_keys
     )
 
 
 @contextmanager
-def report_as_damaged(path: Path, description: str) -> Iterator[None]:
-    """Turn any error in the block into an InputError about a damaged file, and hide warnings.
+def report_as_unreadable(path: Path, name: str) -> Iterator[None]:
+    """Turn any error in the block into an InputError that names the format, and hide warnings.
 
-    Parsers fail on a damaged file with errors of every kind, which would mean nothing to a user.
+    Parsers fail with errors of every kind, which would mean nothing to a user. They cannot tell a
+    file that was cut short from a sound one of a variant that they do not know.
     """
     try:
         with warnings.catch_warnings():
@@ -109,6 +123,6 @@ def report_as_damaged(path: Path, description: str) -> Iterator[None]:
     except Exception as error:
         cause = str(error).strip().split("\n")[-1][:_MAX_CAUSE_LENGTH] or type(error).__name__
         raise InputError(
-            f"{path}: looks like {description}, but is damaged or cut short ({cause}). "
-            "Fetch it again."
+            f"{path}: looks like {name}, but not of a form that is read ({cause}). Check that the "
+            "file is whole; if it is, save its spectrum as a table of frequency and density."
         ) from None

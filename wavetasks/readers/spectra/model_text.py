@@ -49,7 +49,7 @@ class LineReader:
     def read_line(self) -> str:
         """Return the next line."""
         if self.at_end:
-            raise self.error("the file is cut short. Fetch it again")
+            raise self.error("the file ends here, before its spectra do. Check that it is whole")
         self._line_number, line = self._unread.pop()
         return line
 
@@ -82,8 +82,12 @@ class LineReader:
         """Return the number of entries in a list, each of which takes at least one line."""
         count = self.read_number()
         if not 0 < count <= len(self._unread):
-            raise self.error(f"{count:g} entries cannot follow. Fetch the file again")
+            raise self.error(f"{count:g} entries cannot follow. Check that the file is whole")
         return int(count)
+
+    def read_list(self) -> Floats:
+        """Return a list of numbers that is written as its length and then one number a line."""
+        return np.array([self.read_number() for _ in range(self.read_count())])
 
     def read_numbers(self, count: int) -> Floats:
         """Return exactly `count` numbers, from as many whole lines as hold them."""
@@ -97,7 +101,9 @@ class LineReader:
                 line = _MINUS_AFTER_DIGIT.sub(" -", line)
             words += line.split()
         if len(words) != count:
-            raise self.error(f"{len(words)} values where {count} belong. Fetch the file again")
+            raise self.error(
+                f"{len(words)} values where {count} belong. Check that the file is whole"
+            )
         return self.parse_numbers(words)
 
     def read_time(self) -> datetime:

@@ -11,9 +11,9 @@ from wavetasks.errors import InputError
 from wavetasks.readers.array_files import as_text
 from wavetasks.recipe.sea import SpectrumFile
 
-_STATION_DIMS = {"site", "station", "points", "nbstation", "node"}
+_STATION_DIMS = {"site", "station", "points", "nbstation", "node", "gid", "point", "location"}
 _GRID_DIMS = {"x", "y", "xc", "yc", "lat", "lon", "latitude", "longitude"}
-_SITE_DIMS = _STATION_DIMS | _GRID_DIMS
+SITE_DIMS = _STATION_DIMS | _GRID_DIMS
 
 _EARTH_RADIUS_KM = 6371.0
 _FAR_KM = 30.0  # The user is told if the nearest site is further than this from the position.
@@ -37,7 +37,7 @@ class FileSites:
     def sizes(self) -> dict[str, int]:
         """The size of each dimension of the spectra that runs over sites. There may be none."""
         sizes = self.dataset[self.variable].sizes
-        return {str(dim): size for dim, size in sizes.items() if dim in _SITE_DIMS}
+        return {str(dim): size for dim, size in sizes.items() if dim in SITE_DIMS}
 
     @cached_property
     def count(self) -> int:
@@ -86,7 +86,7 @@ class FileSites:
         """Return the index of the site that the recipe asks for, and notes on that choice."""
         section = self.section
         if not self.count:
-            raise InputError(f"{section.path}: holds no sites. Fetch the file again.")
+            raise InputError(f"{section.path}: holds no sites. Give a file with at least one.")
         if section.latitude is not None and section.longitude is not None:
             return self._nearest(section.latitude, section.longitude)
         if section.site is not None:

@@ -11,14 +11,10 @@ import numpy as np
 import xarray as xr
 
 from wavetasks.arrays import Floats
-from wavetasks.readers.spectra.convention import (
-    with_notes,
-)
-from wavetasks.readers.spectra.directions import moments_from_nautical
+from wavetasks.readers.readings import reading_of
+from wavetasks.readers.spectra.directions import moments_from_fourier
 from wavetasks.readers.spectra.format import text_format
-from wavetasks.readers.spectra.wavespectra_library import (
-    wavespectra_function,
-)
+from wavetasks.readers.spectra.wavespectra_library import wavespectra_function
 
 
 def _parse(text: str, path: Path) -> xr.Dataset:
@@ -41,9 +37,13 @@ def _parse(text: str, path: Path) -> xr.Dataset:
         "time": [datetime.strptime(stamp, "%m%d%y%H%M%S") for stamp in stamps],
         "freq": first_freq + freq_step * np.arange(n_freq),
     }
-    dataset = xr.Dataset({"efth": (dims, density), **moments_from_nautical(*coefficients)}, axes)
-    note = "waves too short for the AWAC to resolve keep the last known directions."
-    return with_notes(dataset, note)
+    dataset = xr.Dataset(
+        {"efth": (dims, density), **moments_from_fourier(coefficients, "from")}, axes
+    )
+    reading_of(path).assume(
+        "waves too short for the AWAC to resolve keep the last known directions."
+    )
+    return dataset
 
 
 def _scale_to_hs(density: Floats, hs: Floats, freq_step: float) -> Floats:
@@ -69,4 +69,4 @@ def _fill_with_last_known(coefficients: Floats, n_freq: int) -> Floats:
     return np.asarray(filled[:, np.minimum(np.arange(n_freq), n_given - 1)])
 
 
-FORMAT = text_format("a Nortek AWAC file", r"(?m)^\$PNOR", _parse)
+FORMAT = text_format("Nortek AWAC NMEA", r"(?m)^\$PNOR", _parse)

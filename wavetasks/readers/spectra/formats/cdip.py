@@ -9,11 +9,8 @@ import re
 import numpy as np
 import xarray as xr
 
-from wavetasks.readers.spectra.directions import (
-    FOURIER_COEFFICIENTS,
-    moments_from_nautical,
-)
-from wavetasks.readers.spectra.netcdf_groups import netcdf_format, rename_present
+from wavetasks.readers.spectra.directions import FOURIER_COEFFICIENTS, moments_from_fourier
+from wavetasks.readers.spectra.netcdf_groups import Usual, netcdf_format, rename_present
 
 _BAD_FLAG = 4  # the primary quality flag of a record that failed CDIP's checks
 _FLAGGED_BAD = "is flagged bad by CDIP"
@@ -24,7 +21,7 @@ def _convert(dataset: xr.Dataset) -> xr.Dataset:
     dataset = _shorten_names(dataset)
     if "A1" in dataset:
         coefficients = [dataset[name.upper()] for name in FOURIER_COEFFICIENTS]
-        dataset = dataset.assign(moments_from_nautical(*coefficients))
+        dataset = dataset.assign(moments_from_fourier(coefficients, "from"))
     if "FlagPrimary" in dataset:
         flags = dataset["FlagPrimary"]
         dataset["flaw"] = flags.dims, np.where(flags == _BAD_FLAG, _FLAGGED_BAD, "")
@@ -41,7 +38,7 @@ def _shorten_names(dataset: xr.Dataset) -> xr.Dataset:
     return dataset.rename({old: new for old, new in short_names.items() if old != new})
 
 
-FORMAT_FLAT = netcdf_format(
-    "CDIP", variable="waveEnergyDensity", dims=["waveFrequency"], convert=_convert
-)
-FORMAT_GROUPED = netcdf_format("CDIP", variable="EnergyDensity", dims=["f"], convert=_convert)
+_MOMENTS = [name.upper() for name in FOURIER_COEFFICIENTS]
+_USUAL = Usual(others=[*_MOMENTS, *(f"wave{name}Value" for name in _MOMENTS)])
+FORMAT_FLAT = netcdf_format("CDIP netCDF", "waveEnergyDensity", ["waveFrequency"], _convert, _USUAL)
+FORMAT_GROUPED = netcdf_format("CDIP netCDF", "EnergyDensity", ["f"], _convert, _USUAL)

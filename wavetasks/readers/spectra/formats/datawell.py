@@ -7,12 +7,8 @@ import numpy as np
 import xarray as xr
 
 from wavetasks.errors import InputError
-from wavetasks.readers.spectra.format import (
-    text_format,
-)
-from wavetasks.readers.spectra.wavespectra_library import (
-    read_with_wavespectra,
-)
+from wavetasks.readers.spectra.format import text_format
+from wavetasks.readers.spectra.wavespectra_library import read_with_wavespectra
 
 _SIGNATURE = r"\A\s*([-+.\dEe]+ *\n *){12}([^,\n]+,){5}"
 _TIME_IN_NAME = re.compile(r"\d{4}-\d\d-\d\dT\d\dh\d\d")
@@ -32,10 +28,10 @@ def _parse(text: str, path: Path) -> xr.Dataset:
     header_hs = dataset["hs"].item()
     if abs(rows_hs - header_hs) > _HS_TOLERANCE + _HS_RELATIVE_TOLERANCE * header_hs:
         raise InputError(
-            f"{path}: its header says Hs {header_hs:.2f} m, but its rows hold {rows_hs:.2f} m, so "
-            "it is damaged or cut short. Fetch it again."
+            f"{path}: its header says Hs {header_hs:.2f} m, but its rows hold {rows_hs:.2f} m. "
+            "Check that the file is whole."
         )
     return dataset if time else dataset.drop_vars("time")
 
 
-FORMAT = text_format("a Datawell file", _SIGNATURE, _parse)
+FORMAT = text_format("Datawell SPT", _SIGNATURE, _parse)

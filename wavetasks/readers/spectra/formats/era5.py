@@ -1,10 +1,13 @@
 """The directional spectra of ERA5 in netCDF, whose axes usually hold bin numbers from 1."""
 
+from dataclasses import replace
+
 import xarray as xr
 
 from wavetasks.arrays import Floats
 from wavetasks.readers.spectra.netcdf_groups import netcdf_format
 from wavetasks.readers.spectra.wavespectra_library import wavespectra_function
+from wavetasks.readers.vocabulary.waves import SENSES
 
 # The model's frequencies form a geometric series.
 _FIRST_FREQUENCY = 0.03453  # Hz
@@ -45,6 +48,11 @@ def _directions(axis: Floats) -> Floats:
     return axis
 
 
-FORMAT = netcdf_format(
-    "ERA5", variable="d2fd", dims=["frequency", "frequencyNumber"], convert=_convert
+_USED = {
+    "d2fd": "logarithm of the variance density, in m2 s/rad",
+    "direction": f"direction, or the number of its bin: {SENSES['to']}",
+}
+FORMAT = replace(
+    netcdf_format("ERA5 netCDF", "d2fd", ["frequency", "frequencyNumber"], _convert, None),
+    used=_USED,
 )

@@ -1,41 +1,51 @@
-"""The wavemaker files of FUNWAVE, which hold the amplitudes of wave components."""
+"""The wavemaker files of FUNWAVE: amplitudes on a grid of frequency and direction, or in a list.
 
-import re
+After the counts and the peak period come frequencies, Cartesian directions, amplitudes and perhaps
+phases. FUNWAVE reads them as a stream, so they may be wrapped over lines in any way.
+"""
+
+import itertools
 from pathlib import Path
 
 import numpy as np
 import xarray as xr
 
-from wavetasks.readers.spectra.directions import (
-    bin_edges,
-    distinct_directions,
-)
-from wavetasks.readers.spectra.format import (
-    text_format,
-)
-from wavetasks.readers.spectra.wavespectra_library import (
-    read_with_wavespectra,
-)
+from wavetasks.errors import InputError
+from wavetasks.readers.readings import reading_of
+from wavetasks.readers.spectra.amplitudes import spectrum_of_waves
+from wavetasks.readers.spectra.format import text_format
+from wavetasks.readers.tables.cells import is_number
+from wavetasks.readers.vocabulary.waves import SENSES, as_from_direction
+
+
+def _leading_numbers(line: str) -> list[float]:
+    """Return the numbers of a line, up to its comment."""
+    words = itertools.takewhile(is_number, line.replace(",", " ").split())
+    return [float(word.lower().replace("d", "e")) for word in words]
 
 
 def _parse(text: str, path: Path) -> xr.Dataset:
-    """Return the spectrum of a grid of frequencies and directions, or of a list of components."""
-    starts_with_two_counts = re.match(r"\s*\d+\s+\d+", text)
-    dataset = read_with_wavespectra("funwave" if starts_with_two_counts else "funwave_new", text)
-    if "dir" in dataset.dims:
-        return _correct_bin_widths(dataset)
-    return dataset
+    """Return the spectrum that has the energy of the file's waves."""
+    counts, _, *lines = filter(None, map(_leading_numbers, text.split("\n")))
+    values = np.concatenate(lines)
+    n_freq, n_dir = int(counts[0]), int(counts[:2][-1])
+    n_waves = n_freq * n_dir if len(counts) > 1 else n_freq
+    freq, directions, rest = np.split(values, [n_freq, n_freq + n_dir])
+    if len(rest) not in (n_waves, 2 * n_waves):
+        raise InputError(
+            f"{path}: {len(rest):,} numbers follow its directions, where {n_waves:,} amplitudes "
+            "belong, and perhaps as many phases. Check its counts, and that it is whole."
+        )
+    if len(counts) > 1:
+        freq, directions = (axis.ravel() for axis in np.meshgrid(freq, directions))
+    reading = reading_of(path)
+    reading.used |= {
+        "Freq": "frequency, in Hz",
+        "Dire": "direction, in deg",
+        "Amp": "wave amplitude, in m",
+    }
+    reading.facts["directions"] = f"{SENSES['cartesian']}, with x to the east"
+    return spectrum_of_waves(freq, rest[:n_waves], as_from_direction(directions, "cartesian"), path)
 
 
-def _correct_bin_widths(dataset: xr.Dataset) -> xr.Dataset:
-    """Return the density with each direction's energy divided by the width of its own bin.
-
-    wavespectra divides all of them by the first step in direction, even if that crosses north.
-    """
-    centres, indices = distinct_directions(dataset["dir"].values)
-    widths = xr.DataArray(np.diff(bin_edges(centres)).ravel(), dims="dir")
-    spectra = dataset["efth"]
-    return xr.Dataset({"efth": spectra.isel(dir=indices) * spectra.spec.dd / widths})
-
-
-FORMAT = text_format("a FUNWAVE file", r"\A\s*\d.*NumFreq", _parse)
+FORMAT = text_format("FUNWAVE wavemaker", r"\A\s*\d.*NumFreq", _parse)

@@ -7,16 +7,9 @@ from typing import Any
 import xarray as xr
 
 from wavetasks.errors import InputError
-from wavetasks.readers.spectra.directions import (
-    FOURIER_COEFFICIENTS,
-    moments_from_cartesian,
-)
-from wavetasks.readers.spectra.format import (
-    text_format,
-)
-from wavetasks.readers.spectra.wavespectra_library import (
-    read_with_wavespectra,
-)
+from wavetasks.readers.spectra.directions import FOURIER_COEFFICIENTS, moments_from_fourier
+from wavetasks.readers.spectra.format import text_format
+from wavetasks.readers.spectra.wavespectra_library import read_with_wavespectra
 
 
 def _parse(text: str, path: Path) -> xr.Dataset:
@@ -40,7 +33,7 @@ def _parse_spotter(data: dict[str, Any], path: Path) -> xr.Dataset:
     text = json.dumps({"data": data})
     dataset = read_with_wavespectra("spotter", text, "copy.json", dd=None).astype(float)
     coefficients = [dataset[name] for name in FOURIER_COEFFICIENTS]
-    return dataset.assign(moments_from_cartesian(*coefficients))
+    return dataset.assign(moments_from_fourier(coefficients, "cartesian"))
 
 
-FORMAT = text_format("JSON", r"\A\s*\{", _parse)
+FORMAT = text_format("Spotter or wavespectra JSON", r"\A\s*\{", _parse)

@@ -3,7 +3,7 @@
 import numpy as np
 import xarray as xr
 
-from wavetasks.readers.spectra.netcdf_groups import netcdf_format, rename_present
+from wavetasks.readers.spectra.netcdf_groups import Usual, netcdf_format, rename_present
 
 # r1 and r2 are at most 1. Values clearly above that show that the file holds hundredths.
 _MAX_FRACTION = 1.5
@@ -25,6 +25,7 @@ def _moment(order: int, modulus: xr.DataArray, degrees: xr.DataArray) -> xr.Data
     return modulus * np.exp(1j * order * np.radians(degrees.where(abs(degrees) <= 360)))
 
 
-FORMAT = netcdf_format(
-    "NDBC", variable="spectral_wave_density", dims=["frequency"], convert=_convert
+_USUAL = Usual(
+    ["mean_wave_dir", "principal_wave_dir"], others=["wave_spectrum_r1", "wave_spectrum_r2"]
 )
+FORMAT = netcdf_format("NDBC netCDF", "spectral_wave_density", ["frequency"], _convert, _USUAL)

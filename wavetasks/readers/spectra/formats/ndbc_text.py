@@ -221,4 +221,4 @@ def _parse_time(words: list[str]) -> datetime:
     return datetime(year, month, day, hour, minute)
 
 
-FORMAT = Format(lambda source: source.has_signature(_SIGNATURE), _read)
+FORMAT = Format("NDBC text", lambda source: source.has_signature(_SIGNATURE), _read)

@@ -21,4 +21,4 @@ def _parse(text: str, path: Path) -> xr.Dataset:
     return dataset.assign(position)
 
 
-FORMAT = text_format("an Obscape file", r"(?m)^# *Rows \[Hz\] *=", _parse)
+FORMAT = text_format("Obscape CSV", r"(?m)^# *Rows \[Hz\] *=", _parse)

@@ -5,12 +5,8 @@ from pathlib import Path
 
 import xarray as xr
 
-from wavetasks.readers.spectra.format import (
-    text_format,
-)
-from wavetasks.readers.spectra.wavespectra_library import (
-    read_with_wavespectra,
-)
+from wavetasks.readers.spectra.format import text_format
+from wavetasks.readers.spectra.wavespectra_library import read_with_wavespectra
 
 _BLOCK_START = re.compile(r"(?m)^(?=.*\nnfreqs,)")  # the title line above "nfreqs,"
 _DEPTH_LINE = 6  # within a block, counted from 0
@@ -26,4 +22,4 @@ def _parse(text: str, path: Path) -> xr.Dataset:
     return dataset.assign(dpt=("site", depths))
 
 
-FORMAT = text_format("an Octopus file", r"\A.*\nnfreqs,", _parse)
+FORMAT = text_format("Octopus text", r"\A.*\nnfreqs,", _parse)

@@ -2,25 +2,19 @@
 
 import xarray as xr
 
-from wavetasks.readers.spectra.directions import (
-    FOURIER_COEFFICIENTS,
-    moments_from_cartesian,
-    nautical_from_cartesian,
-)
-from wavetasks.readers.spectra.netcdf_groups import netcdf_format, rename_present
+from wavetasks.readers.spectra.directions import FOURIER_COEFFICIENTS, moments_from_fourier
+from wavetasks.readers.spectra.netcdf_groups import Usual, netcdf_format, rename_present
 
 
 def _convert(dataset: xr.Dataset) -> xr.Dataset:
-    """Return spectra over nautical directions, or frequency spectra with their moments."""
-    if "direction" in dataset["variance_density"].dims:
-        nautical = nautical_from_cartesian(dataset["direction"].values)
-        dataset = dataset.assign_coords(direction=nautical)
-    elif "a1" in dataset:
+    """Return directional spectra, or frequency spectra with their moments."""
+    if "direction" not in dataset["variance_density"].dims and "a1" in dataset:
         coefficients = [dataset[name] for name in FOURIER_COEFFICIENTS]
-        dataset = dataset.assign(moments_from_cartesian(*coefficients))
+        dataset = dataset.assign(moments_from_fourier(coefficients, "cartesian"))
     return rename_present(
         dataset, variance_density="efth", frequency="freq", direction="dir", depth="dpt"
     )
 
 
-FORMAT = netcdf_format("Sofar", variable="variance_density", dims=["frequency"], convert=_convert)
+_USUAL = Usual(directions=["direction"], sense="cartesian", others=FOURIER_COEFFICIENTS)
+FORMAT = netcdf_format("Sofar netCDF", "variance_density", ["frequency"], _convert, _USUAL)

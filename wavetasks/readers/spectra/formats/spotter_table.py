@@ -5,13 +5,11 @@ import xarray as xr
 
 from wavetasks.arrays import Floats
 from wavetasks.errors import InputError
-from wavetasks.readers.spectra.directions import (
-    FOURIER_COEFFICIENTS,
-    moments_from_cartesian,
-)
+from wavetasks.readers.spectra.directions import FOURIER_COEFFICIENTS, moments_from_fourier
 from wavetasks.readers.spectra.format import table_format
 from wavetasks.readers.tables.table import Table
 from wavetasks.readers.vocabulary.quantity import normalize_name
+from wavetasks.recipe.sea import SpectrumFile
 
 
 def _recognizes(table: Table) -> bool:
@@ -19,7 +17,7 @@ def _recognizes(table: Table) -> bool:
     return table.has("varianceDensity_0")
 
 
-def _convert(table: Table) -> xr.Dataset:
+def _convert(table: Table, section: SpectrumFile) -> xr.Dataset:
     """Return the frequency spectra, with their moments and the buoy's position."""
     freq = _common_frequencies(table)
     position = {
@@ -30,7 +28,7 @@ def _convert(table: Table) -> xr.Dataset:
     coefficients = [_read_over_frequency(table, name) for name in FOURIER_COEFFICIENTS]
     times = table.numbers("Epoch Time").astype("int64").astype("datetime64[s]")
     density = _read_over_frequency(table, "varianceDensity")
-    variables = {"efth": density, **moments_from_cartesian(*coefficients), **position}
+    variables = {"efth": density, **moments_from_fourier(coefficients, "cartesian"), **position}
     return xr.Dataset(variables, {"time": times, "freq": freq})
 
 
@@ -61,4 +59,4 @@ def _common_frequencies(table: Table) -> Floats:
     return first_freq
 
 
-FORMAT = table_format(_recognizes, _convert)
+FORMAT = table_format("Spotter CSV", _recognizes, _convert, takes_keys=False)

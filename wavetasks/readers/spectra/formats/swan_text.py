@@ -11,20 +11,20 @@ import numpy as np
 import xarray as xr
 from scipy.special import gammaln
 
-from wavetasks.arrays import Array, Floats
+from wavetasks.arrays import Floats
+from wavetasks.ensemble.reading import Reading
 from wavetasks.readers.array_files import check_size
-from wavetasks.readers.spectra.convention import (
-    with_notes,
-)
-from wavetasks.readers.spectra.directions import (
-    moments_from_mean_and_spread,
-    nautical_from_cartesian,
-)
+from wavetasks.readers.readings import reading_of
+from wavetasks.readers.spectra.directions import moments_from_mean_and_spread
 from wavetasks.readers.spectra.format import text_format
 from wavetasks.readers.spectra.model_text import LineReader
+from wavetasks.readers.vocabulary.waves import DENSITY, DIRECTION, SENSES, SPREAD, as_from_direction
+from wavetasks.recipe.sea import Sense
+from wavetasks.text import counted
 
 _SPECIFIC_WEIGHT = 1025 * 9.81  # N/m³; SWAN's default density of water, times gravity
 _BYTES_PER_VALUE = 8
+_SENSES: dict[str, Sense] = {"NDIR": "from", "CDIR": "cartesian"}
 
 
 class _Quantity(NamedTuple):
@@ -39,49 +39,51 @@ def _parse(text: str, path: Path) -> xr.Dataset:
     """Return the spectra at every location and time, as variance density."""
     reader = LineReader(text, path)
     reader.read_keyword("SWAN")
-    has_times = bool(reader.read_optional_keyword("TIME"))
-    if has_times and reader.read_number() != 1:
+    series = reader.read_optional_keyword("TIME", "ITER")
+    if series and reader.read_number() != 1 and series == "TIME":
         raise reader.error("only time coding option 1 is read. Write the file with that")
-    dataset = _read_axes(reader)
+    dataset, reading = _read_axes(reader, path), reading_of(path)
     quantities = _read_quantities(reader)
     directional = "dir" in dataset.dims
     n_columns = dataset.sizes["dir"] if directional else len(quantities)
     shape = (dataset.sizes["site"], dataset.sizes["freq"], n_columns)
-    times, values = _read_records(reader, shape, quantities[0].exception_value, has_times, path)
+    times, values = _read_records(reader, shape, quantities, directional, series, path)
+    if series == "ITER":
+        reading.assume(f"it holds {counted(len(values), 'iteration')}, and the last was taken.")
+        values = values[-1:]
 
     dataset = dataset.assign_coords(time=times or [0])
+    reading.used[quantities[0].name] = f"{DENSITY.name}, in {quantities[0].unit}"
     if directional:
         dataset["efth"] = ("time", "site", "freq", "dir"), values
     else:
-        dataset = dataset.assign(_variables_of_1d_spectra(values, quantities))
+        dataset = dataset.assign(_variables_of_1d_spectra(values, quantities, reading))
+    reading.leave_out(*(each.name for each in quantities if each.name not in reading.used))
     if quantities[0].unit.upper().startswith("J"):
         dataset["efth"] = dataset["efth"] / _SPECIFIC_WEIGHT
-        note = "it holds energy, which was divided by 1025 kg/m³ and 9.81 m/s²."
-        return with_notes(dataset, note)
+        reading.assume("it holds energy, which was divided by 1025 kg/m³ and 9.81 m/s².")
     return dataset
 
 
-def _read_axes(reader: LineReader) -> xr.Dataset:
+def _read_axes(reader: LineReader, path: Path) -> xr.Dataset:
     """Return a Dataset with the sites, frequencies and any directions of the header."""
     spherical = reader.read_keyword("LONLAT", "LOCATIONS") == "LONLAT"
     locations = np.array(
         [reader.parse_numbers(reader.read_line().split()[:2]) for _ in range(reader.read_count())]
     )
-    reader.read_keyword("AFREQ", "RFREQ")
-    axes = {"site": np.arange(len(locations)), "freq": _read_list(reader)}
+    if reader.read_keyword("AFREQ", "RFREQ") == "RFREQ":
+        reading_of(path).assume(
+            "its frequencies are relative to the current, and were taken as those of a fixed point."
+        )
+    axes = {"site": np.arange(len(locations)), "freq": reader.read_list()}
     if convention := reader.read_optional_keyword("NDIR", "CDIR"):
-        degrees = _read_list(reader)
-        axes["dir"] = degrees if convention == "NDIR" else nautical_from_cartesian(degrees)
+        axes["dir"] = as_from_direction(reader.read_list(), _SENSES[convention])
+        reading_of(path).facts["directions"] = SENSES[_SENSES[convention]]
     if spherical:
         return xr.Dataset(
             {"lon": ("site", locations[:, 0]), "lat": ("site", locations[:, 1])}, axes
         )
     return xr.Dataset(coords=axes)
-
-
-def _read_list(reader: LineReader) -> Array:
-    """Return a list of numbers that is written as its length and then one number a line."""
-    return np.array([reader.read_number() for _ in range(reader.read_count())])
 
 
 def _read_quantities(reader: LineReader) -> list[_Quantity]:
@@ -99,24 +101,31 @@ def _read_quantities(reader: LineReader) -> list[_Quantity]:
 def _read_records(
     reader: LineReader,
     shape: tuple[int, int, int],
-    exception_value: float,
-    has_times: bool,
+    quantities: list[_Quantity],
+    directional: bool,
+    series: str | None,
     path: Path,
 ) -> tuple[list[datetime], Floats]:
     """Return the times, if any, and all values as (time, *shape).
 
     `shape` is (site, freq, column), where a column is a direction or, in 1-D files, a quantity.
+    `series` is "TIME" or "ITER" if there may be several records.
     """
     n_sites, n_freq, n_columns = shape
     times = []
     blocks: list[Floats] = []
-    while not blocks or (has_times and not reader.at_end):
-        if has_times:
+    while not blocks or (series and not reader.at_end):
+        if series == "TIME":
             times.append(reader.read_time())
+        elif series:
+            reader.read_number()
         # One word can stand for a whole spectrum, so a small file can need much memory.
         check_size(_BYTES_PER_VALUE * (len(blocks) + n_sites) * n_freq * n_columns, path)
         for _ in range(n_sites):
-            blocks.append(_read_block(reader, (n_freq, n_columns), exception_value))
+            blocks.append(_read_block(reader, (n_freq, n_columns), quantities[0].exception_value))
+            # In test output, a block for each source term follows a directional spectrum.
+            for _ in range(len(quantities) - 1 if directional else 0):
+                _read_block(reader, (n_freq, n_columns), 0.0)
     if not reader.at_end:
         reader.read_line()  # so that the message names the first surplus line
         raise reader.error("more spectra than locations. Split the file")
@@ -142,23 +151,27 @@ def _read_block(reader: LineReader, shape: tuple[int, int], exception_value: flo
 
 
 def _variables_of_1d_spectra(
-    values: Floats, quantities: list[_Quantity]
+    values: Floats, quantities: list[_Quantity], reading: Reading
 ) -> dict[str, xr.DataArray]:
-    """Return the density and moments from columns of density, mean direction and spread."""
-    columns = [
-        xr.DataArray(column, dims=("time", "site", "freq")) for column in np.moveaxis(values, -1, 0)
-    ]
-    if len(columns) < 3:
-        return {"efth": columns[0]}
-    density, mean, spread = columns[:3]
-    _, mean_quantity, spread_quantity = quantities[:3]
-    mean = mean.where(mean != mean_quantity.exception_value)
-    spread = spread.where(spread != spread_quantity.exception_value)
-    if spread_quantity.name.startswith("DSPRP"):
+    """Return the density, and moments if there are columns of mean direction and spread."""
+    columns = {
+        quantity.name: xr.DataArray(column, dims=("time", "site", "freq")).where(
+            (column != quantity.exception_value) | (quantity is quantities[0])
+        )
+        for quantity, column in zip(quantities, np.moveaxis(values, -1, 0), strict=True)
+    }
+    variables = {"efth": columns[quantities[0].name]}
+    mean = next((name for name in columns if name in _SENSES), None)
+    width = next((name for name in columns if name.startswith("DSPR")), None)
+    if not (mean and width):
+        return variables
+    spread = columns[width]
+    if width.startswith("DSPRP"):
         spread = _spread_of_cosine_power(spread)
-    if mean_quantity.name != "NDIR":
-        mean = nautical_from_cartesian(mean)
-    return {"efth": density, **moments_from_mean_and_spread(mean, spread)}
+    reading.used |= {mean: DIRECTION.name, width: SPREAD.name}
+    reading.facts["directions"] = SENSES[_SENSES[mean]]
+    from_direction = as_from_direction(columns[mean], _SENSES[mean])
+    return variables | moments_from_mean_and_spread(from_direction, spread)
 
 
 def _spread_of_cosine_power(power: xr.DataArray) -> Any:
@@ -168,4 +181,4 @@ def _spread_of_cosine_power(power: xr.DataArray) -> Any:
     return np.degrees(np.sqrt(2 - 2 * r1))
 
 
-FORMAT = text_format("a SWAN file", r"\A\s*SWAN +\d+(\s|$)", _parse)
+FORMAT = text_format("SWAN text", r"\A\s*SWAN +\d+(\s|$)", _parse)

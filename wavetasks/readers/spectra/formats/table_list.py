@@ -1,4 +1,4 @@
-"""A spectrum as a table with one density in each row.
+"""A spectrum as a table with one density, or one wave, in each row.
 
 A row stands for a frequency, perhaps with its mean direction and spread, or for a pair of
 frequency and direction.
@@ -9,140 +9,141 @@ import xarray as xr
 
 from wavetasks.arrays import Floats
 from wavetasks.errors import InputError
-from wavetasks.readers.spectra.convention import mask_missing_density, with_notes
-from wavetasks.readers.spectra.directions import moments_from_mean_and_spread
+from wavetasks.readers.readings import reading_of
+from wavetasks.readers.spectra.amplitudes import spectrum_of_waves
+from wavetasks.readers.spectra.convention import mask_missing_density
+from wavetasks.readers.spectra.directions import moments_from_fourier, moments_from_mean_and_spread
 from wavetasks.readers.spectra.format import table_format
+from wavetasks.readers.spectra.formats import table_columns
+from wavetasks.readers.spectra.meaning import (
+    density_conversion,
+    settle_sense,
+    stated_angle_unit,
+    to_degrees,
+)
 from wavetasks.readers.spectra.spectrum_tables import (
     MAX_WAVE_FREQUENCY,
-    TO_DIRECTION_NAMES,
     check_distinct_rows,
-    density_conversion,
     read_density,
-    to_degrees,
+    table_sense,
 )
 from wavetasks.readers.tables.cells import is_number
 from wavetasks.readers.tables.table import Table
-from wavetasks.readers.vocabulary.quantity import normalize_name
-from wavetasks.readers.vocabulary.units import is_density_unit
-
-_DENSITY_NAMES = (
-    "density",
-    "spectral density",
-    "variance density",
-    "energy density",
-    "spectrum",
-    "s",
-    "e",
-    "sf",
-    "ef",
-    "efth",
-    "psd",
-    "energy",
-    "spec",
-    "sw",
-    "seta",
-    "vadens",
+from wavetasks.readers.vocabulary.quantity import Quantity
+from wavetasks.readers.vocabulary.waves import (
+    AMPLITUDE,
+    BANDWIDTH,
+    DENSITY,
+    DIRECTION,
+    FOURIER,
+    HEIGHT,
+    PHASE,
+    SENSES,
+    SPREAD,
+    as_from_direction,
+    without_sense,
 )
-_FROM_DIRECTION_NAMES = (
-    "from_direction",
-    "direction",
-    "dir",
-    "theta",
-    "θ",
-    "mean direction",
-    "wave direction",
-)
-_SPREAD_NAMES = ("spread", "directional spread", "dspr")
-_BANDWIDTH_NAMES = ("bandwidth", "df")
+from wavetasks.recipe.sea import SpectrumFile
 
 # Without a header, a column with a larger share of negative values is elevation, not density.
 _MAX_NEGATIVE_SHARE = 0.1
+_MAX_PHASE, _MAX_SPREAD_IN_RADIANS = 6.3, 1.42  # 2π and √2, rounded up
 # The user is told if the file's own bandwidths would change the variance by more than this share.
 _BANDWIDTH_TOLERANCE = 0.02
+_LEAST_AGREEMENT = 0.98  # the mean cosine between a table's directions and those of a1 and b1
 
 
-def _recognizes_without_header(table: Table) -> bool:
-    """Return whether a table is two columns without a header that cannot be a time series."""
-    if table.has_header or table.n_columns != 2 or not all(map(is_number, table.cells[0])):
+def looks_like_spectrum(values: Floats) -> bool:
+    """Return whether unlabelled columns are frequency, density and perhaps WEC-Sim's phases."""
+    if values.ndim != 2 or values.shape[1] not in (2, 3) or not len(values):
         return False
-    negative_share = (mask_missing_density(table.numbers(1, gaps=True)) < 0).mean()
+    freq, density, *phase = values.T
+    negative_share = (mask_missing_density(density) < 0).mean()
     return bool(
-        negative_share <= _MAX_NEGATIVE_SHARE and table.numbers(0).max() <= MAX_WAVE_FREQUENCY
+        negative_share <= (0 if phase else _MAX_NEGATIVE_SHARE)
+        and (freq <= MAX_WAVE_FREQUENCY).all()
+        and (np.abs(phase) <= _MAX_PHASE).all()
     )
 
 
-def _convert_without_header(table: Table) -> xr.Dataset:
-    """Return the spectrum in two columns that are taken to be in Hz and m²/Hz."""
-    note = "it has no header, and was read as Hz and m2/Hz. Add a header if that is wrong."
-    return with_notes(_frequency_spectrum(table, table.frequency(0), read_density(table, 1)), note)
+def unlabelled_spectrum(values: Floats, section: SpectrumFile) -> xr.Dataset:
+    """Return the spectrum in columns that are taken to be in Hz and m²/Hz."""
+    reading = reading_of(section.path)
+    unit = section.unit or "m2/Hz"
+    reading.used |= {"column 1": "frequency, in Hz", "column 2": f"{DENSITY.name}, in {unit}"}
+    reading.assume(
+        f"it has no header, and was read as Hz and {unit}. Add a header if that is wrong."
+    )
+    if values.shape[1] > 2:
+        reading.assume("its third column was taken to be phases. Members get new phases.")
+    factor = density_conversion(section, "m2/hz", "hz", directional=False)
+    return xr.Dataset({"efth": ("freq", values[:, 1] * factor)}, {"freq": values[:, 0]})
 
 
-def _recognizes(table: Table) -> bool:
-    """Return whether the header shows a column of frequencies and one of densities."""
-    return table.has_header and _find_columns(table) is not None
+def _all_numbers(table: Table) -> Floats:
+    return np.column_stack([table.numbers(column, gaps=True) for column in range(table.n_columns)])
 
 
-def _convert(table: Table) -> xr.Dataset:
+def _recognizes_without_header(table: Table) -> bool:
+    if table.has_header or table.n_columns > 3 or not all(map(is_number, table.cells[0])):
+        return False
+    return looks_like_spectrum(_all_numbers(table))
+
+
+def _convert_without_header(table: Table, section: SpectrumFile) -> xr.Dataset:
+    check_distinct_rows(table, table.frequency(0), "frequency")
+    read_density(table, 1)  # refuses a faulty cell by its line
+    return unlabelled_spectrum(_all_numbers(table), section)
+
+
+def _convert(table: Table, section: SpectrumFile) -> xr.Dataset:
     """Return the one spectrum of a table with a header."""
-    columns = _find_columns(table)
-    assert columns is not None
-    freq_unit, density_column = columns
-    freq = table.frequency()
-    directions = _read_from_directions(table)
-    density = read_density(table, density_column)
+    columns, freq_unit = table_columns.identify(table)
+    freq, reading = table.frequency(), reading_of(table.path)
+    directions = _from_directions(table, columns.get(DIRECTION), section)
+    if DENSITY not in columns:
+        quantity, factor = (AMPLITUDE, 1) if AMPLITUDE in columns else (HEIGHT, 0.5)
+        amplitude = factor * table.numbers(columns[quantity], "m")
+        table_columns.record(table, columns, [quantity, DIRECTION, PHASE])
+        return spectrum_of_waves(freq, amplitude, directions, table.path)
+
+    density = read_density(table, columns[DENSITY])
     # In a directional spectrum, each frequency has several rows.
     directional = directions is not None and len(np.unique(freq)) <= len(freq) / 2
-    unit = table.units[density_column]
-    factor, notes = density_conversion(table, unit, freq_unit, directional=directional)
+    unit = table.units[columns[DENSITY]]
+    density *= density_conversion(section, unit, freq_unit, directional=directional)
     if directions is not None and directional:
-        return with_notes(_directional_spectrum(table, freq, directions, density * factor), *notes)
-    dataset = _frequency_spectrum(table, freq, density * factor)
-    if directions is not None:
-        dataset = dataset.assign(_moments(table, directions))
-    return with_notes(dataset, *notes, *_bandwidth_notes(table, freq, density, freq_unit))
+        table_columns.record(table, columns, [DENSITY, DIRECTION])
+        return _directional_spectrum(table, freq, directions, density)
 
-
-def _find_columns(table: Table) -> tuple[str, int] | None:
-    """Return the unit of the frequencies and the column of densities, if the table has both."""
-    frequency = table.frequency_column()
-    density_column = _find_density_column(table)
-    if frequency is None:
-        return None
-    freq_column, freq_unit = frequency
-    if density_column is not None:
-        return freq_unit, density_column
-    # Of two columns, the other one is the density. But a column t may be time, and not period.
-    if table.n_columns == 2 and normalize_name(table.names[freq_column]) != "t":
-        return freq_unit, 1 - freq_column
-    return None
-
-
-def _find_density_column(table: Table) -> int | None:
-    """Return the column that has a unit of density, or failing that a name of density."""
-    columns = [column for column, unit in enumerate(table.units) if is_density_unit(unit)]
-    if len(columns) > 1:
-        raise InputError(f"{table.path}: has {len(columns)} columns of density. Keep one.")
-    return columns[0] if columns else table.find(_DENSITY_NAMES)
-
-
-def _read_from_directions(table: Table) -> Floats | None:
-    """Return the direction that waves come from in each row, in degrees, if the table gives it."""
-    for names, offset in ((_FROM_DIRECTION_NAMES, 0), (TO_DIRECTION_NAMES, 180)):
-        column = table.find(names)
-        if column is not None:
-            return to_degrees(table, table.numbers(column), table.units[column]) + offset
-    if table.has("heading"):
-        raise InputError(
-            f"{table.path}: a heading has no one convention. Give compass directions, and head "
-            "them from_direction or to_direction."
-        )
-    return None
-
-
-def _frequency_spectrum(table: Table, freq: Floats, density: Floats) -> xr.Dataset:
-    """Return the spectrum of rows that each have a frequency of their own."""
     check_distinct_rows(table, freq, "frequency")
-    return xr.Dataset({"efth": ("freq", density)}, {"freq": freq})
+    dataset = xr.Dataset({"efth": ("freq", density)}, {"freq": freq})
+    used = [DENSITY, BANDWIDTH, DIRECTION]
+    if moments := _fourier_moments(table, columns, directions, density, section):
+        dataset, used = dataset.assign(moments), [*used, *FOURIER]
+    elif directions is not None:
+        dataset, used = dataset.assign(_spread_moments(table, columns, directions)), [*used, SPREAD]
+    if BANDWIDTH in columns and freq_unit == "hz" and len(freq) > 1:
+        reading.assume(*_bandwidth_notes(table.numbers(columns[BANDWIDTH], "hz"), freq, density))
+    table_columns.record(table, columns, used)
+    return dataset
+
+
+def _from_directions(table: Table, column: int | None, section: SpectrumFile) -> Floats | None:
+    """Return the direction that waves come from in each row, in degrees, if the table gives it."""
+    if column is None:
+        return None
+    header = f"{table.headers[column]} {table.units[column]}"
+    if table_columns.is_heading(table.names[column]) and not section.directions:
+        raise InputError(
+            f"{table.path}: a heading has no one convention. Set the key directions "
+            f"({', '.join(SENSES)}), or head the column from_direction or to_direction."
+        )
+    unit = table.units[column]
+    if stated_angle_unit(header) or not without_sense(f"{unit},").removesuffix("direction"):
+        unit = stated_angle_unit(header)  # The brackets may hold a convention, and no unit.
+    degrees = to_degrees(table.numbers(column), unit, str(table.path))
+    return np.asarray(as_from_direction(degrees, table_sense(table, header, section)))
 
 
 def _directional_spectrum(
@@ -162,23 +163,59 @@ def _directional_spectrum(
     return xr.Dataset({"efth": (("freq", "dir"), matrix)}, {"freq": freq_axis, "dir": dir_axis})
 
 
-def _moments(table: Table, mean_directions: Floats) -> dict[str, xr.DataArray]:
+def _fourier_moments(
+    table: Table,
+    columns: dict[Quantity, int],
+    directions: Floats | None,
+    density: Floats,
+    section: SpectrumFile,
+) -> dict[str, xr.DataArray]:
+    """Return the moments from a1 to b2, in the convention that the table's directions confirm."""
+    if not all(quantity in columns for quantity in FOURIER):
+        return {}
+    coefficients = [
+        xr.DataArray(table.numbers(columns[quantity], gaps=True), dims="freq")
+        for quantity in FOURIER
+    ]
+    if directions is None and section.directions:
+        return moments_from_fourier(coefficients, settle_sense(section, []))
+    for sense in SENSES:
+        moments = moments_from_fourier(coefficients, sense)
+        if directions is not None:
+            cosines = np.cos(np.angle(moments["first"].values) - np.radians(directions))
+            if np.nan_to_num(cosines) @ density > _LEAST_AGREEMENT * density.sum():
+                return moments
+    if directions is None:
+        reading_of(table.path).assume(
+            "a1 to b2 have no one convention. Set the key directions to use them."
+        )
+    return {}
+
+
+def _spread_moments(
+    table: Table, columns: dict[Quantity, int], mean_directions: Floats
+) -> dict[str, xr.DataArray]:
     """Return the circular moments of each row. Without a column of spreads, the spread is zero."""
-    spread = (
-        table.numbers(_SPREAD_NAMES, "deg") if table.has(_SPREAD_NAMES) else np.zeros(len(table))
-    )
+    spread = np.zeros(len(table))
+    if SPREAD in columns:
+        spread = table.numbers(columns[SPREAD], "deg")
+        if not table.units[columns[SPREAD]] and 0 < spread.max() < _MAX_SPREAD_IN_RADIANS:
+            raise InputError(
+                f"{table.path}: the spreads may be radians. Give them the unit deg or rad."
+            )
+    else:
+        reading_of(table.path).assume(
+            "it gives no spread, so crests are long. Give a spreading, or add a column spread."
+        )
     return moments_from_mean_and_spread(
         xr.DataArray(mean_directions, dims="freq"), xr.DataArray(spread, dims="freq")
     )
 
 
-def _bandwidth_notes(table: Table, freq: Floats, density: Floats, freq_unit: str) -> list[str]:
+def _bandwidth_notes(bandwidths: Floats, freq: Floats, density: Floats) -> list[str]:
     """Return a note if the table's bandwidths, which are not used, would give another Hs."""
-    column = table.find(_BANDWIDTH_NAMES)
-    if column is None or freq_unit != "hz" or len(freq) < 2:
-        return []
     order = np.argsort(freq)
-    stated_variance = density @ table.numbers(column, "hz")
+    stated_variance = density @ bandwidths
     used_variance = density[order] @ np.gradient(freq[order])
     if abs(stated_variance - used_variance) <= _BANDWIDTH_TOLERANCE * used_variance:
         return []
@@ -189,5 +226,7 @@ def _bandwidth_notes(table: Table, freq: Floats, density: Floats, freq_unit: str
     ]
 
 
-FORMAT_WITHOUT_HEADER = table_format(_recognizes_without_header, _convert_without_header)
-FORMAT = table_format(_recognizes, _convert)
+FORMAT_WITHOUT_HEADER = table_format(
+    "spectrum table without a header", _recognizes_without_header, _convert_without_header
+)
+FORMAT = table_format("spectrum table", table_columns.holds_spectrum, _convert)

@@ -12,32 +12,40 @@ import xarray as xr
 
 from wavetasks.arrays import Floats
 from wavetasks.errors import InputError
-from wavetasks.readers.spectra.convention import with_notes
+from wavetasks.readers.readings import reading_of
 from wavetasks.readers.spectra.format import table_format
+from wavetasks.readers.spectra.meaning import (
+    density_conversion,
+    frequency_unit,
+    shown_unit,
+    stated_angle_unit,
+    to_degrees,
+    to_hertz,
+)
 from wavetasks.readers.spectra.spectrum_tables import (
     MAX_WAVE_FREQUENCY,
-    TO_DIRECTION_NAMES,
     check_distinct_rows,
-    density_conversion,
     read_density,
-    to_degrees,
+    table_sense,
 )
 from wavetasks.readers.tables.cells import is_number
-from wavetasks.readers.tables.table import FREQUENCY_NAMES, Table
-from wavetasks.readers.vocabulary.quantity import normalize_name
-from wavetasks.readers.vocabulary.units import normalize_unit, split_header, unit_factor
+from wavetasks.readers.tables.table import Table
+from wavetasks.readers.vocabulary.units import is_density_unit, normalize_unit, split_header
+from wavetasks.readers.vocabulary.waves import DENSITY, DIRECTION, as_from_direction
+from wavetasks.recipe.sea import SpectrumFile
 
-_CORNER_SEPARATOR = re.compile(r"\s*\\\s*|\s+/\s+|/(?=dir|freq|theta)", re.IGNORECASE)
-_ANGLE_WORD = re.compile("dir|theta|θ|deg", re.IGNORECASE)
+_CORNER_SEPARATOR = re.compile(
+    r"\s*\\\s*|\s+/\s+|/(?=dir|freq|theta|period|omega|to_|from_)", re.IGNORECASE
+)
+_ANGLE_WORD = re.compile("dir|theta|θ|deg|toward", re.IGNORECASE)
 # A squared length, and what follows it up to a closing bracket or a delimiter.
-_DENSITY_UNIT = re.compile(r"(?<![A-Za-z])[cm]?m(\^?2|²)[^\])\\,;\t]*")
+_DENSITY_UNIT = re.compile(r"(?<![A-Za-z])(?:[cm]?m|ft)(\^?2|²)[^\])\\,;\t]*")
 
 
 class _Axis(NamedTuple):
-    """One side of the matrix. Its name and unit are empty if the corner does not give them."""
+    """One side of the matrix. Its label is empty if the corner does not give one."""
 
-    name: str
-    unit: str
+    label: str
     values: Floats
 
 
@@ -46,51 +54,54 @@ def _recognizes(table: Table) -> bool:
     return table.n_columns > 2 and all(is_number(cell.rstrip("°")) for cell in table.headers[1:])
 
 
-def _convert(table: Table) -> xr.Dataset:
+def _convert(table: Table, section: SpectrumFile) -> xr.Dataset:
     """Return the one directional spectrum of a matrix."""
     freq_axis, dir_axis, density = _read_matrix(table)
-    stated_unit = _frequency_unit(freq_axis)
-    freq_unit = stated_unit or "hz"
-    freq: Floats
-    if freq_unit == "s":
-        if (freq_axis.values <= 0).any():
-            raise InputError(f"{table.path}: a period is not positive. Remove it.")
-        freq = 1 / freq_axis.values
-    else:
-        freq = freq_axis.values * unit_factor("hz", freq_unit, table.headers[0])
-    factor, notes = density_conversion(table, _density_unit(table), freq_unit, directional=True)
-    if not stated_unit:
-        notes.append("its frequencies were taken to be in Hz.")
-    axes = {"freq": freq, "dir": _from_directions(table, dir_axis)}
-    return with_notes(xr.Dataset({"efth": (("freq", "dir"), density * factor)}, axes), *notes)
+    reading, (name, unit) = reading_of(table.path), split_header(freq_axis.label)
+    # A unit of density in the corner belongs to the cells.
+    freq_unit = frequency_unit(name, "" if is_density_unit(unit) else unit)
+    if freq_unit not in (None, "hz", "rad/s", "s") or _is_other_axis(dir_axis.label):
+        raise InputError(
+            f"{table.path}: its corner {table.headers[0]!r} does not name frequencies and "
+            "directions. For a spectrum, write 'frequency (Hz) \\ from_direction (deg)' there."
+        )
+    if not freq_unit:
+        reading.assume("its frequencies were taken to be in Hz. Name their unit in the corner.")
+    freq = to_hertz(freq_axis.values, freq_unit or "hz", str(table.path))
+    density_unit = _density_unit(table)
+    factor = density_conversion(section, density_unit, freq_unit or "hz", directional=True)
+    if len(np.unique(dir_axis.values)) < len(dir_axis.values):
+        raise InputError(f"{table.path}: a column of the matrix occurs twice. Remove one.")
+    degrees = to_degrees(dir_axis.values, stated_angle_unit(dir_axis.label), str(table.path))
+    reading.used |= {
+        freq_axis.label or "one side": f"frequency, in {shown_unit(freq_unit or 'hz')}",
+        dir_axis.label or "the other side": DIRECTION.name,
+        "cells": f"{DENSITY.name}, in {section.unit or shown_unit(density_unit) or 'no unit'}",
+    }
+    sense = table_sense(table, dir_axis.label, section)
+    axes = {"freq": freq, "dir": as_from_direction(degrees, sense)}
+    return xr.Dataset({"efth": (("freq", "dir"), density * factor)}, axes)
+
+
+def _is_other_axis(label: str) -> bool:
+    """Return whether a label names something other than directions, as Tp or a heading does."""
+    return bool(label) and (not _ANGLE_WORD.search(label) or "heading" in label.lower())
 
 
 def _read_matrix(table: Table) -> tuple[_Axis, _Axis, Floats]:
     """Return the axes of frequency and of direction, and the density with shape (freq, dir)."""
-    labels = _CORNER_SEPARATOR.split(table.headers[0])
-    column_label = labels[1] if len(labels) > 1 else ""
+    row_label, column_label, *_ = *_CORNER_SEPARATOR.split(table.headers[0]), ""
     column_values = [table.number(cell.rstrip("°"), str(table.path)) for cell in table.headers[1:]]
     density = np.column_stack([read_density(table, column) for column in range(1, table.n_columns)])
-    rows = _Axis(*split_header(labels[0]), table.numbers(0))
-    columns = _Axis(*split_header(column_label), np.array(column_values))
+    rows, columns = _Axis(row_label, table.numbers(0)), _Axis(column_label, np.array(column_values))
     check_distinct_rows(table, rows.values, "row")
-    if rows.name:
-        rows_are_directions = bool(_ANGLE_WORD.search(rows.name))
+    if name := split_header(row_label)[0]:
+        rows_are_directions = bool(_ANGLE_WORD.search(name))
     else:
         rows_are_directions = bool(rows.values.max() > MAX_WAVE_FREQUENCY > columns.values.max())
     if rows_are_directions:
         return columns, rows, density.T
     return rows, columns, density
-
-
-def _frequency_unit(axis: _Axis) -> str | None:
-    """Return "hz", "rad/s" or "s" if the corner states that unit or its name implies it."""
-    if axis.unit in FREQUENCY_NAMES:
-        return axis.unit
-    for unit, names in FREQUENCY_NAMES.items():
-        if normalize_name(axis.name) in map(normalize_name, names):
-            return unit
-    return None
 
 
 def _density_unit(table: Table) -> str:
@@ -101,14 +112,4 @@ def _density_unit(table: Table) -> str:
     return ""
 
 
-def _from_directions(table: Table, axis: _Axis) -> Floats:
-    """Return the distinct directions that waves come from, in degrees."""
-    degrees = to_degrees(table, axis.values, axis.unit if axis.unit in ("deg", "rad") else "")
-    if len(np.unique(axis.values)) < len(axis.values):
-        raise InputError(f"{table.path}: a column of the matrix occurs twice. Remove one.")
-    if normalize_name(axis.name) in map(normalize_name, TO_DIRECTION_NAMES):
-        return degrees + 180
-    return degrees
-
-
-FORMAT = table_format(_recognizes, _convert)
+FORMAT = table_format("matrix of frequency and direction", _recognizes, _convert)

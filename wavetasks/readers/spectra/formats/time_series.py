@@ -7,9 +7,10 @@ from wavetasks.arrays import Floats
 from wavetasks.errors import InputError
 from wavetasks.estimators.record_spectrum import MAX_SLOW_SHARE, record_spectrum
 from wavetasks.estimators.spikes import find_spikes
+from wavetasks.readers.readings import reading_of
 from wavetasks.readers.series.from_table import may_have_times
 from wavetasks.readers.series.records import Records, read_records, records_from_table
-from wavetasks.readers.spectra.convention import spectra_from_dataset, with_notes
+from wavetasks.readers.spectra.convention import spectra_from_dataset
 from wavetasks.readers.spectra.file import SpectraFile
 from wavetasks.readers.spectra.format import table_format
 from wavetasks.readers.tables.table import Table
@@ -25,6 +26,8 @@ def read_channel(section: SpectrumFile) -> SpectraFile:
     Raises:
         InputError: The channel is absent, is not an elevation, or is too short for a spectrum.
     """
+    if section.directions:
+        raise InputError(f"{section.path}: a time series has no directions. Remove that key.")
     records = read_records(section.path, rate=section.rate, unit=section.unit)
     return spectra_from_dataset(_estimate_spectrum(records, section.channel), section)
 
@@ -34,7 +37,7 @@ def _recognizes(table: Table) -> bool:
     return may_have_times(table) or table.n_columns == 1
 
 
-def _convert(table: Table) -> xr.Dataset:
+def _convert(table: Table, section: SpectrumFile) -> xr.Dataset:
     """Return the spectrum of the only channel of a table."""
     return _estimate_spectrum(records_from_table(table), channel=None)
 
@@ -61,7 +64,8 @@ def _estimate_spectrum(records: Records, channel: str | None) -> xr.Dataset:
     freq, density = estimate.waves
     # The Nyquist bin is left out. At full width it would reach above the Nyquist frequency.
     dataset = xr.Dataset({"efth": ("freq", density[:-1])}, {"freq": freq[:-1]})
-    return with_notes(dataset, *_notes(name, unit, elevation, estimate.slow_share))
+    reading_of(records.path).assume(*_notes(name, unit, elevation, estimate.slow_share))
+    return dataset
 
 
 def _notes(name: str, unit: str, elevation: Floats, slow_share: float) -> list[str]:
@@ -80,4 +84,4 @@ def _notes(name: str, unit: str, elevation: Floats, slow_share: float) -> list[s
     return notes
 
 
-FORMAT = table_format(_recognizes, _convert)
+FORMAT = table_format("time series", _recognizes, _convert, takes_keys=False)

@@ -6,12 +6,8 @@ from pathlib import Path
 import xarray as xr
 
 from wavetasks.errors import InputError
-from wavetasks.readers.spectra.format import (
-    text_format,
-)
-from wavetasks.readers.spectra.wavespectra_library import (
-    read_with_wavespectra,
-)
+from wavetasks.readers.spectra.format import text_format
+from wavetasks.readers.spectra.wavespectra_library import read_with_wavespectra
 
 _SPECTRUM_TYPE = re.compile(r"TYPE\s*=\s*(NON-)?DIRECTIONAL SPECTRUM")
 _HEADER_LENGTH = 2000  # characters within which the type must be stated
@@ -27,4 +23,4 @@ def _parse(text: str, path: Path) -> xr.Dataset:
     return read_with_wavespectra("triaxys", without_blank_lines)
 
 
-FORMAT = text_format("a TRIAXYS report", r"TRIAXYS BUOY (DATA )?REPORT", _parse)
+FORMAT = text_format("TRIAXYS report", r"TRIAXYS BUOY (DATA )?REPORT", _parse)

@@ -1,19 +1,21 @@
 """Datasets and netCDF files in the convention of the wavespectra library."""
 
-import xarray as xr
+from dataclasses import replace
 
-from wavetasks.readers.spectra.netcdf_groups import factor_to_unit, netcdf_format
+from wavetasks.readers.spectra.file import SpectraFile
+from wavetasks.readers.spectra.format import Source
+from wavetasks.readers.spectra.netcdf_groups import Usual, netcdf_format
 
-
-def _convert(dataset: xr.Dataset) -> xr.Dataset:
-    """Return the spectra per degree, or without directions if they have none."""
-    # wavespectra marks a spectrum without directions by a single direction of zero.
-    if "dir" in dataset.dims and dataset["dir"].values.tolist() == [0]:
-        dataset = dataset.isel(dir=0, drop=True)
-    # The unit of a frequency spectrum is ignored: wavespectra keeps the old one when it integrates.
-    if "dir" in dataset["efth"].dims:
-        dataset["efth"] = dataset["efth"] * factor_to_unit(dataset["efth"], "m2 s/deg")
-    return dataset
+_USUAL = Usual(directions=["dir", "dmf"], spreads=["dsprf"])
+_PLAIN = netcdf_format("wavespectra netCDF", "efth", ["freq"], lambda dataset: dataset, _USUAL)
 
 
-FORMAT = netcdf_format("wavespectra", variable="efth", dims=["freq"], convert=_convert)
+def _read(source: Source) -> SpectraFile:
+    """Return the spectra. wavespectra marks those without directions by one direction of zero."""
+    group = source.group
+    if group is not None and "dir" in group.dims and group["dir"].values.tolist() == [0]:
+        source = replace(source, group=group.isel(dir=0, drop=True))
+    return _PLAIN.read(source)
+
+
+FORMAT = replace(_PLAIN, read=_read)

@@ -11,9 +11,7 @@ import numpy as np
 import xarray as xr
 
 from wavetasks.errors import InputError
-from wavetasks.readers.spectra.format import (
-    text_format,
-)
+from wavetasks.readers.spectra.format import text_format
 from wavetasks.readers.spectra.model_text import LineReader
 
 # The fields of a station have fixed widths, so they may touch, as in "45.00-125.00".
@@ -61,4 +59,4 @@ def _read_sizes(reader: LineReader) -> list[int]:
     return sizes
 
 
-FORMAT = text_format("a WAVEWATCH III file", r"\A\s*'WAVEWATCH III SPECTRA'", _parse)
+FORMAT = text_format("WAVEWATCH III text", r"\A\s*'WAVEWATCH III SPECTRA'", _parse)
