@@ -111,7 +111,7 @@ def era5_renamed():
 @writer
 def wwm():
     action = PER_RADIAN / (2 * np.pi) ** 2 / FREQ[:, None]
-    variables = {"SPSIG": ("nfreq", 2 * np.pi * FREQ), "SPDIR": ("ndir", np.radians(FROM))}
+    variables = {"SPSIG": ("nfreq", 2 * np.pi * FREQ), "SPDIR": ("ndir", np.radians(270 - FROM))}
     variables |= dict.fromkeys(("lon", "lat", "DEP"), ("nbstation", [40.0]))
     variables["AC"] = ("ocean_time", "nbstation", "nfreq", "ndir"), action[None, None]
     return xr.Dataset(variables, {"ocean_time": TIME})

@@ -12,6 +12,7 @@ _EARTH_GRAVITIES = (9.7, 10.0)  # m/s²
 _DENSITY_UNITS = {"t/m³ or g/cm³": 1000, "slug/ft³": 515.379, "lb/ft³": 16.0185, "N/m³": 1 / 9.81}
 _GRAVITY_UNITS = {"ft/s²": 0.3048, "cm/s²": 0.01, "units of g": 9.81}
 _LONGEST_STORM_HOURS = 48
+_FEWEST_PERIODS_AT_POINTS = 5
 _HIGHEST_HS = 25.0  # m; the highest sea on record is near 20 m
 _SHORTEST_PERIOD = 0.3  # s; shorter waves are ruled by surface tension
 _WIDEST_SIGMA_IN_RADIANS = 1.0
@@ -21,11 +22,12 @@ def unit_warnings(ensemble: Ensemble) -> Iterator[str]:
     """Yield a warning, with the number that was probably meant, for each suspect key."""
     recipe = ensemble.recipe
     duration, period = recipe.time.duration, 1 / ensemble.slowest_case.peak
-    # A single frame is a snapshot, and a short record of a wide grid may be a clip.
-    if recipe.time.samples > 1 and duration < min(period, _LONGEST_STORM_HOURS):
+    # A single frame is a snapshot, and a short record of a grid may be a clip.
+    fewest_periods = 1 if recipe.grid else _FEWEST_PERIODS_AT_POINTS
+    if recipe.time.samples > 1 and duration < min(fewest_periods * period, _LONGEST_STORM_HOURS):
         yield (
-            f"time.duration is {duration:g} s, less than one wave period. If you meant hours, "
-            f"give {3600 * duration:g}."
+            f"time.duration is {duration:g} s, or {duration / period:.2g} wave periods. If you "
+            f"meant hours, give {3600 * duration:g}."
         )
     if sea := recipe.sea:
         yield from _out_of_range(
@@ -59,8 +61,8 @@ def _system_warnings(sea: SeaState) -> Iterator[str]:
             name, period = spectrum.period
             if spectrum.hs > _HIGHEST_HS:
                 yield (
-                    f"{key}.spectrum.hs is {spectrum.hs:g} m, more than any sea on record. If it is "
-                    f"in feet, give {0.3048 * spectrum.hs:.3g}."
+                    f"{key}.spectrum.hs is {spectrum.hs:g} m, more than any sea on record. If it "
+                    f"is in feet, give {0.3048 * spectrum.hs:.3g}."
                 )
             if period < _SHORTEST_PERIOD:
                 yield (

@@ -2,7 +2,7 @@
 
 Each layer imports only those below it:
 
-    loading                 every file that one recipe names
+    loading | inspection    every file that one recipe names | any one file
     sections                the files of one section of a recipe
     spectra                 files of wave spectra, in many formats
     series                  measured time series

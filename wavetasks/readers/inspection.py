@@ -41,13 +41,13 @@ def inspect_file(path: Path, settings: Sequence[str] = ()) -> dict[str, Any]:
         settings: Keys of a file spectrum that settle how it is read, each as `key=value`.
 
     Raises:
-        InputError: No reader can use the file. The message is that of the likeliest reader.
+        InputError: No reader can use the file. The message gives the cause for each.
     """
     keys = {key.strip(): value for key, _, value in (each.partition("=") for each in settings)}
     section = checked(SpectrumFile, {**keys, "kind": "file", "path": path}, "--set", {})
     check_readable(section.path)
     refuse_foreign_format(section.path)
-    errors = []
+    errors = {}
     for kind, describe in _KINDS.items():
         with collect_readings():
             try:
@@ -58,11 +58,14 @@ def inspect_file(path: Path, settings: Sequence[str] = ()) -> dict[str, Any]:
                     and kind in _CERTAIN
                 ):
                     raise
-                errors.append(error)
+                errors[kind] = error
                 continue
             if figures is not None:
                 return {"kind": kind, **asdict(reading_of(section.path)), **figures}
-    raise errors[-1]
+    causes = (
+        f"  as {kind}: {str(error).removeprefix(f'{path}: ')}" for kind, error in errors.items()
+    )
+    raise InputError("\n".join([f"{path}: no reader can use this file.", *causes]))
 
 
 def _responses(section: SpectrumFile) -> Figures | None:
@@ -125,7 +128,7 @@ _KINDS: dict[str, Callable[[SpectrumFile], Figures | None]] = {
     "responses": _responses,
     "spectra": _spectra,
     "cases": _cases,
-    "points": _points,
     "records": _records,
+    "points": _points,
 }
 _CERTAIN = ("responses", "spectra")  # Their readers name a format only once they are sure of it.

@@ -72,7 +72,7 @@ TABLE = "f (Hz),density (m2/Hz)\n0.1,1\n"
         pytest.param(
             over_time(1).efth.assign_attrs(units="J/m2").to_dataset(),
             {},
-            "not a unit of variance",
+            "not a unit of density",
             id="energy units",
         ),
         pytest.param(
@@ -82,7 +82,7 @@ TABLE = "f (Hz),density (m2/Hz)\n0.1,1\n"
             id="no spectra",
         ),
         pytest.param(
-            formats.swan_2d()[:-900], {}, "line .*(cut short|values where)", id="SWAN cut short"
+            formats.swan_2d()[:-900], {}, "line .*(ends here|values where)", id="SWAN cut short"
         ),
         pytest.param(
             formats.swan_2d().split("FACTOR")[0] + "NODATA\n", {}, "on land", id="SWAN without data"
@@ -93,9 +93,12 @@ TABLE = "f (Hz),density (m2/Hz)\n0.1,1\n"
             "ACDENS, not variance",
             id="SWAN action density",
         ),
-        pytest.param(formats.ww3_text()[:-900], {}, "cut short", id="WW3 cut short"),
+        pytest.param(formats.ww3_text()[:-900], {}, "ends here", id="WW3 cut short"),
         pytest.param(
-            formats.triaxys()[:-2000], {}, "TRIAXYS report, but is damaged", id="TRIAXYS cut short"
+            formats.triaxys()[:-2000],
+            {},
+            "TRIAXYS report, but not.*file is whole",
+            id="TRIAXYS cut short",
         ),
         pytest.param(
             "\n".join(formats.datawell().split("\n")[:26]),

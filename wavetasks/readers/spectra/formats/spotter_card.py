@@ -9,7 +9,8 @@ from wavetasks.errors import InputError
 from wavetasks.readers.readings import reading_of
 from wavetasks.readers.spectra.directions import moments_from_fourier
 from wavetasks.readers.spectra.format import text_format
-from wavetasks.readers.spectra.formats.spotter_parser import UNMEASURED_BINS
+from wavetasks.readers.spectra.formats.spotter_parser import MEASURED_BAND
+from wavetasks.readers.vocabulary.waves import SENSES
 from wavetasks.text import counted
 
 _BINS, _BIN_WIDTH = 128, 2.5 / 256  # Hz
@@ -41,10 +42,13 @@ def _parse(text: str, path: Path) -> xr.Dataset:
     horizontal = xx + yy
     norm = np.sqrt(zz * horizontal)
     coefficients = quad_xz / norm, quad_yz / norm, (xx - yy) / horizontal, 2 * co_xy / horizontal
-    zz[:, :UNMEASURED_BINS] = 0
+    freq = _BIN_WIDTH * np.arange(_BINS)
+    zz.values[(freq < MEASURED_BAND[0]) | ((freq > MEASURED_BAND[1]) & np.isnan(zz.values))] = 0
+    reading_of(path).used["Szz"] = "variance in each bin, in mm2"
+    reading_of(path).facts["directions"] = SENSES["cartesian"]
     variables = {"efth": zz / (1e6 * _BIN_WIDTH), **moments_from_fourier(coefficients, "cartesian")}
     seconds = np.array(times).astype("int64").astype("datetime64[s]")
-    return xr.Dataset(variables, {"time": seconds, "freq": _BIN_WIDTH * np.arange(_BINS)})
+    return xr.Dataset(variables, {"time": seconds, "freq": freq})
 
 
 FORMAT = text_format("Spotter SD card", r"\Atype,millis,t0_GPS_Epoch_Time", _parse)

@@ -19,7 +19,7 @@ from wavetasks.recipe.sea import SpectrumFile
 
 _TIME_COLUMNS = ("year", "month", "day", "hour", "min", "sec")
 _OTHER_SPECTRA = re.compile(r"s(xx|yy|nn)|[cq](xy|xz|yz|zn)|[ab][12]", re.IGNORECASE)
-UNMEASURED_BINS = 3  # The lowest frequencies hold only the drift of the satellite positions.
+MEASURED_BAND = 0.025, 0.8  # Hz; below it lies only the drift of the satellite positions
 
 
 def _recognizes(table: Table) -> bool:
@@ -44,8 +44,8 @@ def as_dataset(path: Path, time_parts: Floats, freq: Floats, density: Floats) ->
     if _OTHER_SPECTRA.fullmatch(path.name.partition(".")[0]):
         raise InputError(f"{path}: not the spectrum of the surface. Give the file Szz beside it.")
     times = [datetime(*map(int, row[:6])) for row in time_parts]  # type: ignore[arg-type]
-    lowest = density[:, :UNMEASURED_BINS]
-    lowest[:, np.isnan(lowest).all(axis=0)] = 0
+    is_outside = (freq < MEASURED_BAND[0]) | (freq > MEASURED_BAND[1])
+    density = np.where(is_outside & np.isnan(density), 0, density)
     reading_of(path).used["Szz"] = "variance density, in m2/Hz"
     return xr.Dataset({"efth": (("time", "freq"), density)}, {"time": times, "freq": freq})
 

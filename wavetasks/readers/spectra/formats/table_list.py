@@ -139,11 +139,11 @@ def _from_directions(table: Table, column: int | None, section: SpectrumFile) ->
             f"{table.path}: a heading has no one convention. Set the key directions "
             f"({', '.join(SENSES)}), or head the column from_direction or to_direction."
         )
-    unit = table.units[column]
+    unit, sense = table.units[column], table_sense(table, header, section)
     if stated_angle_unit(header) or not without_sense(f"{unit},").removesuffix("direction"):
         unit = stated_angle_unit(header)  # The brackets may hold a convention, and no unit.
     degrees = to_degrees(table.numbers(column), unit, str(table.path))
-    return np.asarray(as_from_direction(degrees, table_sense(table, header, section)))
+    return np.asarray(as_from_direction(degrees, sense))
 
 
 def _directional_spectrum(

@@ -38,6 +38,8 @@ _CORNER_SEPARATOR = re.compile(
     r"\s*\\\s*|\s+/\s+|/(?=dir|freq|theta|period|omega|to_|from_)", re.IGNORECASE
 )
 _ANGLE_WORD = re.compile("dir|theta|θ|deg|toward", re.IGNORECASE)
+# These mark a scatter diagram, or a row for each time.
+_OTHER_CORNER = re.compile(r"(?<![a-z])(?:hs|hm0|t[pze]|height|time|date)(?![a-z])", re.IGNORECASE)
 # A squared length, and what follows it up to a closing bracket or a delimiter.
 _DENSITY_UNIT = re.compile(r"(?<![A-Za-z])(?:[cm]?m|ft)(\^?2|²)[^\])\\,;\t]*")
 
@@ -51,6 +53,8 @@ class _Axis(NamedTuple):
 
 def _recognizes(table: Table) -> bool:
     """Return whether two or more numbers, and nothing else, follow the corner in the header."""
+    if _OTHER_CORNER.search(table.headers[0]):
+        return False
     return table.n_columns > 2 and all(is_number(cell.rstrip("°")) for cell in table.headers[1:])
 
 

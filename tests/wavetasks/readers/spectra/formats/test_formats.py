@@ -63,10 +63,11 @@ def test_any_way_of_saving_a_table_gives_the_same_spectrum(tmp_path):
         axis, unit = list(axes)[rng.integers(3)], list(sizes)[rng.integers(4)]
         columns = {axis: axes[axis], ("density", unit): DENSITY * sizes[unit]}
         how = save_at_random(tmp_path / "t", columns, rng)
-        record = load_ensemble(from_file(tmp_path / "t")).inputs.spectra[0]
+        inputs = load_ensemble(from_file(tmp_path / "t")).inputs
+        record = inputs.spectra[0]
         assert record.freq == pytest.approx(FREQ, rel=1e-14), how
         assert record.density == pytest.approx(DENSITY, rel=1e-14), how
-        assert not record.notes, how
+        assert not inputs.readings[0].assumptions, how
 
 
 @pytest.mark.parametrize(
