@@ -143,11 +143,13 @@ class Expectation:
         """Return which statistics could be off by their whole size, either way, and still pass.
 
         That size is the expected value. It is 1 for ratios, correlations and standardised moments,
-        which have no units.
+        which have no units. A skewness that theory expects is weak too if 0 would pass, since a
+        linear sea could then stand for one of second order.
         """
         size = np.abs(self.expected) if self.units else 1.0
         too_low = low <= 0 if self.positive else self.expected - low > size
-        return np.asarray(too_low & (high - self.expected > size))
+        admits_linear_sea = (self.degree == 3) & (self.expected > ROUNDING) & (low < 0)
+        return np.asarray(too_low & (high - self.expected > size) | admits_linear_sea)
 
 
 @dataclass(frozen=True, eq=False)

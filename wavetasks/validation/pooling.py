@@ -70,7 +70,7 @@ class Pool:
         weight = self.weight[used]
         expectation = replace(
             template,
-            labels=[f"mean of {counted(count, 'case')}, as in: {name}" for name in names],
+            labels=[f"mean of {counted(count, 'case')}; in the first, {name}" for name in names],
             expected=self.expected[used] / weight,
             tail=TailBound(self.cases[used] / weight**2, self.scale[used] / weight),
             bias_allowance=self.bias_allowance[used] / weight,

@@ -4,6 +4,7 @@ import pytest
 
 from tests.support import failed, made, recipe
 from wavetasks.validation.judgement import validate_arrays
+from wavetasks.validation.limits import Outcome
 from wavetasks.validation.summary import summary_row
 
 
@@ -30,6 +31,18 @@ def test_limits_that_rule_out_nothing_are_no_plain_pass():
     assert verdict.passed
     # That is what weak means: this check cannot tell the sea from one a hundredth as high.
     assert "hs" not in failed(validate_arrays(ensemble, {"elevation": layers["elevation"] / 100}))
+
+
+def test_a_skewness_whose_range_admits_a_linear_sea_is_weak():
+    content = recipe(order=2, points=[(0, 0)], members=1, duration=1800)
+    skewness = rows(content)["skewness"]
+    assert float(skewness.allowed.split()[0]) < 0 < float(skewness.target)
+    assert skewness.result == "weak"
+
+
+def test_small_numbers_are_written_out_and_rounding_is_zero():
+    row = summary_row(Outcome("exact", "passed", "", 5.66e-5, 1.6e-16, 0.0, 0.01, "%"))
+    assert (row.measured, row.target, row.allowed) == ("0.0000566 %", "0 %", "0 to 0.01 %")
 
 
 def test_many_cases_show_the_pooled_test_unless_one_of_them_fails():

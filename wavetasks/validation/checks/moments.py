@@ -90,12 +90,10 @@ def shape_tallies(
             log_multiplicity=math.log(places),
         )
 
-    skewness = gaussian(
-        "skewness", "skewness: how much higher crests are than troughs are deep", 3, tails[0]
-    )
+    skewness = gaussian("skewness", "how much higher crests are than troughs are deep", 3, tails[0])
     kurtosis = gaussian(
         "kurtosis",
-        "excess kurtosis: how much more often than in a Gaussian sea waves are extreme",
+        "how much more often than in a Gaussian sea waves are extreme",
         4,
         tails[1],
     )

@@ -60,7 +60,7 @@ def _theory(
     channels = {label: response.linear(waves) * waves.amplitude}
     if not case.n_interacting:
         # Beside a linear elevation, the phase of the response is checked too.
-        channels["its elevation"] = waves.amplitude
+        channels[f"the elevation at {sampling.sites.label(0, column)}"] = waves.amplitude
     amplitudes = np.transpose(list(channels.values()))
     segment = segment_of(channel_welch(case, sampling.samples, 1))
     columns = [column] * len(channels)
