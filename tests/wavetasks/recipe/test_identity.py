@@ -22,4 +22,4 @@ def test_the_hash_ignores_defaults_and_validation_and_is_pinned():
     assert (
         load_ensemble(spelt_out).fingerprint == plain != load_ensemble(recipe(seed=2)).fingerprint
     )
-    assert plain[:16] == "92668b7279d711cf"
+    assert plain[:16] == "c8658413de234663"

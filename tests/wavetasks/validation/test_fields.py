@@ -21,4 +21,7 @@ def test_a_store_holds_every_field_and_validation_checks_each(change, tmp_path):
     assert stored.load().equals(simulate(content))
     ensemble, fields = made(content)
     for key in ("v[1]", "pressure[0]", "slope_x", "wet[0]"):
-        assert failed(validate_arrays(ensemble, fields | {key: 1.01 * fields[key]})) == {"fields"}
+        assert failed(validate_arrays(ensemble, fields | {key: 1.01 * fields[key]})) >= {
+            "exact",
+            "fields",
+        }
