@@ -2,6 +2,10 @@
 
 import gzip
 
+import openpyxl
+
+from wavetasks.readers.readings import collect_readings
+
 ENCODINGS = ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252"]
 TITLES = ["Tank 3, run 12", "Messung bei 12 °C", "# exported 2020-01-31", "Depth: 30 m", ""]
 
@@ -36,6 +40,27 @@ def save_at_random(path, columns, rng, reverse=True):
     content = pick("\n", "\r\n", "\r").join(lines).encode(encoding)
     path.write_bytes(gzip.compress(content) if pick(False, False, True) else content)
     return encoding, lines[:6]
+
+
+def save_workbook(path, merged=(), **sheets):
+    """Write the rows of each sheet, merge ranges such as "A1:C1" in the first, return `path`."""
+    book = openpyxl.Workbook()
+    book.remove(book.active)
+    for title, rows in sheets.items():
+        sheet = book.create_sheet(title)
+        for row in rows:
+            sheet.append(row)
+    for cells in merged:
+        book.worksheets[0].merge_cells(cells)
+    book.save(path)
+    return path
+
+
+def read_with_warnings(read, path, *arguments, **options):
+    """Return what a reader gives, and the warnings of its reading as one text."""
+    with collect_readings() as readings:
+        found = read(path, *arguments, **options)
+    return found, "\n".join(readings[path].warnings())
 
 
 def damaged_at_random(content, rng):

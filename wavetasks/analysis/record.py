@@ -11,6 +11,7 @@ import numpy as np
 from wavetasks.analysis.channel import Channel
 from wavetasks.analysis.prediction import Prediction, predict
 from wavetasks.arrays import Ints
+from wavetasks.ensemble.reading import Reading
 from wavetasks.errors import InputError
 from wavetasks.estimators.bispectrum import bicoherence
 from wavetasks.estimators.curves import Curves, pair_curves
@@ -65,6 +66,7 @@ class Analysis:
         empty: The names of the channels that were left out because they hold no value.
         depth: The water depth in m, if one was given.
         despiked: Whether spikes were treated as gaps.
+        reading: What the reader assumed of the file, and what it left out.
     """
 
     records: Records
@@ -72,6 +74,7 @@ class Analysis:
     empty: list[str]
     depth: float | None
     despiked: bool
+    reading: Reading | None = None
 
     @cached_property
     def pairs(self) -> list[ChannelPair]:
@@ -91,7 +94,8 @@ class Analysis:
     @cached_property
     def warnings(self) -> list[str]:
         """The warnings for the user. Channels with the same warning share one line."""
-        lines = [f"{name}: every sample is missing, so it is left out." for name in self.empty]
+        lines = self.reading.warnings() if self.reading else []
+        lines += [f"{name}: every sample is missing, so it is left out." for name in self.empty]
         if unitless := [gauge.channel.name for gauge in self.gauges if not gauge.channel.unit]:
             lines.append(
                 f"{', '.join(unitless)}: no unit in the file, so metres. --unit gives another."
@@ -144,7 +148,11 @@ class Analysis:
 
 
 def analyze(
-    records: Records, names: Sequence[str] = (), depth: float | None = None, despike: bool = False
+    records: Records,
+    names: Sequence[str] = (),
+    depth: float | None = None,
+    despike: bool = False,
+    reading: Reading | None = None,
 ) -> Analysis:
     """Return the statistics of a measured record.
 
@@ -153,6 +161,7 @@ def analyze(
         names: The channels to analyse; by default all.
         depth: The water depth in m, which may be infinite. It adds the second-order prediction.
         despike: Whether to treat spikes as gaps.
+        reading: How the file was read. Its warnings join those of the analysis.
 
     Raises:
         InputError: The depth is not positive, a channel is unknown, or every sample is missing.
@@ -170,7 +179,7 @@ def analyze(
             gauges.append(_inspect_channel(channel, depth, despike))
     if not gauges:
         raise InputError(f"{records.path}: every sample is missing. Check the file.")
-    return Analysis(records, gauges, empty, depth, despike)
+    return Analysis(records, gauges, empty, depth, despike, reading)
 
 
 def _inspect_channel(channel: Channel, depth: float | None, despike: bool) -> Gauge:

@@ -17,7 +17,13 @@ import xarray as xr
 
 from wavetasks.arrays import Array
 from wavetasks.errors import InputError
-from wavetasks.readers.files import GZIP_SIGNATURE, check_readable, read_bytes, read_start
+from wavetasks.readers.files import (
+    GZIP_SIGNATURE,
+    ZIP_SIGNATURE,
+    check_readable,
+    read_bytes,
+    read_start,
+)
 from wavetasks.readers.readings import reading_of
 from wavetasks.text import byte_size
 
@@ -26,6 +32,7 @@ ROOT_GROUP = "/"
 
 _CLASSIC_SIGNATURES = (b"CDF\x01", b"CDF\x02")
 _NETCDF_SIGNATURES = (*_CLASSIC_SIGNATURES, b"CDF\x05", b"\x89HDF")
+_MAX_FIRST_NAME_END = 300  # bytes into a zip archive
 _MAT_HEADER_BYTES = 128
 _MAT_HDF5_OFFSET = 512
 _MAT_COMPRESSED = 15  # the type of a data element that holds a zlib stream
@@ -54,6 +61,12 @@ def check_size(n_bytes: int, path: Path) -> None:
         )
 
 
+def is_npz(path: Path) -> bool:
+    """Return whether a plain or gzipped file is a zip archive that starts with a NumPy array."""
+    start = read_start(path)
+    return start.startswith(ZIP_SIGNATURE) and b".npy" in start[:_MAX_FIRST_NAME_END]
+
+
 def read_npz(path: Path) -> dict[str, Array]:
     """Return the arrays that `numpy.savez` wrote to a file, by name.
 
@@ -71,9 +84,8 @@ def read_npz(path: Path) -> dict[str, Array]:
     except InputError:
         raise
     except _NPZ_ERRORS:
-        raise InputError(
-            f"{path}: not an npz file, or a damaged one. Write it with numpy.savez."
-        ) from None
+        cause = "the npz file is damaged" if is_npz(path) else "not an npz file"
+        raise InputError(f"{path}: {cause}. Write it with numpy.savez.") from None
 
 
 def _read_npy(archive: zipfile.ZipFile, name: str) -> Array:
@@ -284,21 +296,32 @@ def _open_groups(path: Path) -> dict[str, xr.Dataset]:
         raise InputError(f"{path}: not a netCDF file. Check the path.")
     with path.open("rb") as file:
         gzipped = file.read(2) == GZIP_SIGNATURE
-    # Indexes would be read at once, whatever their size.
-    options: dict[str, Any] = {"decode_timedelta": False, "create_default_indexes": False}
+    source = read_bytes(path) if gzipped else path
+    is_classic = start.startswith(_CLASSIC_SIGNATURES)
     try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # They concern attributes that users cannot change.
-            source = read_bytes(path) if gzipped else path
-            if not start.startswith(_CLASSIC_SIGNATURES):
-                return xr.open_groups(source, engine="netcdf4", **options)
-            # SciPy notices a file that is cut short. The netCDF library reads zeros in its place.
-            classic_file = source if isinstance(source, Path) else io.BytesIO(source)
-            return {ROOT_GROUP: xr.open_dataset(classic_file, engine="scipy", **options)}
-    except InputError:
-        raise
+        try:
+            return _open_source(source, is_classic, decode_times=True)
+        except (ValueError, OverflowError):
+            # A unit such as "seconds since the start" gives no dates, but the file is sound.
+            return _open_source(source, is_classic, decode_times=False)
     except Exception as error:  # Each engine raises its own kinds of error.
         raise _damage_error(path, error) from None
+
+
+def _open_source(
+    source: Path | bytes, is_classic: bool, decode_times: bool
+) -> dict[str, xr.Dataset]:
+    """Return the open groups of a netCDF file or of its content."""
+    # Indexes would be read at once, whatever their size.
+    options: dict[str, Any] = {"decode_timedelta": False, "create_default_indexes": False}
+    options["decode_times"] = decode_times
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # They concern attributes that users cannot change.
+        if not is_classic:
+            return xr.open_groups(source, engine="netcdf4", **options)
+        # SciPy notices a file that is cut short. The netCDF library reads zeros in its place.
+        file = source if isinstance(source, Path) else io.BytesIO(source)
+        return {ROOT_GROUP: xr.open_dataset(file, engine="scipy", **options)}
 
 
 def _damage_error(path: Path, error: Exception) -> InputError:

@@ -16,6 +16,7 @@ class Joint(Section):
         records: A file of measured series, from which the matrix is estimated.
         cross_spectrum: An npz or netCDF file of the matrix itself.
         channels: The names of the channels to use, in order; by default all.
+        rate: The sample rate in Hz, for `records` without times or with too coarse ones.
         segment: The length of a segment of Welch's estimate from `records`, in s.
         band: [low, high] in Hz. Variance outside it is left out.
         repair: Whether to drop the negative eigenvalues of a matrix that is otherwise refused.
@@ -25,6 +26,7 @@ class Joint(Section):
     records: Path | None = None
     cross_spectrum: Path | None = None
     channels: Annotated[list[str], Field(min_length=1), as_list] | None = None
+    rate: Positive | None = None
     segment: Positive | None = None
     band: tuple[Frequency, Frequency] | None = None
     repair: bool = False
@@ -34,8 +36,9 @@ class Joint(Section):
     def _check_keys(self) -> Self:
         if (self.records is None) == (self.cross_spectrum is None):
             raise ValueError("give either 'records' or 'cross_spectrum', and not both")
-        if self.segment and not self.records:
-            raise ValueError("segment is for estimating from records; leave it out")
+        if (self.segment or self.rate) and not self.records:
+            key = "segment" if self.segment else "rate"
+            raise ValueError(f"{key} is for estimating from records; leave it out")
         if self.band and self.band[0] >= self.band[1]:
             raise ValueError(f"band is {list(self.band)}; give [low, high] in Hz, low first")
         return self

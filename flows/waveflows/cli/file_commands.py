@@ -12,7 +12,7 @@ from waveflows.cli.app import StoreArgument, app
 
 @app.command(sort_key=5)
 def analyze(
-    file: Annotated[Path, Parameter(help="A measured record: a table or a netCDF file.")],
+    file: Annotated[Path, Parameter(help="A measured record: a table, netCDF or .mat.")],
     /,
     *,
     depth: Annotated[
@@ -32,11 +32,13 @@ def analyze(
     # Saves 1.5 s of start-up for `--help`.
     from waveflows.cli import show
     from wavetasks.analysis import record, summary
+    from wavetasks.readers.readings import collect_readings
     from wavetasks.readers.series.records import read_records
 
-    records = read_records(file, rate=rate, unit=unit)
+    with collect_readings() as readings:
+        records = read_records(file, rate=rate, unit=unit)
     metres = math.inf if depth == "deep" else depth
-    analysis = record.analyze(records, channel or (), metres, despike)
+    analysis = record.analyze(records, channel or (), metres, despike, readings[file])
     figures = analysis.as_json()
     if output:
         # Saves 0.4 s of start-up when no figures are drawn.

@@ -163,3 +163,10 @@ def test_asymmetry_in_the_flume_of_mase_and_kirby(real_data, analyzed):
     gauges = sorted(folder.glob("r2d*.dat"), reverse=True)
     found = [analyzed(each, "--rate", 20)["channels"][0]["asymmetry"] for each in gauges]
     assert found == pytest.approx(np.loadtxt(folder / "mkskew_man.out")[1], abs=0.01)
+
+
+def test_what_the_reader_left_out_is_among_the_warnings(tmp_path, capsys):
+    rows = "".join(f"{i},{i % 3},good\n" for i in range(50))
+    (tmp_path / "r.csv").write_text(f"time,eta (m),quality\n{rows}")
+    assert main(["analyze", str(tmp_path / "r.csv"), "--json"]) == 0
+    assert "r.csv: not used: quality." in json.loads(capsys.readouterr().out)["warnings"]

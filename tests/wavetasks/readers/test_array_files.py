@@ -8,9 +8,11 @@ import netCDF4
 import numpy as np
 import pytest
 import xarray as xr
+from scipy.io import savemat
 
-from tests.saving import damaged_at_random
+from tests.saving import damaged_at_random, read_with_warnings
 from wavetasks import InputError
+from wavetasks.readers import array_files
 from wavetasks.readers.array_files import read_netcdf, read_npz
 
 
@@ -69,3 +71,31 @@ def test_netcdf_whole_zipped_or_cut_short(tmp_path, form):
     path.write_bytes(content[:-2000])
     with pytest.raises(InputError, match="cut short"):
         read_netcdf(path)
+
+
+def test_matlab_structs_are_flattened_and_text_is_left_out(tmp_path):
+    savemat(tmp_path / "a.mat", {"wave": {"n": np.uint8(200), "in": {"z": [1j, 2]}}, "note": "x"})
+    found, warnings = read_with_warnings(array_files.read_mat, tmp_path / "a.mat")
+    assert array_files.is_mat(tmp_path / "a.mat")
+    assert {name: (2 * each).tolist() for name, each in found.items()} == {
+        "wave.n": [[400]],
+        "wave.in.z": [[2j, 4]],
+    }
+    assert warnings == "a.mat: not used: note."
+
+
+def test_matlab_7_3_has_its_axes_reversed(tmp_path):
+    values = np.arange(6.0).reshape(3, 2)
+    data = xr.Dataset({"eta": (("a", "b"), values.T, {"MATLAB_class": "double"})})
+    data.to_netcdf(tmp_path / "a.h5", engine="netcdf4")
+    header = b"MATLAB 7.3 MAT-file".ljust(512)
+    (tmp_path / "a.mat").write_bytes(header + (tmp_path / "a.h5").read_bytes())
+    assert array_files.read_mat(tmp_path / "a.mat")["eta"].tolist() == values.tolist()
+
+
+def test_the_limit_holds_for_the_unpacked_content_of_a_matlab_file(tmp_path, monkeypatch):
+    savemat(tmp_path / "a.mat", {"s": {"zeros": np.zeros(10**5)}}, do_compression=True)
+    monkeypatch.setattr(array_files, "MAX_ARRAY_BYTES", 10**5)
+    monkeypatch.setattr("scipy.io.loadmat", None)
+    with pytest.raises(InputError, match="more than the limit"):
+        array_files.read_mat(tmp_path / "a.mat")

@@ -4,6 +4,7 @@ import numpy as np
 
 from wavetasks.ensemble.inputs import GaugeRecords
 from wavetasks.errors import InputError
+from wavetasks.readers.readings import reading_of
 from wavetasks.readers.series.records import read_records
 from wavetasks.recipe.responses import Measured
 from wavetasks.text import suggestion
@@ -23,6 +24,11 @@ def read_gauges(section: Measured, duration: float) -> GaugeRecords:
         if (unit := records.units[columns[-1]]) not in ("", "m"):
             raise InputError(
                 f"{section.path}: {gauge.name} is in {unit}, so it is not an elevation."
+            )
+        if not unit:
+            reading_of(section.path).assume(
+                "gauges without a unit are taken to be in metres. Put it in their headers, as in "
+                "'a (m)'."
             )
     within = section.start + np.arange(len(records.values)) * records.step < duration
     values = records.values[within][:, columns]

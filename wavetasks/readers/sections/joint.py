@@ -33,7 +33,7 @@ def read_joint(section: Joint) -> CrossSpectrum:
 
 def _estimate_from_records(path: Path, section: Joint) -> CrossSpectrum:
     """Return the cross-spectrum of the chosen channels of a file of time series."""
-    records = read_records(path)
+    records = read_records(path, rate=section.rate)
     chosen = choose_channels(records.names, section.channels, path)
     records = replace(
         records,

@@ -1,5 +1,6 @@
 """Read a cross-spectral matrix from an npz or netCDF file."""
 
+import re
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
@@ -8,12 +9,17 @@ import numpy as np
 from wavetasks.arrays import Array
 from wavetasks.errors import InputError
 from wavetasks.readers.array_files import as_text, is_netcdf, read_netcdf, read_npz
+from wavetasks.readers.readings import reading_of
 from wavetasks.readers.sections.joint_channels import choose_channels
 from wavetasks.readers.vocabulary.units import parse_unit, unit_factor
 from wavetasks.spectra.cross_spectrum import CrossSpectrum
 
 # The names that arrays may have in the file, in order of preference.
 _REAL_AND_IMAGINARY_KEYS = (("csd_real", "csd_imag"), ("csd_re", "csd_im"), ("real", "imag"))
+_FREQUENCY_KEYS = ("freq", "frequency")
+_OTHER_DENSITY = re.compile(
+    r"(?:two|double|2)[\s_-]?sided|per rad|s ?/ ?rad$|s rad-1$|/\(?rad/s\)?$", re.MULTILINE
+)
 _NAME_KEYS = ("names", "channels", "channel", "channel_names")
 _UNIT_KEYS = ("units", "unit")
 
@@ -32,6 +38,7 @@ def read_cross_spectrum(path: Path, channels: Sequence[str] | None) -> CrossSpec
     arrays = _read_arrays(path)
     freq, csd = _frequencies_and_matrix(arrays, path)
     n_channels = csd.shape[1]
+    _describe(arrays, csd, path)
     names = _read_labels(arrays, _NAME_KEYS, n_channels, path)
     names = [name or f"channel_{number}" for number, name in enumerate(names, start=1)]
     units = _read_labels(arrays, _UNIT_KEYS, n_channels, path)
@@ -55,6 +62,25 @@ def read_cross_spectrum(path: Path, channels: Sequence[str] | None) -> CrossSpec
     )
 
 
+def _describe(arrays: Mapping[str, Array], csd: Array, path: Path) -> None:
+    """Record in the file's reading which arrays were used, and which were not."""
+    reading = reading_of(path)
+    reading.format = "cross-spectral matrix"
+    reading.facts |= {"channels": f"{csd.shape[1]:,}", "frequencies": f"{len(csd):,}"}
+    parts = next(keys for keys in [("csd",), *_REAL_AND_IMAGINARY_KEYS] if set(keys) <= set(arrays))
+    reading.used |= dict.fromkeys(parts, "one-sided cross-spectral density, per Hz")
+    meanings = {_FREQUENCY_KEYS: "frequency, in Hz", _NAME_KEYS: "names", _UNIT_KEYS: "units"}
+    for keys, meaning in meanings.items():
+        reading.used |= dict.fromkeys([key for key in keys if key in arrays][:1], meaning)
+    # A second axis of channels repeats the names, or numbers them.
+    axes = [
+        name
+        for name, array in arrays.items()
+        if array.shape == csd.shape[1:2] and array.dtype.kind != "f"
+    ]
+    reading.leave_out(*(name for name in arrays if name not in [*reading.used, *axes]))
+
+
 def _read_arrays(path: Path) -> dict[str, Array]:
     """Return the arrays of a file by lower-case name. From netCDF, frequency comes first."""
     if not is_netcdf(path):
@@ -70,6 +96,12 @@ def _read_arrays(path: Path) -> dict[str, Array]:
     (freq_dim,) = freq.dims
     arrays = {}
     for name, variable in variables.items():
+        attributes = "\n".join(map(str, variable.attrs.values())).lower()
+        if variable.ndim > 2 and (match := _OTHER_DENSITY.search(attributes)):
+            raise InputError(
+                f"{path}: the attributes of {name} say '{match[0]}'. Give a one-sided density "
+                "per Hz."
+            )
         if variable.ndim > 2 and freq_dim in variable.dims[1:]:
             variable = variable.transpose(freq_dim, ...)
         arrays[name] = variable.values

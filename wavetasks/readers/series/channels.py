@@ -1,8 +1,11 @@
 """The channels of a time series as a file gives them."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from wavetasks.arrays import Floats, Ints
+
+MAX_CHANNELS_OF_ARRAY = 1024  # chosen: an array with more is a field, not a set of gauges
 
 
 @dataclass(frozen=True, eq=False)
@@ -14,3 +17,4 @@ class RawChannels:
     values: Floats  # shape (row, channel)
     step: float  # s
     sample_numbers: Ints  # of each row on an even time axis; absent samples are skipped
+    titles: Sequence[str] = ()  # the lines above a table

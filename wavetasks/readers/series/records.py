@@ -7,16 +7,26 @@ import numpy as np
 
 from wavetasks.arrays import Floats
 from wavetasks.errors import InputError
-from wavetasks.readers.array_files import is_netcdf
+from wavetasks.readers.array_files import (
+    check_size,
+    is_mat,
+    is_netcdf,
+    is_npz,
+    read_mat_variables,
+    read_npz,
+)
+from wavetasks.readers.readings import reading_of
 from wavetasks.readers.series.channels import RawChannels
+from wavetasks.readers.series.from_arrays import read_array_channels
 from wavetasks.readers.series.from_netcdf import read_netcdf_channels
 from wavetasks.readers.series.from_table import read_table_channels
 from wavetasks.readers.series.missing_values import mask_missing_codes
+from wavetasks.readers.series.time_axis import RATE_TOLERANCE
 from wavetasks.readers.tables.table import Table, read_table
+from wavetasks.readers.tables.titles import note_unit_in_titles
 from wavetasks.readers.vocabulary.quantity import normalize_name
 from wavetasks.readers.vocabulary.units import UNIT_FACTORS, parse_unit, unit_factor
 
-_RATE_TOLERANCE = 1e-3  # relative difference allowed between a given rate and the file's times
 _METRES_PER_UNIT = UNIT_FACTORS["m"]
 
 
@@ -41,11 +51,11 @@ class Records:
 
 
 def read_records(path: Path, *, rate: float | None = None, unit: str | None = None) -> Records:
-    """Return the time series in a text table or a netCDF file.
+    """Return the time series in a table, or in a netCDF, MATLAB or npz file.
 
     Args:
         path: The file, which may be gzipped.
-        rate: The sample rate in Hz, for a file without times.
+        rate: The sample rate in Hz, for a file without times or with too coarse ones.
         unit: The unit of length of the channels for which the file gives no unit.
 
     Raises:
@@ -55,9 +65,15 @@ def read_records(path: Path, *, rate: float | None = None, unit: str | None = No
         raise InputError(f"the rate is {rate:g}. Give a positive number of samples a second.")
     if is_netcdf(path):
         channels = read_netcdf_channels(path, rate)
+    elif is_mat(path):
+        reading_of(path).format = "MATLAB time series"
+        channels = read_array_channels(read_mat_variables(path), path, rate)
+    elif is_npz(path):
+        reading_of(path).format = "npz time series"
+        channels = read_array_channels(read_npz(path), path, rate)
     else:
         channels = read_table_channels(read_table(path), rate)
-    if rate and abs(rate * channels.step - 1) > _RATE_TOLERANCE:
+    if rate and abs(rate * channels.step - 1) > RATE_TOLERANCE:
         raise InputError(
             f"{path}: its times give {1 / channels.step:g} Hz, not {rate:g} Hz. Leave the rate out."
         )
@@ -72,12 +88,32 @@ def records_from_table(table: Table) -> Records:
 def _to_records(channels: RawChannels, path: Path, default_unit: str | None) -> Records:
     """Return the channels in time order, with lengths in metres and NaN for missing samples."""
     units = _fill_in_units(channels.units, default_unit, path)
+    _describe(channels, units, path)
+    check_size((int(channels.sample_numbers.max()) + 1) * channels.values[0].nbytes, path)
     series = np.full((channels.sample_numbers.max() + 1, len(channels.names)), np.nan)
     series[channels.sample_numbers] = channels.values
     values = np.column_stack([mask_missing_codes(channel) for channel in series.T])
     values *= [_METRES_PER_UNIT.get(unit, 1.0) for unit in units]
     units = ["m" if unit in _METRES_PER_UNIT else unit for unit in units]
     return Records(path, channels.names, units, channels.step, values)
+
+
+def _describe(channels: RawChannels, units: list[str], path: Path) -> None:
+    """Record the channels, the rate and the length of a record in its file's reading."""
+    reading = reading_of(path)
+    for name, unit in zip(channels.names, units, strict=True):
+        reading.used[name] = f"channel, in {unit}" if unit else "channel, without a unit"
+    n_samples = int(channels.sample_numbers.max()) + 1
+    reading.facts |= {
+        "channels": f"{len(channels.names):,}",
+        "rate": f"{1 / channels.step:.6g} Hz",
+        "duration": f"{n_samples * channels.step:.6g} s",
+        "samples": f"{n_samples:,}",
+    }
+    if n_absent := n_samples - len(channels.sample_numbers):
+        reading.facts["absent samples"] = f"{n_absent:,}"
+    if not all(units):
+        note_unit_in_titles(channels.titles, path)
 
 
 def _fill_in_units(file_units: list[str], default_unit: str | None, path: Path) -> list[str]:

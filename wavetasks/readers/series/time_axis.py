@@ -3,40 +3,34 @@
 import re
 import warnings
 from collections.abc import Callable
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
 from wavetasks.arrays import Floats, Ints
 from wavetasks.errors import InputError
+from wavetasks.readers.readings import reading_of
 from wavetasks.readers.tables.cells import TIME_OF_DAY
 
 # Gives the place of a row in its file, for a message.
 DescribeRow = Callable[[int], str]
 
-# Names of a column or variable of times, in order of preference.
-TIME_NAMES = (
-    "time",
-    "t",
-    "timestamp",
-    "datetime",
-    "date/time",
-    "seconds",
-    "elapsed time",
-    "elapsed",
-    "epoch",
-    "epoch time",
-    "unix time",
-    "time utc",
-    "utc",
-    "sec",
-    "s",
-)
-
 # Absent samples are filled with NaN. These limits keep one wrong time from exhausting the memory.
 MAX_SAMPLES_PER_ROW = 100
 _MAX_SAMPLES = 30_000_000
 
+RATE_TOLERANCE = 1e-3  # relative difference allowed between a stated rate and the file's times
+
+# Spreadsheets and MATLAB count days from long ago, so their times are large and their steps tiny.
+_MIN_DAY_NUMBER = 1e4
+_MAX_STEP_IN_DAYS = 1e-3
+# Loggers count milliseconds since 1970. As seconds, this many would be over 3,000 years.
+_MIN_EPOCH_MILLISECONDS = 1e11
+
+_MIN_STEP, _MAX_SECONDS = 1e-12, 1e18  # beyond these, a time is a fault of the file
+_MIN_REPEATED_SHARE = 0.4  # of the times; fewer repetitions are faults, not a coarse clock
+_MAX_CLOCK_SLIP = 1.5  # chosen: in steps, between the samples and a clock that is too coarse
 _SECONDS_PER_DAY = 86_400.0
 _MAX_JITTER = 0.25  # the largest distance of a time from the even axis, in steps
 _MAX_STEP_DIGITS = 12
@@ -97,7 +91,98 @@ def _parse_with_date_order(stamps: list[str], date_order: str) -> Floats:
     return np.asarray((times - times[0]).dt.total_seconds(), float)
 
 
-def fit_even_axis(seconds: Floats, describe_row: DescribeRow) -> tuple[float, Ints]:
+def is_like_days(times: Floats) -> bool:
+    """Return whether times are large and their steps tiny, as those counted in days are."""
+    with np.errstate(all="ignore"):
+        steps = np.abs(np.diff(times))
+        moving = steps[steps > 0]
+    return bool(
+        times[0] > _MIN_DAY_NUMBER and len(moving) and np.median(moving) < _MAX_STEP_IN_DAYS
+    )
+
+
+def check_like_seconds(times: Floats, place: str) -> None:
+    """Raise InputError if times without a unit look like days or milliseconds."""
+    if is_like_days(times) or times[0] > _MIN_EPOCH_MILLISECONDS:
+        raise InputError(
+            f"{place}: the time {times[0]:.15g} does not look like seconds. Put its unit in the "
+            "header: (d), (ms) or (s)."
+        )
+
+
+def stated_rate(rate: float | None, path: Path) -> float:
+    """Return the rate of a file without times, or raise InputError if there is no usable one."""
+    if not rate or not _MIN_STEP < rate < 1 / _MIN_STEP:
+        raise InputError(f"{path}: has no times and no sample rate. Give the rate in Hz.")
+    return rate
+
+
+def check_agreement(step: float, rate_in_file: float | None, path: Path) -> None:
+    """Record that a file's times were used, if it also states another sample rate."""
+    if rate_in_file and abs(rate_in_file * step - 1) > RATE_TOLERANCE:
+        reading_of(path).assume(
+            f"it states a rate of {rate_in_file:g} Hz, but its times give {1 / step:g} Hz, which "
+            "is used."
+        )
+
+
+def number_samples(
+    seconds: Floats, rate: float | None, describe_row: DescribeRow
+) -> tuple[float, Ints]:
+    """Return the time step in seconds, and the sample number of each row.
+
+    `rate`, in Hz, serves only where the clock is too coarse to tell the samples apart.
+
+    Raises:
+        InputError: A time is missing, or the times fit no even axis.
+    """
+    if (unknown := ~(np.abs(seconds) < _MAX_SECONDS)).any():
+        raise InputError(
+            f"{describe_row(int(unknown.argmax()))}: the time is missing or out of range. "
+            "Correct it."
+        )
+    intervals = np.diff(seconds)
+    if (intervals >= 0).all() and np.mean(intervals == 0) > _MIN_REPEATED_SHARE:
+        if rate:
+            return 1 / rate, _number_by_rate(seconds, rate, describe_row)
+        raise InputError(
+            f"{describe_row(int((intervals == 0).argmax()) + 1)}: this time occurs twice, as many "
+            "do. If the clock is too coarse, give the rate in Hz. If the rows are of several "
+            "gauges, head the column that names them 'gauge'."
+        )
+    return _fit_even_axis(seconds, describe_row)
+
+
+def _number_by_rate(seconds: Floats, rate: float, describe_row: DescribeRow) -> Ints:
+    """Return the sample numbers of rows whose clock ticks more slowly than they are taken.
+
+    Where the clock skips a tick there is a gap. Between gaps, the rows must keep pace with it.
+    """
+    times = seconds - seconds[0]
+    intervals = np.diff(times)
+    if not intervals.any():
+        return np.arange(len(times))
+    tick = np.quantile(intervals[intervals > 0], 0.5, method="lower")
+    if times[-1] * rate > min(_MAX_SAMPLES, MAX_SAMPLES_PER_ROW * len(times)):
+        raise InputError(
+            f"{describe_row(int(intervals.argmax()) + 1)}: the times span far more samples than "
+            "there are. Check the rate, or split the file here."
+        )
+    numbers = np.arange(len(times))
+    for rows in np.split(numbers.copy(), np.flatnonzero(intervals > 1.5 * tick) + 1):
+        lag = times[rows] * rate - rows  # in steps; it saws over one tick
+        spread = np.maximum.accumulate(lag) - np.minimum.accumulate(lag)
+        if (slipped := spread > tick * rate - 1 + _MAX_CLOCK_SLIP).any():
+            raise InputError(
+                f"{describe_row(int(rows[slipped.argmax()]))}: the times do not fit {rate:g} Hz. "
+                "Check the rate. If samples are lost here, split the file."
+            )
+        earliest = numbers[rows[0] - 1] + 1 - rows[0] if rows[0] else -np.inf
+        numbers[rows] += round(max(lag.max(), earliest))
+    return np.asarray(numbers - numbers[0])
+
+
+def _fit_even_axis(seconds: Floats, describe_row: DescribeRow) -> tuple[float, Ints]:
     """Return the time step in seconds, and the sample number of each row.
 
     Rows may be absent or in any order, and their times may be rounded.
@@ -112,9 +197,9 @@ def fit_even_axis(seconds: Floats, describe_row: DescribeRow) -> tuple[float, In
     def describe_row_after(interval: int | np.intp) -> str:
         return describe_row(int(order[interval + 1]))
 
-    if (intervals == 0).any():
+    if (intervals < _MIN_STEP).any():
         raise InputError(
-            f"{describe_row_after((intervals == 0).argmax())}: this time occurs twice. "
+            f"{describe_row_after((intervals < _MIN_STEP).argmax())}: this time occurs twice. "
             "Remove one line, or write times with more digits."
         )
     usual_step = _usual_step(intervals)

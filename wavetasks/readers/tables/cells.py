@@ -1,6 +1,7 @@
 """Classify the text of one cell as a number, a time or a missing value, and parse numbers."""
 
 import re
+from collections.abc import Iterable
 
 SPREADSHEET_ERROR = re.compile(r"#(N/[AB]|NV|[A-Z][A-Z/0]+[!?])")  # such as #DIV/0!
 DATE = re.compile(r"\d{1,4}[-/.]\d{1,2}[-/.]\d{1,4}|\d{1,2}[- /][A-Za-z]{3,9}[- /]\d{2,4}")
@@ -17,6 +18,7 @@ _PLAIN_NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eEdD][+-]?\d+)?")
 _GROUPED_NUMBER = re.compile(r"[+-]?[1-9]\d{0,2}([.,' ])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d*)?")
 # Such as 1,234, whose comma may be a decimal mark or a thousands separator.
 _AMBIGUOUS_NUMBER = re.compile(r"[+-]?[1-9]\d{0,2}(?P<mark>[.,])\d{3}")
+_BELOW_A_THOUSAND = re.compile(r"(?!999?$)[1-9]\d\d?")  # less the codes for a missing value
 _COMPLEX_NUMBER = re.compile(r"\(?[+-]?[\d.][\d.eE+\- ]*[ij]\)?")
 _NUMBER_PATTERNS = (_PLAIN_NUMBER, _GROUPED_NUMBER, _COMPLEX_NUMBER)
 _NUMBER_LENGTH_LIMIT = 400  # characters; the patterns are slow on longer cells
@@ -57,6 +59,18 @@ def decimal_mark(cell: str) -> str:
     if marks and marks.count(marks[-1]) == 1:
         return marks[-1]
     return ""
+
+
+def may_group_thousands(cells: Iterable[str], mark: str, is_foreign: bool) -> bool:
+    """Return whether a column such as 1.250, 340 may hold whole numbers with grouped thousands.
+
+    A program that writes 1.250 for a decimal would also write 340.000. Where the mark `is_foreign`
+    to the file's delimiter, as a point is to semicolons, 1.875 beside 340 is in doubt too.
+    """
+    distinct = set(cells)
+    grouped = [cell for cell in distinct if mark in cell and _AMBIGUOUS_NUMBER.fullmatch(cell)]
+    is_suspect = any(is_foreign or cell.endswith("0") for cell in grouped)
+    return is_suspect and any(map(_BELOW_A_THOUSAND.fullmatch, distinct))
 
 
 def parse_number(cell: str, decimal_marks: str) -> float:

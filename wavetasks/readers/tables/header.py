@@ -17,7 +17,11 @@ from wavetasks.readers.tables.lines import (
     is_comment,
     split_cells,
 )
-from wavetasks.readers.vocabulary.units import is_unit
+from wavetasks.readers.vocabulary.cases import HS
+from wavetasks.readers.vocabulary.points import X, Y
+from wavetasks.readers.vocabulary.records import ELEVATION, TIME
+from wavetasks.readers.vocabulary.units import is_unit, split_header
+from wavetasks.readers.vocabulary.waves import FREQUENCIES
 
 # Units that are never converted, but show that a row holds units.
 _OTHER_UNIT = re.compile(r"[(\[].*[)\]]|[kM]?(N|Nm|N m|Pa|W|V)|m?bar|dbar|kg|%|\w+/s\^?[2²]?")
@@ -25,6 +29,9 @@ _WORD_WITH_UNIT = re.compile(r"\S+(?:\s+(?:\[[^\]]*\]|\([^)]*\)))?")
 _WIDE_GAP = re.compile(r"\s{2,}|\t")
 _GAP_AFTER_UNIT = re.compile(r"(?<=[)\]])\s+")
 _NUMBER_START = re.compile(r"[+-]?\.?\d")
+_CLOCK_UNIT = re.compile(r"s|secs?|seconds|ms|min|h|TS|UTC|[yYdDhH]{2,4}[-/.:].*")
+_COMMON_COLUMNS = (TIME, ELEVATION, *FREQUENCIES, HS, X, Y)
+_PROSE_WORDS = {"of", "by", "the", "is", "are", "was", "at", "with", "for", "and", "on", "="}
 _MAX_SETTINGS_LINES = 20  # Lines that look like data are skipped if a header follows this soon.
 
 
@@ -139,13 +146,16 @@ def _include_faulty_rows(rows: list[list[str]], first_good_row: int, pattern: Ro
 def find_header(lines: list[Line], pattern: RowPattern, path: Path) -> Header:
     """Return the header among the lines above the data: the last line as wide as the data.
 
+    Among comments it is the one that names the most columns.
+
     Raises:
         InputError: A line just above the data is neither a header, a comment nor a title.
     """
     rows = [_split_header_line(line, pattern) for _, line in lines]
     candidates = [index for index, cells in enumerate(rows) if _spans_table(cells, pattern)]
     # A comment serves as the header only where no other line does.
-    candidates = [index for index in candidates if not is_comment(lines[index][1])] or candidates
+    plain = [index for index in candidates if not is_comment(lines[index][1])]
+    candidates = plain or _best_comment(candidates, rows, pattern)
     if not candidates:
         if lines:
             _check_title(lines[-1], rows[-1], pattern, path)
@@ -154,9 +164,62 @@ def find_header(lines: list[Line], pattern: RowPattern, path: Path) -> Header:
     for (number, line), cells in zip(lines[last + 1 :], rows[last + 1 :], strict=True):
         if not is_comment(line):
             raise cell_count_error(path, number, filled_width(cells), pattern.width)
-    if last > 0 and _is_unit_row(rows[last]) and len(rows[last - 1]) >= pattern.width:
-        return Header(last - 1, rows[last - 1], rows[last])
+    return _with_unit_row(rows, last, pattern)
+
+
+def _best_comment(candidates: list[int], rows: list[list[str]], pattern: RowPattern) -> list[int]:
+    """Return the comment that names the columns best, or its row of units; none if all are prose.
+
+    Of equally good ones the last is taken.
+    """
+    if pattern.delimiter == WHITESPACE:
+        candidates = [index for index in candidates if not _is_prose(rows[index])]
+    if not candidates:
+        return []
+    best = max(reversed(candidates), key=lambda index: _count_names(rows[index]))
+    has_units = best + 1 in candidates and _gives_units(rows[best + 1], rows[best])
+    return [best + 1 if has_units else best]
+
+
+def _with_unit_row(rows: list[list[str]], last: int, pattern: RowPattern) -> Header:
+    """Return the header that ends with row `last`, which may hold names, units or neither."""
+    above = rows[last - 1] if last > 0 and len(rows[last - 1]) >= pattern.width else []
+    if above and _gives_units(rows[last], above):
+        return Header(last - 1, above, rows[last])
+    if above and _is_unit_row(above) and not any(map(is_value, above)):
+        names = rows[last - 2] if last > 1 and len(rows[last - 2]) >= pattern.width else []
+        # Loggers write a third row, such as each sensor's type, under the names and the units.
+        if _count_names(names) > _count_names(rows[last]):
+            return Header(last - 2, names, above)
+        if all(is_unit(cell) for cell in above if cell not in ("", "-")):
+            return Header(last - 1, rows[last], above)
     return Header(last, rows[last], [])
+
+
+def _gives_units(cells: list[str], names: list[str]) -> bool:
+    """Return whether a row holds the units of the row above, although some may be unknown."""
+    if _is_unit_row(cells):
+        return True
+    is_timed = any(
+        TIME.is_called(name) and _CLOCK_UNIT.fullmatch(cell)
+        for name, cell in zip(names, cells, strict=False)
+    )
+    return is_timed and not any(map(is_value, names))
+
+
+def _count_names(cells: list[str]) -> int:
+    """Return how many cells are known names of columns, or have a unit in brackets."""
+    count = 0
+    for cell in cells:
+        name, unit = split_header(cell)
+        is_known = not is_unit(name) and any(each.is_called(name) for each in _COMMON_COLUMNS)
+        count += is_known or bool(name and is_unit(unit) and cell.endswith((")", "]")))
+    return count
+
+
+def _is_prose(cells: list[str]) -> bool:
+    """Return whether words are a sentence that happens to have as many as the table has columns."""
+    return any(cell.lower() in _PROSE_WORDS for cell in cells[1:-1])
 
 
 def _check_title(line: Line, cells: list[str], pattern: RowPattern, path: Path) -> None:
@@ -185,6 +248,12 @@ def _split_header_line(line: str, pattern: RowPattern) -> list[str]:
     if comment := COMMENT_START.match(line):
         line = line[comment.end() :]
     cells = split_cells(line, pattern.delimiter)
+    if pattern.delimiter == WHITESPACE and pattern.width > 1:
+        # Names may be listed with commas over values that have only spaces between them.
+        for delimiter in ",;":
+            listed = split_cells(line, delimiter)
+            if len(listed) == pattern.width and _count_names(listed):
+                return listed
     if pattern.delimiter != WHITESPACE or len(cells) == pattern.width:
         return cells
     if pattern.width == 1:

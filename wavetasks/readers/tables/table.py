@@ -4,21 +4,30 @@ This one reader serves spectra, time series, points, cases and transfer function
 """
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
 from wavetasks.arrays import Array, Complexes, Floats, Ints
 from wavetasks.errors import InputError
-from wavetasks.readers.files import Decoded, check_code_page, decode, read_bytes
-from wavetasks.readers.tables.cells import decimal_mark, is_missing, parse_number
+from wavetasks.readers.files import check_code_page, decode, read_bytes
+from wavetasks.readers.readings import reading_of
+from wavetasks.readers.tables.cells import (
+    decimal_mark,
+    is_missing,
+    may_group_thousands,
+    parse_number,
+)
 from wavetasks.readers.tables.dialect import split_table
+from wavetasks.readers.tables.loggers import as_plain_table
 from wavetasks.readers.tables.workbook import SHEET_DELIMITER, is_workbook, sheet_text
 from wavetasks.readers.vocabulary.quantity import normalize_name
+from wavetasks.readers.vocabulary.records import REMARK, ROW_NUMBER
 from wavetasks.readers.vocabulary.units import parse_unit, split_header, unit_factor
 
 # A column's position, its name, or several names in order of preference.
@@ -157,6 +166,47 @@ class Table:
             return values * self._unit_factor(unit, self.units[column], column)
         return values
 
+    def shares(self, key: ColumnKey, *, gaps: bool = False) -> Floats:
+        """Return a column as `numbers` does, but with cells such as `12%` as 0.12."""
+        column = self.column(key)
+        is_percent = np.strings.endswith(self.cells[:, column], "%")
+        if not is_percent.any():
+            return self.numbers(column, gaps=gaps)
+        cells = self.cells.copy()
+        cells[:, column] = np.strings.rstrip(cells[:, column], "% \xa0\u202f")
+        values = replace(self, cells=cells).numbers(column, gaps=gaps)
+        if (plain := ~is_percent & (np.nan_to_num(values) != 0)).any():
+            raise InputError(
+                f"{self.describe_row(int(plain.argmax()))}: a plain number stands among "
+                "percentages. Write all of them with %, or none."
+            )
+        return values / 100
+
+    def is_row_number(self, column: int) -> bool:
+        """Return whether a column numbers the rows: whole numbers, under a name such as `index`.
+
+        Without a header it must be the first, beside columns that have one, as pandas writes it.
+        """
+        is_index = column == 0 and not self.headers[0] and self.has_header
+        if not (is_index or ROW_NUMBER.is_called(self.names[column])):
+            return False
+        cells = self.cells[:, column]
+        return bool(np.strings.isdecimal(cells).all()) and len(set(cells.tolist())) == len(cells)
+
+    def record_use(self, column: int, meaning: str) -> None:
+        """Record in the file's reading what a column was taken for."""
+        reading_of(self.path).used[self._label(column)] = meaning
+
+    def leave_out(self, columns: Iterable[int]) -> None:
+        """Record in the file's reading that columns were not used, unless empty or remarks."""
+        for column in columns:
+            is_empty = all(map(is_missing, self.cells[:, column]))
+            if not is_empty and not REMARK.is_called(self.names[column]):
+                reading_of(self.path).leave_out(self._label(column))
+
+    def _label(self, column: int) -> str:
+        return self.headers[column] or f"column {column + 1}"
+
     def number(self, text: str, place: str) -> float:
         """Return any text of this table, such as a header, as a finite number.
 
@@ -247,7 +297,7 @@ class Table:
 
     @cached_property
     def _decimal_marks(self) -> str:
-        """The decimal marks that the table uses: ".", "," or both."""
+        """The decimal marks that the table uses: ".", ",", both, or "" if that is in doubt."""
         marks = ""
         for mark in ".,":
             if any(decimal_mark(cell) == mark for cell in self._cells_containing(mark)):
@@ -255,9 +305,12 @@ class Table:
         if marks:
             return marks
         # Spreadsheets separate by semicolons where the comma is the decimal mark.
-        if self.delimiter == ";" and len(self._cells_containing(",")):
-            return ","
-        return "."
+        mark = "," if self.delimiter == ";" and len(self._cells_containing(",")) else "."
+        if self.delimiter != "," and len(self._cells_containing(mark)):
+            is_foreign = self.delimiter == ";" and mark == "."
+            if any(may_group_thousands(cells, mark, is_foreign) for cells in self.cells.T):
+                return ""
+        return mark
 
     def _parse_plain_numbers(self, cells: Array) -> Floats:
         """Return the plain numbers of a column in one fast step, with NaN for all other cells."""
@@ -270,6 +323,14 @@ class Table:
         return values
 
 
+class TableText(NamedTuple):
+    """The text of a file or of a sheet, before its table is located."""
+
+    text: str
+    delimiter: str | None  # None if it is yet to be detected
+    legacy: bool  # read as Windows-1252
+
+
 def read_table(path: Path) -> Table:
     """Return the table in a workbook, or in a text file of any encoding and dialect.
 
@@ -278,12 +339,20 @@ def read_table(path: Path) -> Table:
     Raises:
         InputError: The file cannot be read, holds no table, or has a row that does not fit.
     """
+    return parse_table(read_table_text(path), path)
+
+
+def read_table_text(path: Path) -> TableText:
+    """Return the text of a file, or of the sheet of a workbook."""
     if is_workbook(path):
-        decoded = Decoded(sheet_text(path), legacy=False)
-        raw = split_table(decoded.text, path, SHEET_DELIMITER)
-    else:
-        decoded = decode(read_bytes(path), path)
-        raw = split_table(decoded.text, path)
+        return TableText(sheet_text(path), SHEET_DELIMITER, legacy=False)
+    decoded = decode(read_bytes(path), path)
+    return TableText(as_plain_table(decoded.text, path), None, decoded.legacy)
+
+
+def parse_table(source: TableText, path: Path) -> Table:
+    """Return the table in a text that has been read already."""
+    raw = split_table(source.text, path, source.delimiter)
     names = []
     units = []
     for header, unit_cell in zip(raw.headers, raw.unit_row, strict=True):
@@ -299,5 +368,5 @@ def read_table(path: Path) -> Table:
         line_numbers=raw.line_numbers,
         preamble=raw.preamble,
         delimiter=raw.delimiter,
-        legacy=decoded.legacy,
+        legacy=source.legacy,
     )

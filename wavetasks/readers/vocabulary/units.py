@@ -53,6 +53,8 @@ _FACTORS_TO_PER_RADIAN = {
 
 _FUNCTION_WITH_UNIT = re.compile(r"(.*\(\w+\))\s*[\[(](.*)[\])]")  # such as S(f) [m2/Hz]
 _NAME_WITH_BRACKETS = re.compile(r"(.*?)\s*(?:\[(.*)\]|\((.*)\)|\{(.*)\})")  # such as x (m)
+# Without this, the "/s" of "u m/s" would be taken for seconds.
+_NAME_WITH_SPEED = re.compile(r"(.+?)(?:\s+in)?[\s_,]+((?:[cm]?m|ft)/s(?:\^?2|²)?|km/h|knots)")
 _UNIT_SEPARATOR = re.compile(r"\s+in\s+|\s*[,/]\s*|[_\s]+", re.IGNORECASE)
 _FUNCTION_ARGUMENTS = {"f", "t", "w", "ω", "omega"}  # as in S(f) and eta(t)
 # Without brackets these end names, as in "Gauge D", hs_min and wave_in, except after "time".
@@ -110,6 +112,8 @@ def split_header(header: str) -> tuple[str, str]:
         if bracketed.lower() in _FUNCTION_ARGUMENTS:
             return name, ""
         return name, parse_unit(bracketed)
+    if match := _NAME_WITH_SPEED.fullmatch(header):
+        return match[1], match[2]
     for separator in _UNIT_SEPARATOR.finditer(header):
         name = header[: separator.start()]
         suffix = header[separator.end() :]

@@ -10,6 +10,8 @@ from tests.support import GAUGE_FREQ, joint_recipe, known_matrix, simulate
 from tests.wavetasks.recipes import spoilt_matrix
 from wavetasks import InputError
 from wavetasks.readers.loading import load_ensemble
+from wavetasks.readers.sections.joint import read_joint
+from wavetasks.recipe.joint import Joint
 
 
 def write_records(folder, values, header="time (s),a (m),b (kPa)"):
@@ -85,3 +87,17 @@ def test_netcdf_gives_the_same_as_npz(form, tmp_path):
 def test_bad_input_is_refused_with_its_cause(change, message, tmp_path):
     with pytest.raises(InputError, match=message):
         simulate(joint_recipe(tmp_path, **change))
+
+
+def test_records_without_times_take_a_rate(tmp_path):
+    values = np.random.default_rng(0).normal(size=(400, 2))
+    np.savetxt(tmp_path / "r.csv", values, delimiter=",", header="a,b")
+    assert read_joint(Joint(records=tmp_path / "r.csv", rate=10)).freq[-1] == 5
+
+
+@pytest.mark.parametrize("attributes", [{"units": "m2 s/rad"}, {"long_name": "two-sided CSD"}])
+def test_a_density_of_another_kind_is_refused(tmp_path, attributes):
+    csd = ("freq", "i", "j"), np.ones((2, 1, 1)), attributes
+    xr.Dataset({"csd": csd}, {"freq": [0.1, 0.2]}).to_netcdf(tmp_path / "c.nc")
+    with pytest.raises(InputError, match="one-sided density per Hz"):
+        read_joint(Joint(cross_spectrum=tmp_path / "c.nc"))

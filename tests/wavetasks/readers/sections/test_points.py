@@ -2,10 +2,12 @@
 
 import pytest
 
+from tests.saving import read_with_warnings
 from tests.support import recipe, saved
 from wavetasks import InputError
 from wavetasks.readers.loading import load_ensemble
 from wavetasks.readers.recipe_file import load_recipe
+from wavetasks.readers.sections.points import read_points
 
 
 def test_points_from_a_table_are_those_of_a_list(tmp_path):
@@ -31,3 +33,12 @@ def test_bad_points_are_refused(tmp_path, text, message):
     (tmp_path / "p.csv").write_text(text)
     with pytest.raises(InputError, match=message):
         load_recipe(saved({**recipe(points=[(0, 0)]), "points": "p.csv"}, tmp_path))
+
+
+def test_a_table_gives_speed_and_heading_and_reports_the_rest(tmp_path):
+    text = ",name,x,y,z,speed (kn),heading,mass\n0,ship,0,0,0,10,270,5\n1,pile,1,2,-3,,,6\n"
+    (tmp_path / "p.csv").write_text(text)
+    (ship, pile), warnings = read_with_warnings(read_points, tmp_path / "p.csv")
+    assert (ship["speed"], ship["heading"]) == (pytest.approx(5.144444), 270)
+    assert pile == {"name": "pile", "x": 1, "y": 2, "z": -3}
+    assert warnings == "p.csv: not used: mass."

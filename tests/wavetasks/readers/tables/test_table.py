@@ -149,3 +149,22 @@ def test_a_code_page_matters_only_for_text(table):
         assert western.text("name") == ["Bøje"]
     with pytest.raises(InputError, match="unknown code page"):
         cyrillic.text("name")
+
+
+@pytest.mark.parametrize("text", ["a;x\n1;1.875\n2;340\n", "a\tx\n1\t1.250\n2\t340\n"])
+def test_points_among_whole_numbers_may_group_thousands(table, text):
+    with pytest.raises(InputError, match="thousands separator"):
+        table(text).numbers("x")
+    assert table(text.replace("340", "340.000")).numbers("x")[1] == 340
+
+
+def test_the_header_is_the_comment_that_names_the_columns(table):
+    names = "% Frequency(Hz), Band width(Hz), Energy density(m^2/Hz), Direction (deg)\n"
+    prose, rows = "% bands of 0.02 Hz\n", " 0.06 0.02 1 200\n 0.08 0.02 6 200\n"
+    assert table(names + prose + rows).units == ["hz", "hz", "m2/hz", "deg"]
+    assert not table(prose + rows).has_header
+
+
+def test_the_commented_header_of_a_real_current_profiler(real_data):
+    found = read_table(real_data / "more/rdi_FCoeff1404180021.txt")
+    assert (found.names[2], found.names[-1], len(found)) == ("Energy density", "Check Factor", 64)
