@@ -6,9 +6,10 @@ Each layer imports only those below it:
     sections                the files of one section of a recipe
     spectra                 files of wave spectra, in many formats
     series                  measured time series
-    tables | array_files    text tables | npz and netCDF files
+    tables | array_files    text tables and workbooks | npz, MATLAB and netCDF files
     vocabulary              the names of quantities and units
     files | readings        bytes and text | what each reader says of its file
+      | mat_elements        | the layout of a MATLAB file
 
 A reader uses each column, variable or unit, or records it as left out, or refuses the file. It
 records every assumption. A file that cannot be used raises InputError, with the file, the cause and

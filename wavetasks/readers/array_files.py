@@ -3,7 +3,6 @@
 import io
 import math
 import re
-import struct
 import warnings
 import zipfile
 import zlib
@@ -24,6 +23,7 @@ from wavetasks.readers.files import (
     read_bytes,
     read_start,
 )
+from wavetasks.readers.mat_elements import unpacked_size
 from wavetasks.readers.readings import reading_of
 from wavetasks.text import byte_size
 
@@ -33,11 +33,8 @@ ROOT_GROUP = "/"
 _CLASSIC_SIGNATURES = (b"CDF\x01", b"CDF\x02")
 _NETCDF_SIGNATURES = (*_CLASSIC_SIGNATURES, b"CDF\x05", b"\x89HDF")
 _MAX_FIRST_NAME_END = 300  # bytes into a zip archive
-_MAT_HEADER_BYTES = 128
 _MAT_HDF5_OFFSET = 512
-_MAT_COMPRESSED = 15  # the type of a data element that holds a zlib stream
 _MAT_NUMBER_CLASSES = re.compile(r"double|single|logical|u?int\d+")
-_UNPACK_BYTES = 2**16  # of packed data at a time; zlib expands them 1,000 times at most
 _MAX_CAUSE_LENGTH = 120  # characters of a library's error that a message quotes
 
 # What zipfile and NumPy raise for a file that is damaged or is not an npz file.
@@ -162,31 +159,12 @@ def _resave_advice(path: Path) -> str:
 
 def _classic_mat(content: bytes, path: Path) -> Iterator[tuple[str, Array]]:
     """Yield the variables of a file of version 5, 6 or 7."""
-    from scipy.io import loadmat, whosmat  # Saves 0.1 s of start-up.
+    from scipy.io import loadmat  # Saves 0.1 s of start-up.
 
-    _check_unpacked_size(content, path)
-    listed = whosmat(io.BytesIO(content))
-    n_values = sum(abs(math.prod(shape)) for _, shape, _ in listed)
-    check_size(n_values * np.dtype(float).itemsize, path)
+    check_size(unpacked_size(content, MAX_ARRAY_BYTES), path)
     for name, value in loadmat(io.BytesIO(content)).items():
         if not name.startswith("__"):
             yield from _flatten_struct(name, value)
-
-
-def _check_unpacked_size(content: bytes, path: Path) -> None:
-    """Raise InputError if the compressed elements of a MATLAB file unpack to too much."""
-    order = "<" if content[_MAT_HEADER_BYTES - 2 : _MAT_HEADER_BYTES] == b"IM" else ">"
-    tag = struct.Struct(f"{order}II")
-    position, total = _MAT_HEADER_BYTES, 0
-    while position + tag.size <= len(content):
-        kind, length = tag.unpack_from(content, position)
-        position += tag.size
-        if kind == _MAT_COMPRESSED:
-            stream, packed = zlib.decompressobj(), memoryview(content)[position : position + length]
-            for start in range(0, len(packed), _UNPACK_BYTES):
-                total += len(stream.decompress(packed[start : start + _UNPACK_BYTES]))
-                check_size(total, path)
-        position += length
 
 
 def _flatten_struct(name: str, value: Any) -> Iterator[tuple[str, Array]]:
@@ -222,7 +200,8 @@ def _hdf5_mat(content: bytes, path: Path) -> Iterator[tuple[str, Array]]:
             )
         root.set_auto_maskandscale(False)
         variables = dict(_hdf5_variables(root, ""))
-        check_size(sum(math.prod(each.shape) for each in variables.values()) * 8, path)
+        n_values = sum(math.prod(each.shape) for each in variables.values())
+        check_size(n_values * np.dtype(float).itemsize, path)
         for name, variable in variables.items():
             yield name, _hdf5_values(variable)
 

@@ -99,3 +99,16 @@ def test_the_limit_holds_for_the_unpacked_content_of_a_matlab_file(tmp_path, mon
     monkeypatch.setattr("scipy.io.loadmat", None)
     with pytest.raises(InputError, match="more than the limit"):
         array_files.read_mat(tmp_path / "a.mat")
+
+
+def test_a_matlab_file_with_any_byte_changed_gives_values_or_a_message(tmp_path):
+    path, refused = tmp_path / "a.mat", 0
+    savemat(path, {"s": {"eta": np.ones(3)}, "unit": "m"})
+    content = path.read_bytes()
+    for at in range(128, len(content)):
+        path.write_bytes(content[:at] + b"\xe8" + content[at + 1 :])
+        try:
+            array_files.read_mat(path)
+        except InputError:
+            refused += 1
+    assert 50 < refused < len(content) - 128

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from wavetasks.arrays import Array, Floats
+from wavetasks.arrays import Array, Floats, Ints
 from wavetasks.errors import InputError
 from wavetasks.readers.array_files import as_text
 from wavetasks.readers.readings import reading_of
@@ -61,6 +61,7 @@ def read_array_channels(arrays: Mapping[str, Array], path: Path, rate: float | N
     if not names:
         held = ", ".join(arrays)[:200] or "nothing"
         raise InputError(f"{path}: holds no time series (it has {held}). Check the path.")
+    sample_numbers: Ints
     if seconds is None:
         step, sample_numbers = 1 / stated_rate(rate_in_file or rate, path), np.arange(length)
     else:
@@ -123,7 +124,7 @@ def _read_times(times: Floats, name: str, path: Path) -> Floats:
     elif not unit:
         check_like_seconds(times, f"{path}, {name}")
     reading_of(path).used[name] = f"time, in {unit or 's'}"
-    return (times - times[0]) * unit_factor("s", unit, f"{path}, {name}")
+    return np.asarray((times - times[0]) * unit_factor("s", unit, f"{path}, {name}"))
 
 
 def _take_time_column(series: dict[str, Floats], path: Path) -> Floats | None:

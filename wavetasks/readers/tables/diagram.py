@@ -16,7 +16,7 @@ from wavetasks.arrays import Floats
 from wavetasks.errors import InputError
 from wavetasks.readers.readings import reading_of
 from wavetasks.readers.tables.bins import Bin, parse_bin
-from wavetasks.readers.tables.cells import is_missing, is_number
+from wavetasks.readers.tables.cells import SPREADSHEET_ERROR, is_missing, is_number
 from wavetasks.readers.tables.lines import (
     COMMENT_START,
     WHITESPACE,
@@ -216,6 +216,8 @@ def _read_weights(
         delimiter=delimiter,
         legacy=False,
     )
+    if errors := [cell for cell, _ in cells if SPREADSHEET_ERROR.fullmatch(cell)]:
+        reading_of(path).assume(f"cells that hold {errors[0]} are taken to be empty.")
     return np.nan_to_num(table.shares(0, gaps=True)).reshape(len(body), len(columns))
 
 

@@ -51,6 +51,7 @@ _FACTORS_TO_PER_RADIAN = {
     "rad": 1.0,
 }
 
+_FULL_WIDTH_BRACKETS = str.maketrans("\uff08\uff09\uff3b\uff3d", "()[]")
 _FUNCTION_WITH_UNIT = re.compile(r"(.*\(\w+\))\s*[\[(](.*)[\])]")  # such as S(f) [m2/Hz]
 _NAME_WITH_BRACKETS = re.compile(r"(.*?)\s*(?:\[(.*)\]|\((.*)\)|\{(.*)\})")  # such as x (m)
 # Without this, the "/s" of "u m/s" would be taken for seconds.
@@ -101,7 +102,7 @@ def split_header(header: str) -> tuple[str, str]:
 
     The unit is empty if the header has none. A function's argument is dropped: `S(f)` is `S`.
     """
-    header = header.strip()
+    header = header.strip().translate(_FULL_WIDTH_BRACKETS)
     if len(header) > _MAX_HEADER_LENGTH:
         return header, ""
     if match := _FUNCTION_WITH_UNIT.fullmatch(header):

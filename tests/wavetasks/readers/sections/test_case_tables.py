@@ -113,6 +113,7 @@ def test_feet_and_percentages(cases):
         ("Hs/Tp,<7,7-9\n0.5-1.5,10,20\n>1.5,0,5\n", "open class"),
         ("Hs/Tp,6,8,Sum\n1,10,20,90\n2,0,5,5\n", "totals in column 4 are not the sums"),
         ("Hs/Tp,6,8\n1,10,20\n2,0,5\nMean Hs,1,1.2\n", "not used: Mean Hs"),
+        ("Hs/Tp,6,8\n1,10,20\n2,#REF!,5\n", "#REF! are taken to be empty"),
         ("Hs/Tp,6,8\n1,10,20\n2,-999,5\n", "below zero"),
         ("hs,te,tp,weight,J\n1,5,6,10,1\n1,7,8,20,2\n2,7,8,5,3\n", "not used: te, J"),
         ("All in feet\nhs,tp,weight\n1,6,10\n1,8,20\n2,8,5\n", "title mentions feet"),

@@ -57,6 +57,7 @@ def assert_is_eta(found, names=("eta",)):
         ("Sample No,eta (m)", "{i}.0,{m}", 4),
         ("Bild,eta (m)", "{i},{m}", 4),
         ("frame,time (s),eta (m)", "{i},{t},{m}", None),
+        ("time,eta\uff08cm\uff09", "{t},{cm}", None),
         ("millis,eta (m)", "{millis},{m}", None),
         ("timestamp,eta (m)", "2024-05-01 10:00:{s:02},{m}", 4),
         ("time,date,eta (m)", "10:00:{t:05.2f},2024-05-01,{m}", None),
