@@ -3,7 +3,6 @@
 import io
 import math
 import re
-import struct
 import warnings
 import zipfile
 import zlib
@@ -17,7 +16,14 @@ import xarray as xr
 
 from wavetasks.arrays import Array
 from wavetasks.errors import InputError
-from wavetasks.readers.files import GZIP_SIGNATURE, check_readable, read_bytes, read_start
+from wavetasks.readers.files import (
+    GZIP_SIGNATURE,
+    ZIP_SIGNATURE,
+    check_readable,
+    read_bytes,
+    read_start,
+)
+from wavetasks.readers.mat_elements import unpacked_size
 from wavetasks.readers.readings import reading_of
 from wavetasks.text import byte_size
 
@@ -26,11 +32,9 @@ ROOT_GROUP = "/"
 
 _CLASSIC_SIGNATURES = (b"CDF\x01", b"CDF\x02")
 _NETCDF_SIGNATURES = (*_CLASSIC_SIGNATURES, b"CDF\x05", b"\x89HDF")
-_MAT_HEADER_BYTES = 128
+_MAX_FIRST_NAME_END = 300  # bytes into a zip archive
 _MAT_HDF5_OFFSET = 512
-_MAT_COMPRESSED = 15  # the type of a data element that holds a zlib stream
 _MAT_NUMBER_CLASSES = re.compile(r"double|single|logical|u?int\d+")
-_UNPACK_BYTES = 2**16  # of packed data at a time; zlib expands them 1,000 times at most
 _MAX_CAUSE_LENGTH = 120  # characters of a library's error that a message quotes
 
 # What zipfile and NumPy raise for a file that is damaged or is not an npz file.
@@ -54,6 +58,12 @@ def check_size(n_bytes: int, path: Path) -> None:
         )
 
 
+def is_npz(path: Path) -> bool:
+    """Return whether a plain or gzipped file is a zip archive that starts with a NumPy array."""
+    start = read_start(path)
+    return start.startswith(ZIP_SIGNATURE) and b".npy" in start[:_MAX_FIRST_NAME_END]
+
+
 def read_npz(path: Path) -> dict[str, Array]:
     """Return the arrays that `numpy.savez` wrote to a file, by name.
 
@@ -71,9 +81,8 @@ def read_npz(path: Path) -> dict[str, Array]:
     except InputError:
         raise
     except _NPZ_ERRORS:
-        raise InputError(
-            f"{path}: not an npz file, or a damaged one. Write it with numpy.savez."
-        ) from None
+        cause = "the npz file is damaged" if is_npz(path) else "not an npz file"
+        raise InputError(f"{path}: {cause}. Write it with numpy.savez.") from None
 
 
 def _read_npy(archive: zipfile.ZipFile, name: str) -> Array:
@@ -150,31 +159,12 @@ def _resave_advice(path: Path) -> str:
 
 def _classic_mat(content: bytes, path: Path) -> Iterator[tuple[str, Array]]:
     """Yield the variables of a file of version 5, 6 or 7."""
-    from scipy.io import loadmat, whosmat  # Saves 0.1 s of start-up.
+    from scipy.io import loadmat  # Saves 0.1 s of start-up.
 
-    _check_unpacked_size(content, path)
-    listed = whosmat(io.BytesIO(content))
-    n_values = sum(abs(math.prod(shape)) for _, shape, _ in listed)
-    check_size(n_values * np.dtype(float).itemsize, path)
+    check_size(unpacked_size(content, MAX_ARRAY_BYTES), path)
     for name, value in loadmat(io.BytesIO(content)).items():
         if not name.startswith("__"):
             yield from _flatten_struct(name, value)
-
-
-def _check_unpacked_size(content: bytes, path: Path) -> None:
-    """Raise InputError if the compressed elements of a MATLAB file unpack to too much."""
-    order = "<" if content[_MAT_HEADER_BYTES - 2 : _MAT_HEADER_BYTES] == b"IM" else ">"
-    tag = struct.Struct(f"{order}II")
-    position, total = _MAT_HEADER_BYTES, 0
-    while position + tag.size <= len(content):
-        kind, length = tag.unpack_from(content, position)
-        position += tag.size
-        if kind == _MAT_COMPRESSED:
-            stream, packed = zlib.decompressobj(), memoryview(content)[position : position + length]
-            for start in range(0, len(packed), _UNPACK_BYTES):
-                total += len(stream.decompress(packed[start : start + _UNPACK_BYTES]))
-                check_size(total, path)
-        position += length
 
 
 def _flatten_struct(name: str, value: Any) -> Iterator[tuple[str, Array]]:
@@ -210,7 +200,8 @@ def _hdf5_mat(content: bytes, path: Path) -> Iterator[tuple[str, Array]]:
             )
         root.set_auto_maskandscale(False)
         variables = dict(_hdf5_variables(root, ""))
-        check_size(sum(math.prod(each.shape) for each in variables.values()) * 8, path)
+        n_values = sum(math.prod(each.shape) for each in variables.values())
+        check_size(n_values * np.dtype(float).itemsize, path)
         for name, variable in variables.items():
             yield name, _hdf5_values(variable)
 
@@ -284,21 +275,32 @@ def _open_groups(path: Path) -> dict[str, xr.Dataset]:
         raise InputError(f"{path}: not a netCDF file. Check the path.")
     with path.open("rb") as file:
         gzipped = file.read(2) == GZIP_SIGNATURE
-    # Indexes would be read at once, whatever their size.
-    options: dict[str, Any] = {"decode_timedelta": False, "create_default_indexes": False}
+    source = read_bytes(path) if gzipped else path
+    is_classic = start.startswith(_CLASSIC_SIGNATURES)
     try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # They concern attributes that users cannot change.
-            source = read_bytes(path) if gzipped else path
-            if not start.startswith(_CLASSIC_SIGNATURES):
-                return xr.open_groups(source, engine="netcdf4", **options)
-            # SciPy notices a file that is cut short. The netCDF library reads zeros in its place.
-            classic_file = source if isinstance(source, Path) else io.BytesIO(source)
-            return {ROOT_GROUP: xr.open_dataset(classic_file, engine="scipy", **options)}
-    except InputError:
-        raise
+        try:
+            return _open_source(source, is_classic, decode_times=True)
+        except (ValueError, OverflowError):
+            # A unit such as "seconds since the start" gives no dates, but the file is sound.
+            return _open_source(source, is_classic, decode_times=False)
     except Exception as error:  # Each engine raises its own kinds of error.
         raise _damage_error(path, error) from None
+
+
+def _open_source(
+    source: Path | bytes, is_classic: bool, decode_times: bool
+) -> dict[str, xr.Dataset]:
+    """Return the open groups of a netCDF file or of its content."""
+    # Indexes would be read at once, whatever their size.
+    options: dict[str, Any] = {"decode_timedelta": False, "create_default_indexes": False}
+    options["decode_times"] = decode_times
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # They concern attributes that users cannot change.
+        if not is_classic:
+            return xr.open_groups(source, engine="netcdf4", **options)
+        # SciPy notices a file that is cut short. The netCDF library reads zeros in its place.
+        file = source if isinstance(source, Path) else io.BytesIO(source)
+        return {ROOT_GROUP: xr.open_dataset(file, engine="scipy", **options)}
 
 
 def _damage_error(path: Path, error: Exception) -> InputError:

@@ -51,8 +51,11 @@ _FACTORS_TO_PER_RADIAN = {
     "rad": 1.0,
 }
 
+_FULL_WIDTH_BRACKETS = str.maketrans("\uff08\uff09\uff3b\uff3d", "()[]")
 _FUNCTION_WITH_UNIT = re.compile(r"(.*\(\w+\))\s*[\[(](.*)[\])]")  # such as S(f) [m2/Hz]
 _NAME_WITH_BRACKETS = re.compile(r"(.*?)\s*(?:\[(.*)\]|\((.*)\)|\{(.*)\})")  # such as x (m)
+# Without this, the "/s" of "u m/s" would be taken for seconds.
+_NAME_WITH_SPEED = re.compile(r"(.+?)(?:\s+in)?[\s_,]+((?:[cm]?m|ft)/s(?:\^?2|²)?|km/h|knots)")
 _UNIT_SEPARATOR = re.compile(r"\s+in\s+|\s*[,/]\s*|[_\s]+", re.IGNORECASE)
 _FUNCTION_ARGUMENTS = {"f", "t", "w", "ω", "omega"}  # as in S(f) and eta(t)
 # Without brackets these end names, as in "Gauge D", hs_min and wave_in, except after "time".
@@ -99,7 +102,7 @@ def split_header(header: str) -> tuple[str, str]:
 
     The unit is empty if the header has none. A function's argument is dropped: `S(f)` is `S`.
     """
-    header = header.strip()
+    header = header.strip().translate(_FULL_WIDTH_BRACKETS)
     if len(header) > _MAX_HEADER_LENGTH:
         return header, ""
     if match := _FUNCTION_WITH_UNIT.fullmatch(header):
@@ -110,6 +113,8 @@ def split_header(header: str) -> tuple[str, str]:
         if bracketed.lower() in _FUNCTION_ARGUMENTS:
             return name, ""
         return name, parse_unit(bracketed)
+    if match := _NAME_WITH_SPEED.fullmatch(header):
+        return match[1], match[2]
     for separator in _UNIT_SEPARATOR.finditer(header):
         name = header[: separator.start()]
         suffix = header[separator.end() :]
