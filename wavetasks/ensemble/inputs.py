@@ -174,24 +174,24 @@ def _records_from(arrays: Mapping[str, Array]) -> RecordSeries:
 
 
 def _table_arrays(table: ResponseTable) -> dict[str, Array | None]:
+    values: dict[str, Array | None]
     if isinstance(table, QtfTable):
-        return {"freq": table.freq, "sum": table.sum, "difference": table.difference}
+        values = {"sum": table.sum, "difference": table.difference}
+    else:
+        values = {"values": table.values}
     return {
         "freq": table.freq,
         "heading": table.heading,
-        "values": table.values,
+        **values,
         "guessed": None if table.heading is None else np.array([table.symmetry_guessed]),
         "units": np.array([table.units]) if table.units else None,
     }
 
 
 def _table_from(arrays: Mapping[str, Array]) -> ResponseTable:
-    if "values" not in arrays:
-        return QtfTable(arrays["freq"], arrays.get("sum"), arrays.get("difference"))
-    return TransferTable(
-        arrays["freq"],
-        arrays["values"],
-        arrays.get("heading"),
-        symmetry_guessed="guessed" in arrays and bool(arrays["guessed"][0]),
-        units=str(arrays["units"][0]) if "units" in arrays else "",
-    )
+    freq, heading = arrays["freq"], arrays.get("heading")
+    guessed = "guessed" in arrays and bool(arrays["guessed"][0])
+    units = str(arrays["units"][0]) if "units" in arrays else ""
+    if "values" in arrays:
+        return TransferTable(freq, arrays["values"], heading, guessed, units)
+    return QtfTable(freq, arrays.get("sum"), arrays.get("difference"), heading, guessed, units)

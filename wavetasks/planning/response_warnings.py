@@ -7,7 +7,12 @@ import numpy as np
 from wavetasks.ensemble.model import Ensemble
 from wavetasks.numerics.geometry import Course, Sites
 from wavetasks.recipe.responses import Oscillator, Qtf, Tabulated
-from wavetasks.responses.tables import ResponseTable, TransferTable, bracket, look_up
+from wavetasks.responses.tables import (
+    QtfTable,
+    ResponseTable,
+    bracket,
+    bracket_heading,
+)
 from wavetasks.spectra.case import SeaCase
 from wavetasks.waves.components import typical_waves
 
@@ -51,9 +56,9 @@ def _table_warnings(
             f"{table.freq[0]:.3g} to {table.freq[-1]:.3g} Hz. It gives no response."
         )
 
-    if isinstance(table, TransferTable) and table.heading is not None:
+    if table.heading is not None:
         for heading in dict.fromkeys(course.heading for course in sites.courses):
-            _, covered = look_up(table, waves, Course(heading=heading))
+            _, _, covered = bracket_heading(table.heading, waves, Course(heading=heading))
             if (outside := shares[in_range & ~covered].sum()) > _NOTABLE_SHARE:
                 yield (
                     f"{outside:.1%} of the wave energy has headings outside the table of {name}. "
@@ -64,7 +69,13 @@ def _table_warnings(
                 f"The table of {name} covers one side, and is mirrored as heave would be. Set "
                 "symmetry: even to confirm that, or odd for sway, roll and yaw."
             )
-    elif isinstance(section, Qtf):
-        mean_phasor = shares @ np.exp(1j * np.arctan2(waves.ky, waves.kx))
-        if abs(mean_phasor) < _LONG_CRESTED:
+
+    mean_phasor = shares @ np.exp(1j * np.arctan2(waves.ky, waves.kx))
+    if isinstance(section, Qtf) and abs(mean_phasor) < _LONG_CRESTED:
+        if table.heading is None:
             yield f"The table of {name} has no headings, so all waves act as if they had one."
+        elif isinstance(table, QtfTable) and not table.has_crossing_waves:
+            yield (
+                f"The table of {name} has no pairs of different headings, so crossing waves take "
+                "the mean of the QTFs at their two headings."
+            )

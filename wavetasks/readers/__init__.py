@@ -5,9 +5,11 @@ Each layer imports only those below it:
     loading                 every file that one recipe names
     sections                the files of one section of a recipe
     spectra                 files of wave spectra, in many formats
+    hydrodynamics           files of RAOs and QTFs, in many formats
     series                  measured time series
     tables | array_files    text tables | npz and netCDF files
     vocabulary              the names of quantities and units
+    foreign                 known formats that are refused, with the way to convert them
     files | readings        bytes and text | what each reader says of its file
 
 A reader uses each column, variable or unit, or records it as left out, or refuses the file. It

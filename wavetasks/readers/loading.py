@@ -6,13 +6,13 @@ from dataclasses import replace
 from wavetasks.ensemble.inputs import Inputs
 from wavetasks.ensemble.model import Ensemble
 from wavetasks.errors import InputError
+from wavetasks.readers.hydrodynamics.detection import read_transfer
 from wavetasks.readers.readings import collect_readings
 from wavetasks.readers.recipe_file import RecipeSource, load_recipe
 from wavetasks.readers.sections.cases import case_columns
 from wavetasks.readers.sections.gauges import read_gauges
 from wavetasks.readers.sections.joint import read_joint
 from wavetasks.readers.sections.records import record_cases
-from wavetasks.readers.sections.responses import read_transfer
 from wavetasks.readers.spectra.detection import read_spectra, read_spectrum
 from wavetasks.recipe.cases import RecordRange
 from wavetasks.recipe.joint import Joint
@@ -49,7 +49,8 @@ def read_inputs(recipe: Recipe) -> Inputs:
             inputs = replace(inputs, cases=columns)
 
     tabulated = [section for section in recipe.responses if isinstance(section, Rao | Qtf)]
-    inputs = replace(inputs, responses={each.name: read_transfer(each) for each in tabulated})
+    tables = {each.name: read_transfer(each, recipe.source) for each in tabulated}
+    inputs = replace(inputs, responses=tables)
     if recipe.condition and recipe.condition.measured:
         gauges = read_gauges(recipe.condition.measured, recipe.time.duration)
         inputs = replace(inputs, gauges=gauges)

@@ -1,7 +1,7 @@
 """The sections `responses` and `condition`. docs/loads.md has their conventions."""
 
 from pathlib import Path
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, Literal, Self, get_args
 
 from pydantic import BeforeValidator, Field, model_validator
 
@@ -15,7 +15,7 @@ class Named(Section):
 
     Attributes:
         name: The name of the stored variable: letters, digits and underscores.
-        units: The unit recorded with that variable.
+        units: The unit of that variable. A file's values are converted to it, if they have a unit.
     """
 
     kind: str
@@ -31,41 +31,55 @@ class Named(Section):
         return self
 
 
-class Tabulated(Named):
-    """A response whose transfer function is read from a table.
-
-    Attributes:
-        path: The table's file.
-        phase: Whether a positive phase in the table is a lead or a lag.
-        heading_zero: Whether the table's heading of 0° is a following sea or a head sea.
-        symmetry: How a table of one side is mirrored: "even" for surge, heave and pitch, and "odd"
-            for sway, roll and yaw.
-    """
-
-    path: Path
-    phase: Annotated[Literal["lead", "lag"], one_of("lead", "lag")] = "lead"
-    heading_zero: Annotated[Literal["following", "head"], one_of("following", "head")] = "following"
-    symmetry: Annotated[Literal["even", "odd"], one_of("even", "odd")] | None = None
-
-
 def _dof_number(value: Any) -> Any:
     """Convert the name of a degree of freedom to its number, from 1 for surge to 6 for yaw."""
     word = str(value).lower()
     return DEGREES_OF_FREEDOM.index(word) + 1 if word in DEGREES_OF_FREEDOM else value
 
 
-class Rao(Tabulated):
-    """A linear response, given by its response amplitude operator.
+_Dof = Annotated[
+    Annotated[Whole, Field(ge=1)] | Name,
+    Field(union_mode="left_to_right"),
+    BeforeValidator(_dof_number),
+]
+_Content = Literal["motions", "forces", "drift", "difference", "sum"]
+_FrequencyAs = Literal["period", "hz", "rad/s", "wavenumber", "deep-wavenumber", "wavelength"]
+_AngleUnit = Annotated[Literal["deg", "rad"], one_of("deg", "rad")]
+
+
+class Tabulated(Named):
+    """A response whose transfer function is in a file, as docs/hydrodynamics.md describes.
 
     Attributes:
-        dof: The degree of freedom to read from a WAMIT file, by number or by name. By default it
-            is the response's name.
+        path: The file.
+        phase: Whether a positive phase in the table is a lead or a lag.
+        heading_zero: Whether the table's heading of 0° is a following sea or a head sea.
+        symmetry: How a table of one side is mirrored: "even" for surge, heave and pitch, and "odd"
+            for sway, roll and yaw.
+        dof: The degree of freedom to read from a file of several, by number or by name. By default
+            it is the response's name.
         length: WAMIT's reference length ULEN, in m.
+        content: What to read, if the file holds several things or does not say what it holds.
+        frequency_as: What the file's frequencies are given as, if it does not say.
+        phase_unit, heading_unit: The units of the file's angles, if it does not say.
     """
 
-    kind: Literal["rao"]
-    dof: Annotated[Whole, Field(ge=1), BeforeValidator(_dof_number)] | None = None
+    path: Path
+    phase: Annotated[Literal["lead", "lag"], one_of("lead", "lag")] = "lead"
+    heading_zero: Annotated[Literal["following", "head"], one_of("following", "head")] = "following"
+    symmetry: Annotated[Literal["even", "odd"], one_of("even", "odd")] | None = None
+    dof: _Dof | None = None
     length: Positive = 1.0
+    content: Annotated[_Content, one_of(*get_args(_Content))] | None = None
+    frequency_as: Annotated[_FrequencyAs, one_of(*get_args(_FrequencyAs))] | None = None
+    phase_unit: _AngleUnit | None = None
+    heading_unit: _AngleUnit | None = None
+
+
+class Rao(Tabulated):
+    """A linear response, given by its response amplitude operator."""
+
+    kind: Literal["rao"]
 
 
 class Qtf(Tabulated):

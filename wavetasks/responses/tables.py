@@ -30,11 +30,23 @@ class TransferTable:
 
 @dataclass(frozen=True, eq=False)
 class QtfTable:
-    """A quadratic transfer function, by the frequencies of two waves."""
+    """A quadratic transfer function, by the frequencies of two waves and any headings.
+
+    Its parts have the shape (freq, freq) without headings, (freq, freq, heading) for waves of one
+    heading, and (freq, freq, heading, heading) if it also has waves that cross.
+    """
 
     freq: Floats  # Hz, ascending
-    sum: Complexes | None  # (freq, freq), symmetric
-    difference: Complexes | None  # (freq, freq), Hermitian
+    sum: Complexes | None  # the same if the two waves are swapped
+    difference: Complexes | None  # conjugated if they are swapped
+    heading: Floats | None = None  # ascending from 0 to 360
+    symmetry_guessed: bool = False  # one side was mirrored without the user's word
+    units: str = ""
+
+    @property
+    def has_crossing_waves(self) -> bool:
+        """Whether it has values for two waves of different headings."""
+        return any(part is not None and part.ndim == 4 for part in (self.sum, self.difference))
 
 
 ResponseTable = TransferTable | QtfTable
@@ -45,6 +57,19 @@ def bracket(nodes: Floats, values: Floats) -> tuple[Ints, Floats, Array]:
     below = np.clip(np.searchsorted(nodes, values, "right") - 1, 0, len(nodes) - 2)
     share = (values - nodes[below]) / (nodes[below + 1] - nodes[below])
     return below, share.clip(0, 1), (share >= -1e-9) & (share <= 1 + 1e-9)
+
+
+def bracket_heading(headings: Floats, waves: Waves, course: Course) -> tuple[Ints, Floats, Array]:
+    """Return what `bracket` does, for the headings at which waves meet a body.
+
+    The node after the last is the first. A heading in too wide a gap is not in range.
+    """
+    bow = 0 if course.heading is None else 90 - course.heading
+    heading = np.degrees(np.arctan2(waves.ky, waves.kx)) - bow
+    nodes = np.append(headings, headings[0] + 360)
+    column, share, _ = bracket(nodes, (heading - nodes[0]) % 360 + nodes[0])
+    gap = np.diff(nodes)[column]
+    return column, share, (gap <= _WIDEST_GAP) | (np.minimum(share, 1 - share) * gap < _ON_NODE)
 
 
 def look_up(table: TransferTable, waves: Waves, course: Course) -> tuple[Complexes, Array]:
@@ -58,12 +83,8 @@ def look_up(table: TransferTable, waves: Waves, course: Course) -> tuple[Complex
     if table.heading is None:
         return in_column(0) * covered, covered
 
-    bow = 0 if course.heading is None else 90 - course.heading
-    heading = np.degrees(np.arctan2(waves.ky, waves.kx)) - bow
-    nodes = np.append(table.heading, table.heading[0] + 360)
-    column, share, _ = bracket(nodes, (heading - nodes[0]) % 360 + nodes[0])
-    gap = np.diff(nodes)[column]
-    covered &= (gap <= _WIDEST_GAP) | (np.minimum(share, 1 - share) * gap < _ON_NODE)
+    column, share, has_heading = bracket_heading(table.heading, waves, course)
+    covered &= has_heading
     next_column = (column + 1) % values.shape[1]
     return _interpolate(in_column(column), in_column(next_column), share) * covered, covered
 

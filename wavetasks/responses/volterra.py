@@ -8,13 +8,21 @@ Here A = amplitude exp(i (k · x - omega t)). The second-order elevation has thi
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
+from itertools import product
 
 import numpy as np
 
 from wavetasks.arrays import Array, Floats, Ints
 from wavetasks.numerics.geometry import Course
 from wavetasks.recipe.responses import Oscillator
-from wavetasks.responses.tables import QtfTable, ResponseTable, TransferTable, bracket, look_up
+from wavetasks.responses.tables import (
+    QtfTable,
+    ResponseTable,
+    TransferTable,
+    bracket,
+    bracket_heading,
+    look_up,
+)
 from wavetasks.spectra.case import SeaCase
 from wavetasks.waves.bound import BoundWaves
 from wavetasks.waves.components import Waves, encountered
@@ -72,7 +80,10 @@ def qtf_response(table: ResponseTable, case: SeaCase, course: Course) -> Respons
     if isinstance(table, TransferTable):
         return Response(no_linear_part, partial(_newman_kernel, table, course), n_interacting)
     has_sums = table.sum is not None
-    return Response(no_linear_part, partial(_bilinear_kernel, table), n_interacting, has_sums)
+    if table.heading is None:
+        return Response(no_linear_part, partial(_bilinear_kernel, table), n_interacting, has_sums)
+    kernel = partial(_directional_kernel, table, table.heading, course)
+    return Response(no_linear_part, kernel, n_interacting, has_sums)
 
 
 def _newman_kernel(table: TransferTable, course: Course, waves: Waves) -> QuadraticKernel:
@@ -94,6 +105,44 @@ def _bilinear_kernel(table: QtfTable, waves: Waves) -> QuadraticKernel:
     def of_pairs(m: Ints, n: Ints, sign: Ints) -> Array:
         part = (sign + 1) // 2
         return np.asarray(rows[part, m, node[n]] * low[n] + rows[part, m, node[n] + 1] * high[n])
+
+    return of_pairs
+
+
+def _directional_kernel(
+    table: QtfTable, headings: Floats, course: Course, waves: Waves
+) -> QuadraticKernel:
+    """Interpolate a QTF linearly in the frequency and in the heading of each wave.
+
+    If the table lacks crossing waves, a pair takes the mean of the QTFs at its two headings.
+    """
+    node, share, in_band = bracket(table.freq, waves.omega / (2 * np.pi))
+    column, turn, has_heading = bracket_heading(headings, waves, course)
+    covered = in_band & has_heading
+    # The nodes on either side of each wave, with their weights.
+    by_freq = [(node, (1 - share) * covered), (node + 1, share * covered)]
+    sides = (column, 1 - turn), ((column + 1) % len(headings), turn)
+    by_heading = [(index, weight) for index, weight in sides if weight.any()]
+
+    def interpolate(qtf: Array, m: Ints, n: Ints) -> Array:
+        first, second = ([(i[wave], w[wave]) for i, w in by_heading] for wave in (m, n))
+        corners: list[tuple[tuple[Ints, ...], Floats]]
+        if table.has_crossing_waves:
+            corners = [((a, b), u * v) for (a, u), (b, v) in product(first, second)]
+        else:
+            corners = [((a,), u / 2) for a, u in first + second]
+        total = np.zeros(len(m), complex)
+        for (i, u), (j, v) in product(by_freq, by_freq):
+            at = i[m], j[n]
+            total += u[m] * v[n] * sum(qtf[*at, *corner] * weight for corner, weight in corners)
+        return total
+
+    def of_pairs(m: Ints, n: Ints, sign: Ints) -> Array:
+        values = np.zeros(m.shape, complex)
+        for qtf, pairs in ((table.sum, sign > 0), (table.difference, sign < 0)):
+            if qtf is not None:
+                values[pairs] = interpolate(qtf, m[pairs], n[pairs])
+        return 2 * values.conj()
 
     return of_pairs
 

@@ -61,7 +61,7 @@ def response_variables(
     for section in sections:
         table = tables.get(section.name)
         force = variables.get(section.input) if isinstance(section, Oscillator) else None
-        units = section.units or (table.units if isinstance(table, TransferTable) else "")
+        units = section.units or (table.units if table else "")
         description = Description(f"response {section.name} ({section.kind})", units)
         response = partial(_response_of, section, table, force)
         variables[section.name] = ResponseVariable(section.name, description, False, response)
