@@ -31,6 +31,8 @@ from wavetasks.waves.kinematics import Modes
 from wavetasks.waves.pairs import Pairs
 
 QuadraticKernel = Callable[[Ints, Ints, Ints], Array]  # of two waves by index, and a sign
+# For each node around a wave: its offset in a flattened QTF and its weight, both of shape (wave,).
+_Stencil = list[tuple[Ints, Floats]]
 
 
 @dataclass(frozen=True, eq=False)
@@ -119,32 +121,44 @@ def _directional_kernel(
     node, share, in_band = bracket(table.freq, waves.omega / (2 * np.pi))
     column, turn, has_heading = bracket_heading(headings, waves, course)
     covered = in_band & has_heading
-    # The nodes on either side of each wave, with their weights.
     by_freq = [(node, (1 - share) * covered), (node + 1, share * covered)]
     sides = (column, 1 - turn), ((column + 1) % len(headings), turn)
     by_heading = [(index, weight) for index, weight in sides if weight.any()]
 
-    def interpolate(qtf: Array, m: Ints, n: Ints) -> Array:
-        first, second = ([(i[wave], w[wave]) for i, w in by_heading] for wave in (m, n))
-        corners: list[tuple[tuple[Ints, ...], Floats]]
-        if table.has_crossing_waves:
-            corners = [((a, b), u * v) for (a, u), (b, v) in product(first, second)]
-        else:
-            corners = [((a,), u / 2) for a, u in first + second]
-        total = np.zeros(len(m), complex)
-        for (i, u), (j, v) in product(by_freq, by_freq):
-            at = i[m], j[n]
-            total += u[m] * v[n] * sum(qtf[*at, *corner] * weight for corner, weight in corners)
-        return total
+    def stencil(freq_stride: int, heading_stride: int) -> _Stencil:
+        if not heading_stride:
+            return [(i * freq_stride, u / 2) for i, u in by_freq]  # for one half of the mean
+        nodes = product(by_freq, by_heading)
+        return [(i * freq_stride + a * heading_stride, u * v) for (i, u), (a, v) in nodes]
+
+    n_freq, n_headings = len(table.freq), len(headings)
+    if table.has_crossing_waves:
+        terms = [(stencil(n_freq * n_headings**2, n_headings), stencil(n_headings**2, 1))]
+    else:
+        terms = [
+            (stencil(n_freq * n_headings, 1), stencil(n_headings, 0)),
+            (stencil(n_freq * n_headings, 0), stencil(n_headings, 1)),
+        ]
 
     def of_pairs(m: Ints, n: Ints, sign: Ints) -> Array:
         values = np.zeros(m.shape, complex)
         for qtf, pairs in ((table.sum, sign > 0), (table.difference, sign < 0)):
             if qtf is not None:
-                values[pairs] = interpolate(qtf, m[pairs], n[pairs])
+                one, two = m[pairs], n[pairs]
+                values[pairs] = sum(_weighted_sum(qtf, *term, one, two) for term in terms)
         return 2 * values.conj()
 
     return of_pairs
+
+
+def _weighted_sum(qtf: Array, first: _Stencil, second: _Stencil, m: Ints, n: Ints) -> Array:
+    """Return, for each pair of waves m and n, a QTF's sum over both stencils."""
+    of_second = [(offset[n], weight[n]) for offset, weight in second]
+    total = np.zeros(len(m), complex)
+    for offset, weight in first:
+        start = offset[m]
+        total += weight[m] * sum(qtf.take(start + step) * share for step, share in of_second)
+    return total
 
 
 def oscillator_response(section: Oscillator, force: Response, course: Course) -> Response:

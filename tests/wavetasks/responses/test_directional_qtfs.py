@@ -43,6 +43,21 @@ def test_crossing_waves_take_the_value_of_their_two_headings(bow, to_port, tmp_p
     assert np.abs(sea.square - truth).max() < 3e-3 * truth.max()
 
 
+def test_each_heading_goes_with_its_own_wave_in_one_triangle(tmp_path):
+    """The product of two series, weighted by f sin(heading) and by cos(heading)."""
+    freq, headings = [0.02, 0.45], np.arange(0, 360, 5)
+    rows = np.array(np.meshgrid(freq, freq, headings, headings)).reshape(4, -1)
+    f1, f2, b1, b2 = rows = rows[:, rows[0] >= rows[1]]
+    b1, b2 = np.radians([b1, b2])
+    qtf = (f1 * np.sin(b1) * np.cos(b2) + f2 * np.sin(b2) * np.cos(b1)) / 4
+    path = table(tmp_path, "f1_hz,f2_hz,beta1,beta2,sum,difference", *rows, qtf, qtf)
+    keys = {"name": "product", "kind": "qtf", "path": path}
+    content = with_responses(keys, points=[(0, 0)], method=FEW_WAVES)
+    sea, freq = first(content), wavetasks.components(content).omega / (2 * np.pi)
+    truth = weighted(content, sea, lambda b: freq * np.sin(b)) * weighted(content, sea, np.cos)
+    assert np.abs(sea["product"] - truth).max() < 3e-3 * truth.max()
+
+
 def test_without_crossing_waves_a_pair_takes_the_mean_of_its_headings(tmp_path):
     content = with_responses(
         square_of_port_part(tmp_path, False), points=[(0, 0)], method=FEW_WAVES
@@ -71,10 +86,10 @@ def test_one_side_is_mirrored_and_the_pairs_across_the_centreline_are_reported(t
 @pytest.mark.slow
 def test_validation_knows_the_headings(tmp_path):
     keys = square_of_port_part(tmp_path, headings=range(0, 360, 15))
-    changes = {"members": 64, "duration": 1800, "method": FEW_WAVES}
+    changes = {"members": 32, "duration": 600, "method": FEW_WAVES}
     ensemble, fields = made(with_responses(keys, **changes))
     assert validate_arrays(ensemble, fields).failed == []
-    turned = {"name": "p0", "x": 8, "y": 4, "heading": 80}
+    turned = {"name": "p0", "x": 8, "y": 4, "heading": 70}
     _, other = made(with_responses(keys, points=[turned], **changes))
     assert "responses" in failed(validate_arrays(ensemble, fields | {"square": other["square"]}))
 

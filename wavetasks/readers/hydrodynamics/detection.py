@@ -123,7 +123,7 @@ def _to_table(request: Request, rows: Rows) -> ResponseTable:
     def finish(grid: Complexes) -> Complexes:
         grid = grid if factor == 1 else grid * factor  # Even a factor of 1 changes signs of zero.
         # Rounded to single precision, because the last bit of a sine differs between machines.
-        grid = (grid.conj() if is_lag else grid).astype(np.complex64)
+        grid = (grid.conj() if is_lag else grid).astype(np.complex64, order="C")
         _check_finite(request, grid)
         return grid
 

@@ -26,7 +26,7 @@ def grid_over_pairs(request: Request, rows: Rows) -> QtfTable:
     if heading is None:
         grids = {qtf: _without_headings(request, axes, rows, qtf) for qtf in rows.values}
     else:
-        axes += [(heading, "°")] * (1 if np.array_equal(*rows.heading) else 2)
+        axes += [(heading, "°")] * (1 if np.array_equal(rows.heading[0], rows.heading[1]) else 2)
         grids = {qtf: _with_headings(request, axes, rows, qtf) for qtf in rows.values}
     for grid in grids.values():
         check_complete(request, axes, grid)

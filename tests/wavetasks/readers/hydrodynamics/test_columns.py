@@ -63,6 +63,7 @@ def test_the_drift_of_several_motions(tmp_path):
     ("text", "warning"),
     [
         ("T,amp,phase,speed\n20,1,30,5\n10,1,30,5", "not used: speed."),
+        ("T,amp,phase,heave\n20,1,30,5\n10,1,30,5", "not used: heave."),
         ("frequency,amp,phase\n0.05,1,30\n0.1,1,30", "taken as frequency (Hz)"),
         ("T,amp,phase\n20,1,0\n10,1,0.5", "Set phase_unit"),
         ("T,amp (cm/m),phase\n20,1,30\n10,1,30", "the response is in cm"),
@@ -119,6 +120,12 @@ def test_a_doubtful_table_is_refused_with_the_key_that_settles_it(text, keys, me
 def test_the_corner_of_a_matrix_names_its_axes(text, keys, tmp_path):
     table, warnings = read(written(tmp_path, text), **keys)
     assert (at(table, 10, 90), warnings) == (2j, "")
+
+
+def test_content_chooses_one_of_two_qtfs(tmp_path):
+    path = written(tmp_path, "T1,T2,sum,difference\n5,5,1,2\n5,9,1,2\n9,9,1,2")
+    table, warnings = read(path, kind="qtf", content="difference")
+    assert (table.sum, table.difference[0, 1], warnings) == (None, 2, "")
 
 
 def test_small_headings_follow_their_key(tmp_path):

@@ -92,7 +92,7 @@ def _variable_names(request: Request, dataset: xr.Dataset) -> tuple[str, ...]:
     request.reading.leave_out(*sorted(names - known))
     request.reading.facts["content"] = ", ".join(offered)
 
-    content = request.section.content
+    content: str | None = request.section.content
     if content is None and len(offered) > 1:
         unit = si_unit(request.section.units or "")
         content = "forces" if unit and unit[0] in ("N", "N m") else "motions"

@@ -46,6 +46,7 @@ from wavetasks.readers.vocabulary.units import UNIT_FACTORS
 from wavetasks.readers.vocabulary.waves import FREQUENCIES
 from wavetasks.recipe.responses import DEGREES_OF_FREEDOM
 
+_QTF_OF_CONTENT: dict[str | None, Quantity] = {"sum": SUM_QTF, "difference": DIFFERENCE_QTF}
 _FREQUENCY_AGREEMENT = 0.05  # Columns that give one frequency may differ by this much in rounding.
 
 
@@ -116,9 +117,12 @@ def _is_certain(request: Request) -> bool:
         return False
     if len(layout.freq) == 2:
         return True
+    first, name = layout.freq[0][0]
+    if name.lower() == "t" and not table.numbers(first).all():
+        return False  # It is a time that starts from zero, and not a period.
     for group in layout.groups:
         unit = unit_of(table, group)
-        if group.quantity or split_per_wave(unit)[2]:
+        if group.quantity in (RAO, DRIFT) or split_per_wave(unit)[2]:
             return True
         is_complex = PHASE in group.columns or IMAGINARY_PART in group.columns
         if is_complex and group.motion in DEGREES_OF_FREEDOM:
@@ -185,7 +189,9 @@ def _choose_groups(
             "names with sum_ or difference_, or set content: sum or difference."
         )
     motions = list(dict.fromkeys(group.motion for _, group in candidates))
-    if "" in motions and not any(is_wanted(request, motion) for motion in motions):
+    # Beside plain columns of values, a lone column such as "heave" is not another RAO.
+    named = (group.motion for _, group in candidates if group.quantity or any(group.columns))
+    if "" in motions and not any(is_wanted(request, motion) for motion in named):
         motion, alternatives = "", set()
     else:
         motion = choose_motion(request, [motion for motion in motions if motion])
@@ -194,6 +200,11 @@ def _choose_groups(
     groups = {quantity: group for quantity, group in candidates if group.motion == motion}
     if RAO in groups:
         groups = {RAO: groups[RAO]}
+    elif part := _QTF_OF_CONTENT.get(request.section.content):
+        if part not in groups:
+            raise request.error(f"it has no {part.name}. Correct the key content.")
+        alternatives |= {column for group in groups.values() for column in group.columns.values()}
+        groups = {part: groups[part]}
     return motion, groups, alternatives
 
 
@@ -201,9 +212,7 @@ def _quantity_of(request: Request, layout: _Layout, group: ValueGroup) -> Quanti
     """Return the transfer function in a group of columns, or None if the layout cannot hold it."""
     content = request.section.content
     if len(layout.freq) == 2:
-        quantity = group.quantity or {"sum": SUM_QTF, "difference": DIFFERENCE_QTF}.get(
-            content or ""
-        )
+        quantity = group.quantity or _QTF_OF_CONTENT.get(content)
         return quantity if quantity in (SUM_QTF, DIFFERENCE_QTF) else None
     if group.quantity:
         return group.quantity if group.quantity in (RAO, DRIFT) else None

@@ -47,7 +47,8 @@ def _is_certain(request: Request) -> bool:
     """Return whether a matrix is not a directional spectrum or a scatter diagram."""
     corner, _ = _top_row(request.table)
     is_complex = any(re.search(r"\d[ij]", cell) for cell in request.table.cells[-1].tolist())
-    return is_complex or bool(re.search("heading|rao", corner, re.IGNORECASE))
+    is_over_headings = "heading" in corner.lower() and _names(_axis_labels(corner)[0], FREQUENCIES)
+    return is_complex or is_over_headings or RAO.is_called(split_header(corner)[0])
 
 
 def _split_angle(cell: str) -> tuple[str, str]:
