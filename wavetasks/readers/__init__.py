@@ -5,9 +5,11 @@ Each layer imports only those below it:
     loading | inspection    every file that one recipe names | any one file
     sections                the files of one section of a recipe
     spectra                 files of wave spectra, in many formats
+    hydrodynamics           files of RAOs and QTFs, in many formats
     series                  measured time series
     tables | array_files    text tables and workbooks | npz, MATLAB and netCDF files
     vocabulary              the names of quantities and units
+    foreign                 known formats that are refused, with the way to convert them
     files | readings        bytes and text | what each reader says of its file
       | mat_elements        | the layout of a MATLAB file
 

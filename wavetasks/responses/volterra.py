@@ -8,13 +8,21 @@ Here A = amplitude exp(i (k · x - omega t)). The second-order elevation has thi
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
+from itertools import product
 
 import numpy as np
 
 from wavetasks.arrays import Array, Floats, Ints
 from wavetasks.numerics.geometry import Course
 from wavetasks.recipe.responses import Oscillator
-from wavetasks.responses.tables import QtfTable, ResponseTable, TransferTable, bracket, look_up
+from wavetasks.responses.tables import (
+    QtfTable,
+    ResponseTable,
+    TransferTable,
+    bracket,
+    bracket_heading,
+    look_up,
+)
 from wavetasks.spectra.case import SeaCase
 from wavetasks.waves.bound import BoundWaves
 from wavetasks.waves.components import Waves, encountered
@@ -23,6 +31,8 @@ from wavetasks.waves.kinematics import Modes
 from wavetasks.waves.pairs import Pairs
 
 QuadraticKernel = Callable[[Ints, Ints, Ints], Array]  # of two waves by index, and a sign
+# For each node around a wave: its offset in a flattened QTF and its weight, both of shape (wave,).
+_Stencil = list[tuple[Ints, Floats]]
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,7 +82,10 @@ def qtf_response(table: ResponseTable, case: SeaCase, course: Course) -> Respons
     if isinstance(table, TransferTable):
         return Response(no_linear_part, partial(_newman_kernel, table, course), n_interacting)
     has_sums = table.sum is not None
-    return Response(no_linear_part, partial(_bilinear_kernel, table), n_interacting, has_sums)
+    if table.heading is None:
+        return Response(no_linear_part, partial(_bilinear_kernel, table), n_interacting, has_sums)
+    kernel = partial(_directional_kernel, table, table.heading, course)
+    return Response(no_linear_part, kernel, n_interacting, has_sums)
 
 
 def _newman_kernel(table: TransferTable, course: Course, waves: Waves) -> QuadraticKernel:
@@ -96,6 +109,56 @@ def _bilinear_kernel(table: QtfTable, waves: Waves) -> QuadraticKernel:
         return np.asarray(rows[part, m, node[n]] * low[n] + rows[part, m, node[n] + 1] * high[n])
 
     return of_pairs
+
+
+def _directional_kernel(
+    table: QtfTable, headings: Floats, course: Course, waves: Waves
+) -> QuadraticKernel:
+    """Interpolate a QTF linearly in the frequency and in the heading of each wave.
+
+    If the table lacks crossing waves, a pair takes the mean of the QTFs at its two headings.
+    """
+    node, share, in_band = bracket(table.freq, waves.omega / (2 * np.pi))
+    column, turn, has_heading = bracket_heading(headings, waves, course)
+    covered = in_band & has_heading
+    by_freq = [(node, (1 - share) * covered), (node + 1, share * covered)]
+    sides = (column, 1 - turn), ((column + 1) % len(headings), turn)
+    by_heading = [(index, weight) for index, weight in sides if weight.any()]
+
+    def stencil(freq_stride: int, heading_stride: int) -> _Stencil:
+        if not heading_stride:
+            return [(i * freq_stride, u / 2) for i, u in by_freq]  # for one half of the mean
+        nodes = product(by_freq, by_heading)
+        return [(i * freq_stride + a * heading_stride, u * v) for (i, u), (a, v) in nodes]
+
+    n_freq, n_headings = len(table.freq), len(headings)
+    if table.has_crossing_waves:
+        terms = [(stencil(n_freq * n_headings**2, n_headings), stencil(n_headings**2, 1))]
+    else:
+        terms = [
+            (stencil(n_freq * n_headings, 1), stencil(n_headings, 0)),
+            (stencil(n_freq * n_headings, 0), stencil(n_headings, 1)),
+        ]
+
+    def of_pairs(m: Ints, n: Ints, sign: Ints) -> Array:
+        values = np.zeros(m.shape, complex)
+        for qtf, pairs in ((table.sum, sign > 0), (table.difference, sign < 0)):
+            if qtf is not None:
+                one, two = m[pairs], n[pairs]
+                values[pairs] = sum(_weighted_sum(qtf, *term, one, two) for term in terms)
+        return 2 * values.conj()
+
+    return of_pairs
+
+
+def _weighted_sum(qtf: Array, first: _Stencil, second: _Stencil, m: Ints, n: Ints) -> Array:
+    """Return, for each pair of waves m and n, a QTF's sum over both stencils."""
+    of_second = [(offset[n], weight[n]) for offset, weight in second]
+    total = np.zeros(len(m), complex)
+    for offset, weight in first:
+        start = offset[m]
+        total += weight[m] * sum(qtf.take(start + step) * share for step, share in of_second)
+    return total
 
 
 def oscillator_response(section: Oscillator, force: Response, course: Course) -> Response:
