@@ -9,7 +9,10 @@ import numpy as np
 
 from wavetasks.errors import InputError
 from wavetasks.readers.files import check_readable
+from wavetasks.readers.foreign import refuse_foreign_format
+from wavetasks.readers.hydrodynamics.detection import describe_transfer_file
 from wavetasks.readers.readings import collect_readings, reading_of
+from wavetasks.readers.sections.cases import read_case_table
 from wavetasks.readers.sections.points import read_points
 from wavetasks.readers.series.records import read_records
 from wavetasks.readers.spectra.detection import read_spectra

@@ -14,7 +14,6 @@ from wavetasks.readers.tables.cells import is_number
 from wavetasks.readers.tables.table import Table
 from wavetasks.readers.tables.titles import note_unit_in_titles
 from wavetasks.readers.vocabulary.cases import (
-    DEPTH,
     FROM_DIRECTION,
     HS,
     LABEL,
@@ -25,9 +24,9 @@ from wavetasks.readers.vocabulary.cases import (
 from wavetasks.readers.vocabulary.quantity import match_names, normalize_name
 from wavetasks.readers.vocabulary.records import REMARK
 from wavetasks.readers.vocabulary.units import is_unit, normalize_unit, unit_factor
-from wavetasks.readers.vocabulary.waves import direction_sense
+from wavetasks.readers.vocabulary.waves import DEPTH, SENSES, as_from_direction, stated_sense
 from wavetasks.recipe.parameters import Parameter, find_parameter, parameters_of
-from wavetasks.recipe.sea import Parametric, SeaState
+from wavetasks.recipe.sea import Parametric, SeaState, Sense
 
 _KEYS = {each: each.synonyms[0] for each in (HS, *PERIODS, FROM_DIRECTION, DEPTH)}
 _KEYS[TO_DIRECTION] = _KEYS[FROM_DIRECTION]
@@ -170,16 +169,18 @@ def _read_parameter(table: Table, column: int, parameter: Parameter) -> Floats:
             raise InputError(f"{place}: {parameter.name} has no unit. Remove '{unit}'.")
         table.record_use(column, parameter.name)
         return values
-    goes_to = False
+    sense: Sense = "from"
     if parameter.path[-1] == "from_direction":
-        goes_to = direction_sense(table.headers[column]) == "to"
-        unit = normalize_unit(re.sub(r"(?i)\b(coming|going|from|towards?|to)\b|,", "", unit))
+        sense = stated_sense(table.headers[column], place) or "from"
+        unit = normalize_unit(
+            re.sub(r"(?i)\b(coming|going|from|towards?|to|cartesian)\b|,", "", unit)
+        )
     if target == "m" and not unit:
         note_unit_in_titles(table.preamble, table.path)
-    meaning = f"{parameter.name}, turned by 180°" if goes_to else parameter.name
+    meaning = parameter.name if sense == "from" else f"direction: {SENSES[sense]}"
     table.record_use(column, f"{meaning}, in {unit or target}")
     values = values * unit_factor(target, unit, place)
-    return (values + 180) % 360 if goes_to else values
+    return values if sense == "from" else np.asarray(as_from_direction(values, sense) % 360)
 
 
 def _numbers_or_classes(table: Table, column: int, place: str) -> tuple[Floats, str]:

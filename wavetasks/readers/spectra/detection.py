@@ -11,6 +11,7 @@ import xarray as xr
 
 from wavetasks.errors import InputError
 from wavetasks.readers.array_files import ROOT_GROUP, is_netcdf, open_netcdf
+from wavetasks.readers.foreign import refuse_foreign_format
 from wavetasks.readers.readings import reading_of
 from wavetasks.readers.spectra.file import SpectraFile
 from wavetasks.readers.spectra.format import Format, Source
@@ -102,6 +103,8 @@ def read_spectra(section: SpectrumFile, *, directions: bool) -> SpectraFile:
     Raises:
         InputError: The format is unknown, the file cannot be parsed, or the site is absent or dry.
     """
+    if not section.dataset:
+        refuse_foreign_format(section.path)
     if section.dataset:
         file = _read_in_memory(section.dataset.content, section, directions)
     elif section.channel or section.rate or (section.unit and not keyed_density_unit(section)):

@@ -16,6 +16,7 @@ import numpy as np
 from wavetasks.arrays import Array, Complexes, Floats, Ints
 from wavetasks.errors import InputError
 from wavetasks.readers.files import check_code_page, decode, read_bytes
+from wavetasks.readers.foreign import refuse_foreign_format
 from wavetasks.readers.readings import reading_of
 from wavetasks.readers.tables.cells import (
     decimal_mark,
@@ -344,6 +345,7 @@ def read_table(path: Path) -> Table:
 
 def read_table_text(path: Path) -> TableText:
     """Return the text of a file, or of the sheet of a workbook."""
+    refuse_foreign_format(path)
     if is_workbook(path):
         return TableText(sheet_text(path), SHEET_DELIMITER, legacy=False)
     decoded = decode(read_bytes(path), path)

@@ -26,7 +26,6 @@ FROM_DIRECTION = Quantity(
     ("from_direction", "direction", "dir", "wave direction", "mean wave direction", "mwd"),
 )
 TO_DIRECTION = Quantity("direction that waves go to", "deg", ("to_direction", "direction to"))
-DEPTH = Quantity("water depth", "m", ("depth", "water depth"))
 
 # These become coordinates of the cases, but do not change the sea.
 WEIGHTS = (

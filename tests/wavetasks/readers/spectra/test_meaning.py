@@ -284,7 +284,7 @@ TEXTS = {
         180,
     ),
     "SWAN, source terms are no directions": (
-        f"{_SWAN}QUANT\n3\nVaDens\nm2/Hz\n-99\n{_SOURCE_TERM}Swcap\nm2\n-9\n1 iteration\nLOCATION 1\n"
+        f"{_SWAN}QUANT\n3\nVaDens\nm2/Hz\n-99\n{_SOURCE_TERM}Swcap\nm2\n-9\n1\nLOCATION 1\n"
         + lines(*np.column_stack([DENSITY, DENSITY, DENSITY])),
         HS,
         270,
@@ -327,7 +327,7 @@ def test_spotters_card(tmp_path, stride):
 
 def test_the_parameters_of_xbeach_are_named_with_their_recipe(tmp_path):
     (tmp_path / "a").write_text("Hm0 = 2\nfp = 0.1\nmainang = 270\ngammajsp = 3.3\n")
-    with pytest.raises(InputError, match="XBeach JONSWAP parameters.*kind: jonswap"):
+    with pytest.raises(InputError, match=r"XBeach JONSWAP parameters.*kind: jonswap"):
         read(tmp_path / "a")
 
 

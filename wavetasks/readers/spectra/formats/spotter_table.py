@@ -5,10 +5,12 @@ import xarray as xr
 
 from wavetasks.arrays import Floats
 from wavetasks.errors import InputError
+from wavetasks.readers.readings import reading_of
 from wavetasks.readers.spectra.directions import FOURIER_COEFFICIENTS, moments_from_fourier
 from wavetasks.readers.spectra.format import table_format
 from wavetasks.readers.tables.table import Table
 from wavetasks.readers.vocabulary.quantity import normalize_name
+from wavetasks.readers.vocabulary.waves import SENSES
 from wavetasks.recipe.sea import SpectrumFile
 
 
@@ -26,6 +28,12 @@ def _convert(table: Table, section: SpectrumFile) -> xr.Dataset:
         if table.has(name)
     }
     coefficients = [_read_over_frequency(table, name) for name in FOURIER_COEFFICIENTS]
+    reading = reading_of(table.path)
+    reading.used |= {
+        "varianceDensity_N": "variance density, in m2/Hz",
+        "a1_N to b2_N": "directional moments",
+    }
+    reading.facts["directions"] = SENSES["cartesian"]
     times = table.numbers("Epoch Time").astype("int64").astype("datetime64[s]")
     density = _read_over_frequency(table, "varianceDensity")
     variables = {"efth": density, **moments_from_fourier(coefficients, "cartesian"), **position}

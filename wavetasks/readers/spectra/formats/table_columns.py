@@ -97,6 +97,8 @@ def record(table: Table, columns: dict[Quantity, int], used: Iterable[Quantity])
             reading.used[table.headers[column]] = quantity.name + (
                 f", in {shown_unit(unit)}" if unit else ""
             )
-    reading.leave_out(
-        *(header for header in table.headers if header and header not in reading.used)
+    table.leave_out(
+        i
+        for i, header in enumerate(table.headers)
+        if header not in reading.used and not table.is_row_number(i)
     )
