@@ -1,12 +1,15 @@
 """Say what any input file holds and how it would be read, with no recipe."""
 
+from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import asdict
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from wavetasks.ensemble.reading import Reading
 from wavetasks.errors import InputError
 from wavetasks.readers.files import check_readable
 from wavetasks.readers.foreign import refuse_foreign_format
@@ -16,7 +19,6 @@ from wavetasks.readers.sections.cases import read_case_table
 from wavetasks.readers.sections.points import read_points
 from wavetasks.readers.series.records import read_records
 from wavetasks.readers.spectra.detection import read_spectra
-from wavetasks.readers.spectra.formats import time_series
 from wavetasks.recipe.checking import checked
 from wavetasks.recipe.sea import SeaState, SpectrumFile
 from wavetasks.text import counted
@@ -50,25 +52,26 @@ def inspect_file(path: Path, settings: Sequence[str] = ()) -> dict[str, Any]:
     section = checked(SpectrumFile, {**keys, "kind": "file", "path": path}, "--set", {})
     check_readable(section.path)
     refuse_foreign_format(section.path)
-    errors = {}
-    for kind, describe in _KINDS.items():
+    kinds_by_cause: dict[str, dict[str, None]] = defaultdict(dict)
+    for kind, describe in _READERS:
         with collect_readings():
+            reading = reading_of(path)
             try:
                 figures = describe(section)
             except InputError as error:
-                if (
-                    reading_of(section.path).format not in ("", time_series.FORMAT.name)
-                    and kind in _CERTAIN
-                ):
+                if kind in _CERTAIN and reading.format and not _is_record(reading):
                     raise
-                errors[kind] = error
+                kinds_by_cause[str(error).removeprefix(str(path)).lstrip(":, ")][kind] = None
                 continue
-            if figures is not None:
-                return {"kind": kind, **asdict(reading_of(section.path)), **figures}
-    causes = (
-        f"  as {kind}: {str(error).removeprefix(f'{path}: ')}" for kind, error in errors.items()
-    )
-    raise InputError("\n".join([f"{path}: no reader can use this file.", *causes]))
+        if figures is not None:
+            return {"kind": kind, **asdict(reading), **figures}
+    causes = (f"  as {' or '.join(kinds)}: {cause}" for cause, kinds in kinds_by_cause.items())
+    raise InputError("\n".join([f"{path}: cannot be read.", *causes]))
+
+
+def _is_record(reading: Reading) -> bool:
+    """Return whether the reader of spectra took a file for a time series."""
+    return "time series" in reading.format
 
 
 def _responses(section: SpectrumFile) -> Figures | None:
@@ -78,8 +81,8 @@ def _responses(section: SpectrumFile) -> Figures | None:
 def _spectra(section: SpectrumFile) -> Figures | None:
     """Describe the record that the section names, or by default the first usable one."""
     file, reading = read_spectra(section, directions=True), reading_of(section.path)
-    if "channels" in reading.facts:
-        return None  # It is a record, whose spectrum was estimated.
+    if _is_record(reading):
+        return None
     usable = [index for index in range(len(file.times)) if not file.fault(index)]
     index = (
         usable[0]
@@ -108,9 +111,11 @@ def _points(section: SpectrumFile) -> Figures | None:
     return {"points": len(read_points(section.path))}
 
 
-def _cases(section: SpectrumFile) -> Figures | None:
+def _cases(section: SpectrumFile, needed: str | None = None) -> Figures | None:
     columns = read_case_table(section.path, _ANY_SEA)
-    return {"cases": len(columns["hs"] if "hs" in columns else next(iter(columns.values())))}
+    if needed and needed not in columns:
+        return None
+    return {"cases": len(next(iter(columns.values())))}
 
 
 def _records(section: SpectrumFile) -> Figures | None:
@@ -126,12 +131,14 @@ def _records(section: SpectrumFile) -> Figures | None:
     return {"samples": len(records.values), "rate": 1 / records.step, "hs": heights}
 
 
-# The first that can read a file describes it.
-_KINDS: dict[str, Callable[[SpectrumFile], Figures | None]] = {
-    "responses": _responses,
-    "spectra": _spectra,
-    "cases": _cases,
-    "records": _records,
-    "points": _points,
-}
+# The first that can read a file describes it. A record may have a depth or a direction, so without
+# heights a table of cases comes last.
+_READERS: tuple[tuple[str, Callable[[SpectrumFile], Figures | None]], ...] = (
+    ("responses", _responses),
+    ("spectra", _spectra),
+    ("cases", partial(_cases, needed="hs")),
+    ("records", _records),
+    ("points", _points),
+    ("cases", _cases),
+)
 _CERTAIN = ("responses", "spectra")  # Their readers name a format only once they are sure of it.

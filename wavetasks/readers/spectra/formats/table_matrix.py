@@ -40,6 +40,7 @@ _CORNER_SEPARATOR = re.compile(
 _ANGLE_WORD = re.compile("dir|theta|θ|deg|toward", re.IGNORECASE)
 # These mark a scatter diagram, or a row for each time.
 _OTHER_CORNER = re.compile(r"(?<![a-z])(?:hs|hm0|t[pze]|height|time|date)(?![a-z])", re.IGNORECASE)
+_LONGEST_PERIOD = 30  # s
 # A squared length, and what follows it up to a closing bracket or a delimiter.
 _DENSITY_UNIT = re.compile(r"(?<![A-Za-z])(?:[cm]?m|ft)(\^?2|²)[^\])\\,;\t]*")
 
@@ -53,9 +54,16 @@ class _Axis(NamedTuple):
 
 def _recognizes(table: Table) -> bool:
     """Return whether two or more numbers, and nothing else, follow the corner in the header."""
-    if _OTHER_CORNER.search(table.headers[0]):
+    corner, *top = table.headers
+    if _OTHER_CORNER.search(corner) or len(top) < 2:
         return False
-    return table.n_columns > 2 and all(is_number(cell.rstrip("°")) for cell in table.headers[1:])
+    if not all(is_number(cell.rstrip("°")) for cell in top):
+        return False
+    if corner or not all(map(is_number, [*top, *table.cells[:, 0]])):
+        return True
+    # With no corner, small numbers on both sides are the heights and periods of a scatter diagram.
+    sides = np.append(table.numbers(0), [table.number(cell, str(table.path)) for cell in top])
+    return not ((sides > 0) & (sides <= _LONGEST_PERIOD)).all()
 
 
 def _convert(table: Table, section: SpectrumFile) -> xr.Dataset:
