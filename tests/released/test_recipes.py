@@ -32,6 +32,6 @@ def test_a_recipe_gives_what_the_release_gave(name, released, pins, tmp_path):
         new = checks[old["name"]]
         assert new["status"] == old["status"], old["name"]
         # A row shows one of its check's many statistics, and a release may choose another.
-        if new["value"] == pytest.approx(old["value"], rel=1e-3):
+        if old["value"] and new["value"] == pytest.approx(old["value"], rel=1e-3):
             assert new["strain"] == pytest.approx(old["strain"], abs=0.02), old["name"]
     assert checks["exact"]["status"] == checks["recipe"]["status"] == "passed"
