@@ -7,7 +7,7 @@ from typing import Any
 Keys = dict[str, Any]
 
 _FAMILIES = ("jonswap", "tma", "pierson-moskowitz", "ochi-hubble", "gaussian")
-_METHODS = (
+_METHODS: tuple[Keys, ...] = (
     *[{"kind": "plane-waves", "min_waves": 150}] * 4,
     {"kind": "cholesky", "min_waves": 100},
     {"kind": "equal-energy", "components": 40},

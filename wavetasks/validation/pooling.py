@@ -66,7 +66,9 @@ class Pool:
         if not len(used):
             return skipped(template.name, "no case has any scatter")
         # Cases may differ in their statistics. The first one lends its names, as far as it has any.
-        names = [template.labels[max(index - _POOLED, -len(template.labels))] for index in used]
+        names = [
+            template.labels[max(index - _POOLED, -len(template.labels))] for index in used.tolist()
+        ]
         weight = self.weight[used]
         expectation = replace(
             template,
