@@ -40,9 +40,10 @@ def read_table_channels(table: Table, rate: float | None) -> RawChannels:
     rest = [c for c in range(table.n_columns) if not clock or c not in clock.columns]
     labels = _series_labels(table, rest, clock)
     counters = [column for column in rest if _is_counter(table, column, timed=bool(clock))]
-    rest = [
-        c for c in rest if c not in labels + counters and not (clock and is_spare_clock(table, c))
-    ]
+    spare = [column for column in rest if clock and is_spare_clock(table, column)]
+    if passed_over := [table.describe_column(column) for column in sorted({*counters, *spare})]:
+        reading_of(table.path).facts["counters and other clocks"] = ", ".join(passed_over)
+    rest = [column for column in rest if column not in labels + counters + spare]
     columns = [column for column in rest if not _is_text(table, column)]
     _report_text(table, [column for column in rest if column not in columns])
     if not columns:
@@ -132,7 +133,7 @@ def _is_counter(table: Table, column: int, timed: bool) -> bool:
     """Return whether a column numbers the rows.
 
     It has whole numbers that rise, under a name such as `scan` or, with no times, in first place.
-    Beside times, a counter may also wrap round.
+    Beside times, a counter with a name of more than one letter may also wrap round.
     """
     name = table.names[column]
     is_named = not name or ROW_NUMBER.is_called(name)
@@ -144,7 +145,7 @@ def _is_counter(table: Table, column: int, timed: bool) -> bool:
     if not ((counts == counts.round()) & (np.abs(counts) < _MAX_EXACT_COUNT)).all():
         return False
     steps = np.diff(counts)
-    return bool((steps > 0).all() or (is_named and np.mean(steps == 1) > 0.5))
+    return bool((steps > 0).all() or (len(name) > 1 and is_named and np.mean(steps == 1) > 0.5))
 
 
 def _number_untimed_samples(table: Table, counters: list[int]) -> Ints:

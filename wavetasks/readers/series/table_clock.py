@@ -68,14 +68,13 @@ def is_spare_clock(table: Table, column: int) -> bool:
     """Return whether a column holds times, or a part of a date, and so is not a channel."""
     if is_time(table.cells[0, column]) or column in _calendar_columns(table).values():
         return True
-    is_named = any(
-        each.is_called(table.names[column]) for each in (TIME, *OTHER_CLOCKS, *_DATE_PARTS)
-    )
+    is_named = any(each.is_called(table.names[column]) for each in (TIME, *OTHER_CLOCKS))
     if not is_named or table.units[column] in UNIT_FACTORS["m"]:
         return False
-    return is_number(table.cells[0, column]) and bool(
-        (np.diff(table.numbers(column, gaps=True)) >= 0).all()
-    )
+    if not is_number(table.cells[0, column]):
+        return False
+    steps = np.diff(table.numbers(column, gaps=True))
+    return bool((steps >= 0).all() and steps.any())
 
 
 def _runs_one_way(table: Table, column: int) -> bool:
@@ -151,7 +150,9 @@ def _calendar_columns(table: Table) -> dict[Quantity, int]:
             names[column] = "month" if column < hour else "minute"
     if not any(map(MINUTE.is_called, names)):
         return {}
-    return match_names(names, (*_DATE_PARTS, *_TIME_PARTS), str(table.path))
+    parts = match_names(names, (*_DATE_PARTS, *_TIME_PARTS), str(table.path))
+    # Beside a column of times, "hour" and "min" alone may be channels.
+    return parts if len(parts) > 2 or not table.has(TIME.synonyms) else {}
 
 
 def _read_calendar(table: Table, parts: dict[Quantity, int], stamp_columns: list[int]) -> Clock:

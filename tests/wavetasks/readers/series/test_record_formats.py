@@ -229,3 +229,8 @@ def test_real_records(real_data, file, channel, step, hs):
     found = read_records(real_data / "more" / file)
     assert found.step == step
     assert round(4 * np.nanstd(found.values[:, found.channel(channel)]), 3) == hs
+
+
+def test_channels_with_the_names_of_clocks_and_counters_are_kept(read):
+    found, _ = read("time,min,hour,i,S\n0,2,3,0,0\n1,1,3,1,0\n2,2,1,2,0\n3,0,2,1,0\n")
+    assert found.names == ["min", "hour", "i", "S"]
