@@ -7,7 +7,8 @@ Each layer imports only those below it:
     spectra                 files of wave spectra, in many formats
     hydrodynamics           files of RAOs and QTFs, in many formats
     series                  measured time series
-    tables | array_files    text tables and workbooks | npz, MATLAB and netCDF files
+    tables | mat_files      text tables and workbooks | MATLAB files
+    array_files             npz and netCDF files
     vocabulary              the names of quantities and units
     foreign                 known formats that are refused, with the way to convert them
     files | readings        bytes and text | what each reader says of its file

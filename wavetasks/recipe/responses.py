@@ -145,12 +145,14 @@ class Measured(Section):
         start: The simulated time of the first sample, in s.
         noise: The rms misfit allowed at the gauges, in m. By default it is estimated from what the
             records hold outside the band.
+        rate: The sampling rate of a file without times, in Hz.
     """
 
     path: Path
     gauges: Annotated[list[Gauge], Field(min_length=1, max_length=64)]
     start: Annotated[Number, Field(ge=0)] = 0.0
     noise: Positive | None = None
+    rate: Positive | None = None
 
 
 class Condition(Section):

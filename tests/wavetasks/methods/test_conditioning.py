@@ -50,3 +50,12 @@ def test_members_agree_at_gauges_and_spread_away_from_them_as_far_as_they_err(ga
 def test_records_that_cannot_belong_to_the_sea_are_refused(gauged_sea):
     with pytest.raises(InputError, match="would raise false waves"):
         simulate(recipe(condition={"measured": gauged_sea[1]}, spreading=None))
+
+
+def test_gauges_without_times_take_the_key_rate(gauged_sea):
+    _, measured = gauged_sea
+    timed = load_ensemble(recipe(condition={"measured": measured})).inputs.gauges
+    measured["path"].write_text(measured["path"].read_text().replace("time", "scan"))
+    counted = load_ensemble(recipe(condition={"measured": measured | {"rate": 2}})).inputs.gauges
+    assert (timed.step, counted.step) == (1, 0.5)
+    np.testing.assert_array_equal(counted.values, timed.values)

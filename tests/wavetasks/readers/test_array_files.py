@@ -10,9 +10,9 @@ import pytest
 import xarray as xr
 from scipy.io import savemat
 
-from tests.saving import damaged_at_random, read_with_warnings
+from tests.saving import damaged_at_random
 from wavetasks import InputError
-from wavetasks.readers import array_files
+from wavetasks.readers import array_files, mat_files
 from wavetasks.readers.array_files import read_netcdf, read_npz
 
 
@@ -73,15 +73,15 @@ def test_netcdf_whole_zipped_or_cut_short(tmp_path, form):
         read_netcdf(path)
 
 
-def test_matlab_structs_are_flattened_and_text_is_left_out(tmp_path):
+def test_matlab_structs_are_flattened_and_text_is_kept(tmp_path):
     savemat(tmp_path / "a.mat", {"wave": {"n": np.uint8(200), "in": {"z": [1j, 2]}}, "note": "x"})
-    found, warnings = read_with_warnings(array_files.read_mat, tmp_path / "a.mat")
-    assert array_files.is_mat(tmp_path / "a.mat")
+    found = mat_files.read_mat_variables(tmp_path / "a.mat")
+    assert found.pop("note").tolist() == ["x"]
+    assert mat_files.is_mat(tmp_path / "a.mat")
     assert {name: (2 * each).tolist() for name, each in found.items()} == {
         "wave.n": [[400]],
         "wave.in.z": [[2j, 4]],
     }
-    assert warnings == "a.mat: not used: note."
 
 
 def test_matlab_7_3_has_its_axes_reversed(tmp_path):
@@ -90,7 +90,7 @@ def test_matlab_7_3_has_its_axes_reversed(tmp_path):
     data.to_netcdf(tmp_path / "a.h5", engine="netcdf4")
     header = b"MATLAB 7.3 MAT-file".ljust(512)
     (tmp_path / "a.mat").write_bytes(header + (tmp_path / "a.h5").read_bytes())
-    assert array_files.read_mat(tmp_path / "a.mat")["eta"].tolist() == values.tolist()
+    assert mat_files.read_mat_variables(tmp_path / "a.mat")["eta"].tolist() == values.tolist()
 
 
 def test_the_limit_holds_for_the_unpacked_content_of_a_matlab_file(tmp_path, monkeypatch):
@@ -98,7 +98,7 @@ def test_the_limit_holds_for_the_unpacked_content_of_a_matlab_file(tmp_path, mon
     monkeypatch.setattr(array_files, "MAX_ARRAY_BYTES", 10**5)
     monkeypatch.setattr("scipy.io.loadmat", None)
     with pytest.raises(InputError, match="more than the limit"):
-        array_files.read_mat(tmp_path / "a.mat")
+        mat_files.read_mat_variables(tmp_path / "a.mat")
 
 
 def test_a_matlab_file_with_any_byte_changed_gives_values_or_a_message(tmp_path):
@@ -108,7 +108,7 @@ def test_a_matlab_file_with_any_byte_changed_gives_values_or_a_message(tmp_path)
     for at in range(128, len(content)):
         path.write_bytes(content[:at] + b"\xe8" + content[at + 1 :])
         try:
-            array_files.read_mat(path)
+            mat_files.read_mat_variables(path)
         except InputError:
             refused += 1
     assert 50 < refused < len(content) - 128

@@ -14,7 +14,7 @@ MAX_MEASUREMENTS = 6000  # conditioning factors a matrix of this size for each m
 
 def read_gauges(section: Measured, duration: float) -> GaugeRecords:
     """Return the gauges' records, as far as they fall within `duration` seconds."""
-    records = read_records(section.path)
+    records = read_records(section.path, rate=section.rate)
     columns = []
     for gauge in section.gauges:
         if gauge.name not in records.names:

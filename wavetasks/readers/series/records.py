@@ -7,14 +7,8 @@ import numpy as np
 
 from wavetasks.arrays import Floats
 from wavetasks.errors import InputError
-from wavetasks.readers.array_files import (
-    check_size,
-    is_mat,
-    is_netcdf,
-    is_npz,
-    read_mat_variables,
-    read_npz,
-)
+from wavetasks.readers.array_files import check_size, is_netcdf, is_npz, read_npz
+from wavetasks.readers.mat_files import is_mat, read_mat_variables
 from wavetasks.readers.readings import reading_of
 from wavetasks.readers.series.channels import RawChannels
 from wavetasks.readers.series.from_arrays import read_array_channels

@@ -30,25 +30,10 @@ from wavetasks.readers.tables.workbook import SHEET_DELIMITER, is_workbook, shee
 from wavetasks.readers.vocabulary.quantity import normalize_name
 from wavetasks.readers.vocabulary.records import REMARK, ROW_NUMBER
 from wavetasks.readers.vocabulary.units import parse_unit, split_header, unit_factor
+from wavetasks.readers.vocabulary.waves import FREQUENCIES
 
 # A column's position, its name, or several names in order of preference.
 ColumnKey = int | str | Sequence[str]
-
-# Names of a column of frequencies or periods, by the unit that they imply. The short names also
-# serve with a number attached, as in f1 and omega2.
-SHORT_FREQUENCY_NAMES = {
-    "hz": ("frequency", "freq", "f"),
-    "rad/s": ("omega", "w"),
-    "s": ("period", "t"),
-}
-_OTHER_FREQUENCY_NAMES = {
-    "hz": ("frequencies", "wave frequency", "hz"),
-    "rad/s": ("ω", "angular frequency", "circular frequency", "rad/s"),
-    "s": ("periods", "wave period"),
-}
-FREQUENCY_NAMES = {
-    unit: names + _OTHER_FREQUENCY_NAMES[unit] for unit, names in SHORT_FREQUENCY_NAMES.items()
-}
 
 # The characters of a cell, and of a whole header line, that a message quotes.
 _MAX_QUOTED_CELL = 40
@@ -240,10 +225,10 @@ class Table:
 
     def frequency_column(self) -> tuple[int, str] | None:
         """Return the position and unit of the column of frequencies or periods, if there is one."""
-        for implied_unit, names in FREQUENCY_NAMES.items():
-            column = self.find(names)
+        for quantity in FREQUENCIES:
+            column = self.find(quantity.synonyms)
             if column is not None:
-                return column, self.units[column] or implied_unit
+                return column, self.units[column] or quantity.unit
         for column, unit in enumerate(self.units):
             if unit in ("hz", "rad/s"):
                 return column, unit

@@ -137,6 +137,7 @@ def test_a_column_that_is_not_used_is_named(tmp_path):
         ("f (Hz),S (m2/Hz),dir (coming from; cartesian)", [90], "Set the key directions"),
         ("f (Hz),S (m2/Hz),dir (grad)", [90], "unit 'grad' is unknown"),
         ("f (Hz),S (m2/Hz),dir (deg),spread", [90, 0.5], "spreads may be radians"),
+        ("f (Hz),amplitude (m),member", [[0, 0, 0, 1, 1]], "several seas"),
         ("f (Hz),S (J/m2/Hz)", [], "Set the key unit"),
     ],
 )

@@ -11,7 +11,7 @@ import xarray as xr
 
 from wavetasks.arrays import Array
 from wavetasks.errors import InputError
-from wavetasks.readers.array_files import is_mat, read_mat_variables
+from wavetasks.readers.mat_files import is_mat, read_mat_variables
 from wavetasks.readers.readings import reading_of
 from wavetasks.readers.spectra.convention import spectra_from_dataset
 from wavetasks.readers.spectra.file import SpectraFile

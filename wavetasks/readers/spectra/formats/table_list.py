@@ -30,6 +30,7 @@ from wavetasks.readers.spectra.spectrum_tables import (
 from wavetasks.readers.tables.cells import is_number
 from wavetasks.readers.tables.table import Table
 from wavetasks.readers.vocabulary.quantity import Quantity
+from wavetasks.readers.vocabulary.records import SERIES_LABEL
 from wavetasks.readers.vocabulary.waves import (
     AMPLITUDE,
     BANDWIDTH,
@@ -102,6 +103,7 @@ def _convert(table: Table, section: SpectrumFile) -> xr.Dataset:
     freq, reading = table.frequency(), reading_of(table.path)
     directions = _from_directions(table, columns.get(DIRECTION), section)
     if DENSITY not in columns:
+        _check_one_sea(table)
         quantity, factor = (AMPLITUDE, 1) if AMPLITUDE in columns else (HEIGHT, 0.5)
         amplitude = factor * table.numbers(columns[quantity], "m")
         table_columns.record(table, columns, [quantity, DIRECTION, PHASE])
@@ -127,6 +129,16 @@ def _convert(table: Table, section: SpectrumFile) -> xr.Dataset:
         reading.assume(*_bandwidth_notes(table.numbers(columns[BANDWIDTH], "hz"), freq, density))
     table_columns.record(table, columns, used)
     return dataset
+
+
+def _check_one_sea(table: Table) -> None:
+    """Refuse the waves of several members or cases, whose energies would be added up."""
+    for column, name in enumerate(table.names):
+        if SERIES_LABEL.is_called(name) and len(set(table.cells[:, column])) > 1:
+            raise InputError(
+                f"{table.path}: {table.describe_column(column)} shows that it lists the waves of "
+                "several seas. Keep the rows of one."
+            )
 
 
 def _from_directions(table: Table, column: int | None, section: SpectrumFile) -> Floats | None:
