@@ -122,8 +122,8 @@ def _read(source: Source) -> SpectraFile:
             spread = dataset[spreads[0]] if spreads else 0 * dataset[means[0]]
             dataset = dataset.assign(moments_from_mean_and_spread(dataset[means[0]], spread))
         if second:
-            mean, spread = (np.radians(dataset[name]) for name in second)
-            dataset["second"] = (1 - 2 * spread**2) * np.exp(2j * mean)
+            angle, width = (np.radians(dataset[name]) for name in second)
+            dataset["second"] = (1 - 2 * width**2) * np.exp(2j * angle)
         names = {variable: "efth", axis: "freq", **dict.fromkeys(dir_axes[:1], "dir")}
         names |= {
             str(dim): "time"

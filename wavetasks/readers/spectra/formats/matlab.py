@@ -48,11 +48,10 @@ def _read(source: Source) -> SpectraFile:
                 path, arrays["time"], arrays["frequencies"].ravel(), arrays["spec"]
             )
             return spectra_from_dataset(dataset, section)
-        if len(variables) == len(arrays) == 1 and table_list.looks_like_spectrum(*arrays.values()):
+        only = next(iter(arrays.values()), np.zeros(0))
+        if len(variables) == 1 and table_list.looks_like_spectrum(only):
             reading.format = "WEC-Sim spectrum"
-            return spectra_from_dataset(
-                table_list.unlabelled_spectrum(*arrays.values(), section), section
-            )
+            return spectra_from_dataset(table_list.unlabelled_spectrum(only, section), section)
         if group := _named_arrays(arrays):
             reading.leave_out(*(name for name in variables if _field(name) not in group.variables))
             return labelled_arrays.FORMAT.read(replace(source, group=group, all_groups=(group,)))

@@ -208,7 +208,7 @@ def _spread_moments(
     table: Table, columns: dict[Quantity, int], mean_directions: Floats
 ) -> dict[str, xr.DataArray]:
     """Return the circular moments of each row. Without a column of spreads, the spread is zero."""
-    spread = np.zeros(len(table))
+    spread: Floats = np.zeros(len(table))
     if SPREAD in columns:
         spread = table.numbers(columns[SPREAD], "deg")
         if not table.units[columns[SPREAD]] and 0 < spread.max() < _MAX_SPREAD_IN_RADIANS:
