@@ -167,8 +167,9 @@ def _weighted_sums(
     amplitudes = np.zeros((len(streams), len(weights), len(indices)), np.complex64)
     done = 0
     for band in bands:
-        ranks, rows = band["rank"], band["rows"].reshape(-1, *ensemble.sites.shape)
-        rows = rows[:, as_slice(region.y), as_slice(region.x)].reshape(len(rows), weights.shape[1])
+        ranks, at_sites = band["rank"], band["rows"].reshape(-1, *ensemble.sites.shape)
+        in_region = at_sites[:, as_slice(region.y), as_slice(region.x)]
+        rows = in_region.reshape(len(in_region), weights.shape[1])
         weighted = weights.astype(np.complex64) @ rows.T
         (filled,) = np.nonzero(ranks)
         starts = (ranks.cumsum() - ranks)[filled]

@@ -73,11 +73,12 @@ def _read(samples: list[Sample], block: int, read: BlockReader, findings: Findin
     layers_read = 0
     try:
         for layer, stored in read(block):
-            ends = _locate_ends(stored)
+            lowest, highest = _locate_ends(stored)
             layers_read += 1
             unconditioned = stored - next(changes) if changes else stored
-            for sample, *arrays in zip(samples, stored, unconditioned, *ends, strict=True):
-                values = BlockValues(block, region, layer, *arrays)
+            for case, sample in enumerate(samples):
+                arrays = stored[case], unconditioned[case]
+                values = BlockValues(block, region, layer, *arrays, lowest[case], highest[case])
                 sample.take(values)
                 for check in _checks_of(sample):
                     findings.add_evidence(sample, check.on_block(sample, values))

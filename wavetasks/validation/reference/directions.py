@@ -54,14 +54,15 @@ def circular_moments(system: System, freq: Floats, order: int) -> tuple[Complexe
     record, n = system.record, np.arange(order + 1)
     if record is None or record.moments is None or system.from_direction is not None:
         mean = _DEFAULT_FROM_DIRECTION if system.from_direction is None else system.from_direction
-        return _shape_moments(system, freq, order) * np.exp(1j * n * math.radians(mean)), False
+        turn = np.exp(1j * n * math.radians(mean))
+        return np.asarray(_shape_moments(system, freq, order) * turn, complex), False
     known = np.flatnonzero(np.isfinite(record.moments).all(axis=1))
     rows = known[((record.freq[known[1:]] + record.freq[known[:-1]]) / 2).searchsorted(freq)]
     first, second = record.moments[rows].T
     if system.spreading:
         turns = np.exp(1j * np.outer(np.angle(first), n))
         turns[np.abs(first) < EXACT] = np.nan
-        return _shape_moments(system, freq, order) * turns, False
+        return np.asarray(_shape_moments(system, freq, order) * turns, complex), False
     if record.bins:
         low, high = np.radians(record.bins[0]).T[..., None]
         of_bins = np.exp(0.5j * n * (low + high)) * np.sinc(n * (high - low) / (2 * np.pi))
@@ -83,7 +84,7 @@ def table_levels(count: int) -> Floats:
 def energetic_cells(energy: Floats) -> Ints:
     """Return a few cells that are spread evenly over the energy."""
     below = energy.cumsum()
-    return below.searchsorted(_QUANTILES * below[-1]).clip(max=len(energy) - 1)
+    return np.asarray(below.searchsorted(_QUANTILES * below[-1]).clip(max=len(energy) - 1))
 
 
 def compare_directions(

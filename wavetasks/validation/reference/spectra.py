@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable, Iterator, Mapping
-from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -152,7 +151,7 @@ def _parametric(kind: str, keys: Mapping[str, float], water: Water) -> Spectrum:
 
 def tabulated(freq: Floats, density: Array) -> Spectrum:
     """Return the spectrum, real or complex, that is linear between the rows of a table."""
-    return Spectrum(partial(np.interp, xp=freq, fp=density), freq)
+    return Spectrum(lambda at: np.asarray(np.interp(at, freq, density)), freq)
 
 
 def _measured(freq: Floats, density: Floats) -> Spectrum:
