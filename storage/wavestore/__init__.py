@@ -1,5 +1,16 @@
 """Ensembles in Zarr. The names in `__all__` are the public interface; FORMAT.md has the layout."""
 
-from wavestore.opening import open, status
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from wavestore.opening import open, status
 
 __all__ = ["open", "status"]
+
+
+def __getattr__(name: str) -> Any:
+    """Import a public name on first use, so that the helper of a fork need not load xarray."""
+    if name in __all__:
+        return getattr(import_module("wavestore.opening"), name)
+    raise AttributeError(f"module 'wavestore' has no attribute {name!r}")

@@ -1,8 +1,12 @@
 """Clients of object stores, with their credentials and their retry settings."""
 
+import json
 import os
 import re
 from collections.abc import Mapping
+from configparser import Error as ConfigError
+from configparser import RawConfigParser
+from contextlib import suppress
 from datetime import timedelta
 from pathlib import Path
 from typing import Any
@@ -25,7 +29,8 @@ _MIN_BACKOFF_SECONDS = 0.2
 _MAX_BACKOFF_SECONDS = 10
 _MIN_TIMEOUT_SECONDS = 10  # for one request
 
-_URL_SETTING = re.compile(r"(endpoint|endpoint_url(_s3)?|base_url)$", re.IGNORECASE)
+# Switches such as AWS_USE_FIPS_ENDPOINT only sound like URLs.
+_URL_SETTING = re.compile(r"(?!(.*_)?use_).*(endpoint|endpoint_url(_s3)?|base_url)", re.IGNORECASE)
 _KEY_SETTING = re.compile(r"(key_id|access_key|token)$", re.IGNORECASE)
 _PLAIN_URL = re.compile(r"https?://([\w.-]+|\[[\da-fA-F:]+\])(:\d{1,5})?(/[\w./~%-]*)?")
 
@@ -36,6 +41,18 @@ _AWS_CREDENTIAL_SETTINGS = (
     "web_identity_token_file",
     "container_credentials_relative_uri",
     "container_credentials_full_uri",
+)
+# Any of these in the default profile of ~/.aws/config is a source of credentials.
+_PROFILE_CREDENTIAL_KEYS = {
+    "aws_access_key_id",
+    "credential_process",
+    "login_session",
+    "role_arn",
+    "sso_account_id",
+}
+_GOOGLE_CREDENTIAL_TYPES = ("service_account", "authorized_user")  # that obstore can use
+_GOOGLE_CREDENTIAL_SETTING = re.compile(
+    r"service_account|bearer_token|skip_signature", re.IGNORECASE
 )
 
 
@@ -64,7 +81,7 @@ def connect(url: str, options: Mapping[str, str], seconds: float) -> Bucket:
         seconds: How long to retry timeouts, lost connections and replies of 429 or 5xx.
 
     Raises:
-        InputError: A setting is malformed, or S3 has no credentials.
+        InputError: A setting is malformed, or there are no credentials that can be used.
     """
     scheme, _, path = url.partition("://")
     _check_settings(url, {**_environment(scheme), **options})
@@ -76,8 +93,10 @@ def connect(url: str, options: Mapping[str, str], seconds: float) -> Bucket:
         "client_options": {"allow_http": True, "timeout": timeout},
         "retry_config": _retry_config(seconds),
     }
-    if scheme == "s3" and not any(_aws_setting(name, options) for name in _AWS_CREDENTIAL_SETTINGS):
-        arguments |= _fallback_aws_credentials(url, options)
+    if scheme == "s3":
+        arguments |= _s3_arguments(url, options)
+    elif scheme == "gs":
+        _check_google_credentials(url, options)
     client: Bucket = SCHEMES[scheme](bucket, prefix=prefix or None, **arguments)
     return client
 
@@ -104,15 +123,72 @@ def _check_settings(url: str, settings: Mapping[str, str]) -> None:
     No value is quoted, since any may be a secret.
     """
     for name, value in settings.items():
-        if _URL_SETTING.search(name) and not _PLAIN_URL.fullmatch(value):
+        if _URL_SETTING.fullmatch(name) and not _PLAIN_URL.fullmatch(value):
             raise InputError(f"{url}: {name} is not a plain URL. Write it as https://HOST.")
         if _KEY_SETTING.search(name) and not (value.isascii() and value.isprintable()):
             raise InputError(f"{url}: {name} holds a line break or a stray character. Remove it.")
 
 
+def _check_google_credentials(url: str, options: Mapping[str, str]) -> None:
+    """Raise InputError if obstore would be given a kind of credentials file that it cannot read."""
+    settings = {
+        name.lower().removeprefix("google_"): value
+        for name, value in (_environment("gs") | dict(options)).items()
+    }
+    if any(map(_GOOGLE_CREDENTIAL_SETTING.match, settings)):
+        return
+    default = "~/.config/gcloud/application_default_credentials.json"
+    file, kind = Path(settings.get("application_credentials", default)).expanduser(), None
+    with suppress(OSError, ValueError, LookupError, TypeError):
+        kind = json.loads(file.read_bytes())["type"]
+    if kind and kind not in _GOOGLE_CREDENTIAL_TYPES:
+        raise InputError(
+            f"{url}: {file} holds Google credentials of the type {kind!r:.40}, which cannot be "
+            "used. Set GOOGLE_APPLICATION_CREDENTIALS to the key of a service account, or do "
+            "without the file to use the machine's account."
+        )
+
+
+def _aws_option(options: Mapping[str, str], *names: str) -> str | None:
+    """Return the first of some S3 settings that the options give, under either of its spellings."""
+    given = (options.get(prefix + name) for name in names for prefix in ("", "aws_"))
+    return next(filter(None, given), None)
+
+
 def _aws_setting(name: str, options: Mapping[str, str]) -> str | None:
-    """Return an S3 setting from the options, under either of its names, or from the environment."""
-    return options.get(name) or options.get(f"aws_{name}") or os.environ.get(f"AWS_{name.upper()}")
+    """Return an S3 setting from the options, or else from the environment."""
+    return _aws_option(options, name) or os.environ.get(f"AWS_{name.upper()}")
+
+
+def _s3_arguments(url: str, options: Mapping[str, str]) -> dict[str, Any]:
+    """Return further client arguments, so that the options are not mixed with the environment."""
+    endpoint = _aws_option(options, "endpoint", "endpoint_url")
+    if (
+        endpoint
+        and "AWS_ENDPOINT_URL_S3" in os.environ
+        and not _aws_option(options, "endpoint_url_s3")
+    ):
+        options = {**options, "aws_endpoint_url_s3": endpoint}
+    arguments: dict[str, Any] = {"config": dict(options)}
+    if not any(_aws_setting(name, options) for name in _AWS_CREDENTIAL_SETTINGS):
+        return arguments | _fallback_aws_credentials(url, options)
+
+    keys = {name: _aws_option(options, name) for name in ("access_key_id", "secret_access_key")}
+    has_token = any(_aws_setting(name, {}) for name in ("session_token", "token"))
+    if all(keys.values()) and has_token and not _aws_option(options, "session_token", "token"):
+        # The environment's token belongs to other keys, and only a provider can leave it out.
+        arguments["credential_provider"] = lambda: {**keys, "token": None, "expires_at": None}
+    return arguments
+
+
+def _has_default_profile() -> bool:
+    """Return whether the files in ~/.aws give credentials when no profile is named."""
+    file = Path(os.environ.get("AWS_SHARED_CREDENTIALS_FILE", "~/.aws/credentials")).expanduser()
+    config = RawConfigParser(strict=False)
+    with suppress(ConfigError, ValueError):
+        config.read(Path(os.environ.get("AWS_CONFIG_FILE", "~/.aws/config")).expanduser())
+    sections = filter(config.has_section, ("default", "profile default"))
+    return file.is_file() or any(_PROFILE_CREDENTIAL_KEYS & set(config[name]) for name in sections)
 
 
 def _fallback_aws_credentials(url: str, options: Mapping[str, str]) -> dict[str, Any]:
@@ -120,8 +196,7 @@ def _fallback_aws_credentials(url: str, options: Mapping[str, str]) -> dict[str,
 
     obstore reads no profiles, and would ask for the machine's role even where that is disabled.
     """
-    file = Path(os.environ.get("AWS_SHARED_CREDENTIALS_FILE", "~/.aws/credentials")).expanduser()
-    if os.environ.get("AWS_PROFILE") or file.is_file():
+    if os.environ.get("AWS_PROFILE") or _has_default_profile():
         return _profile_credentials(url, options)
     if os.environ.get("AWS_EC2_METADATA_DISABLED", "").lower() == "true":
         raise InputError(

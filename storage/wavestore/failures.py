@@ -1,11 +1,13 @@
-"""Translation of obstore's errors into messages that name the cause and the remedy.
+"""Translation of storage errors into messages that name the cause and the remedy.
 
 An object store's own text is never passed on, because its replies quote keys and signed requests.
 """
 
+import errno
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager
+from pathlib import Path
 
 from obstore.exceptions import AlreadyExistsError, BaseError
 
@@ -25,42 +27,50 @@ _CONFIGURATION_FAULTS = {
     ),
     r"Configuration key": "a storage option is unknown. Use obstore's names for this store.",
 }
+_NO_SERVER = r"ConnectionRefused|dns error|Unreachable"
 
 
 class StoreError(OSError):
     """The disk or the object store failed. What was stored before is intact."""
 
 
+class NoServerError(StoreError):
+    """The host of an object store is unknown, or nothing listens there."""
+
+
+@contextmanager
+def explained_on_disk(folder: Path) -> Iterator[None]:
+    """Raise StoreError for any error of the system in a `with` block that works in `folder`."""
+    try:
+        yield
+    except OSError as error:
+        if error.errno in (errno.ENOSPC, errno.EDQUOT):
+            raise StoreError(f"{folder}: the disk is full. Make room.") from None
+        raise StoreError(f"{folder}: {error.strerror or error}.") from error
+
+
 @contextmanager
 def explained(url: str) -> Iterator[None]:
-    """Translate the obstore errors raised in a `with` block that works on the store at `url`.
+    """Translate the obstore errors raised in a `with` block that works on the bucket at `url`.
 
     The errors for an object that is absent, or already exists, pass through to the caller.
 
     Raises:
         InputError: The bucket, the credentials or an option is wrong.
-        StoreError: The disk or the object store failed.
+        StoreError: The object store failed.
     """
     try:
         yield
     except (FileNotFoundError, AlreadyExistsError):
         raise
     except BaseError as error:
-        text = str(error).partition("Debug source")[0].strip()
+        text, _, source = str(error).partition("Debug source")
         # The original stays attached as the context and may be pickled, so its text is erased.
         error.args = ()
-        if "://" in url:
-            raise _bucket_error(url, text) from None
-        raise _disk_error(url, text) from None
+        raise _bucket_error(url, text, source) from None
 
 
-def _disk_error(url: str, text: str) -> Exception:
-    if re.search(r"os error (28|122)\)", text):  # ENOSPC or EDQUOT
-        return StoreError(f"{url}: the disk is full. Make room.")
-    return StoreError(f"{url}: {text.removeprefix('Generic LocalFileSystem error: ')}")
-
-
-def _bucket_error(url: str, text: str) -> Exception:
+def _bucket_error(url: str, text: str, source: str) -> Exception:
     for pattern, cause in _CONFIGURATION_FAULTS.items():
         if re.search(pattern, text):
             return InputError(f"{url}: {cause}")
@@ -68,4 +78,5 @@ def _bucket_error(url: str, text: str) -> Exception:
         code = re.search(r"<Code>([A-Za-z]{1,40})<", text)
         reply = f"{status[1]} {code[1]}" if code else status[1]
         return StoreError(f"{url}: the object store answered {reply}. Check its health and quota.")
-    return StoreError(f"{url}: the object store does not answer. Check endpoint and network.")
+    kind = NoServerError if re.search(_NO_SERVER, source) else StoreError
+    return kind(f"{url}: the object store does not answer. Check endpoint and network.")

@@ -1,32 +1,26 @@
 """The location of a store, in a folder or a bucket, and access to its objects as bytes."""
 
+import logging
 import os
 import re
 import shutil
 import sys
-from collections.abc import Iterator, Mapping
-from contextlib import suppress
-from dataclasses import dataclass, field
+from collections.abc import Mapping
+from dataclasses import dataclass, field, fields
 from functools import cached_property
-from itertools import islice
 from pathlib import Path
-from typing import Any, Self
+from typing import Any
 from urllib.parse import urlsplit
 from urllib.request import url2pathname
 
-import obstore
-from obstore.exceptions import AlreadyExistsError
-from obstore.store import LocalStore
-from zarr.abc.store import ByteRequest
-from zarr.core.buffer import Buffer, BufferPrototype
-from zarr.storage import ObjectStore
-
 from wavestore import buckets
-from wavestore.failures import StoreError, explained
+from wavestore.bucket_objects import BucketObjects
+from wavestore.failures import NoServerError, StoreError
+from wavestore.folder_objects import FolderObjects
+from wavestore.forks import usable_here
 from wavetasks.errors import InputError
 
-_FIRST_CONTACT_SECONDS = 5  # chosen: how long the first request to a bucket is retried
-_KEYS_PER_REQUEST = 1000  # the most that S3 lists or deletes at once
+_FIRST_CONTACT_SECONDS = 5  # chosen: how long the first request to a bucket is retried in silence
 # `Path` turns s3://bucket into s3:/bucket, which must not become a folder named "s3:".
 _URL_SCHEME = re.compile(r"\s*([A-Za-z][\w+]+)://|\s*(s3|gs|az):/")
 
@@ -52,101 +46,78 @@ class Location:
         """The store's folder, or None if it is in a bucket."""
         return None if "://" in self.url else Path(self.url)
 
-    @cached_property
-    def _client(self) -> LocalStore | buckets.Bucket:
-        if self.folder:
-            return LocalStore(self.folder, mkdir=False)
-        return buckets.connect(self.url, dict(self.options), buckets.retry_seconds())
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Pickle the address without the client, which each process makes for itself."""
+        return type(self), tuple(getattr(self, each.name) for each in fields(self))
 
-    def reach(self) -> None:
+    @cached_property
+    def _bucket(self) -> BucketObjects:
+        return BucketObjects(self.url, self.options, buckets.retry_seconds())
+
+    @property
+    def _objects(self) -> FolderObjects | BucketObjects:
+        return FolderObjects(self.folder) if self.folder else usable_here(self._bucket)
+
+    def reach(self, *, patient: bool = False) -> None:
         """Raise InputError if the store is in a bucket that cannot be listed.
 
-        A store that has never answered is more likely mistyped than down, so this request is
-        retried for seconds, and later ones for minutes.
+        A server that is slow or busy is waited for, with a warning. An address that has never had
+        a server is more likely mistyped, so it gets only seconds unless the caller is `patient`.
         """
         if self.folder or self in _reached:
             return
-        seconds = min(_FIRST_CONTACT_SECONDS, buckets.retry_seconds())
-        try:
-            with explained(self.url):
-                client = buckets.connect(self.url, dict(self.options), seconds)
-                next(iter(obstore.list(client, "validation", chunk_size=1)), None)
-        except StoreError as error:
-            raise InputError(str(error)) from None
+        seconds = self._bucket.retry_seconds
+        fault = self._probe(min(_FIRST_CONTACT_SECONDS, seconds))
+        may_return = patient or not isinstance(fault, NoServerError)
+        if fault and may_return and seconds > _FIRST_CONTACT_SECONDS:
+            logging.getLogger(__name__).warning("%s Trying for %g s more.", fault, seconds)
+            fault = self._probe(seconds)
+        if fault:
+            raise InputError(str(fault))
         _reached.add(self)
 
-    def zarr_store(self, *, read_only: bool) -> "ObjectStore[Any]":
-        """Return the store in the form that Zarr opens."""
-        with explained(self.url):
-            return _ZarrStore(self._client, self.url, read_only=read_only)
-
-    def get(self, key: str) -> bytes | None:
-        """Return the content of an object, or None if there is no such object."""
-        with suppress(FileNotFoundError, NotADirectoryError, IsADirectoryError):
-            if self.folder:
-                return (self.folder / key).read_bytes()
-            with explained(self.url):
-                return bytes(obstore.get(self._client, key).bytes())
+    def _probe(self, seconds: float) -> StoreError | None:
+        """Return why the bucket gave no answer in so many seconds, or None if it gave one."""
+        try:
+            usable_here(BucketObjects(self.url, self.options, seconds)).probe()
+        except StoreError as error:
+            return error
         return None
 
-    def put(self, key: str, content: bytes) -> None:
+    def get(self, key: str, part: slice = slice(None)) -> bytes | None:
+        """Return the content of an object, or a part of it, or None if there is no such object."""
+        return self._objects.get(key, part)
+
+    def put(self, key: str, content: bytes | memoryview) -> None:
         """Write an object, replacing any that has this key."""
-        with explained(self.url):
-            obstore.put(self._client, key, content, use_multipart=False)
+        self._objects.put(key, content)
 
     def put_new(self, key: str, content: bytes) -> bool:
         """Write an object unless it exists, and return whether it was written.
 
         Of several concurrent writers, at most one gets True.
         """
-        if self.folder:
-            self.folder.mkdir(parents=True, exist_ok=True)
-        try:
-            with explained(self.url):
-                obstore.put(self._client, key, content, mode="create")
-        except AlreadyExistsError:
-            return False
-        return True
+        return self._objects.put_new(key, content)
 
-    def _object_sizes(self, prefix: str | None) -> Iterator[tuple[str, int]]:
-        """Yield the key and the size in bytes of each object under a prefix, or of all."""
-        with explained(self.url):
-            for batch in obstore.list(self._client, prefix, chunk_size=_KEYS_PER_REQUEST):
-                yield from ((entry["path"], entry["size"]) for entry in batch)
+    def keys(self, prefix: str) -> list[str]:
+        """Return the key of each object under a prefix."""
+        return list(self._objects.sizes(prefix))
 
-    def keys(self, prefix: str) -> Iterator[str]:
-        """Yield the key of each object under a prefix."""
-        return (key for key, _ in self._object_sizes(prefix))
+    def children(self, prefix: str) -> list[str]:
+        """Return the names of the objects and the folders directly under a prefix."""
+        return self._objects.children(prefix)
 
     def bytes_under(self, prefix: str) -> int:
         """Return the total size of the objects under a prefix."""
-        return sum(size for _, size in self._object_sizes(prefix))
+        return sum(self._objects.sizes(prefix).values())
 
     def delete(self, key: str) -> None:
         """Delete an object, or all objects under a prefix. It is no error if there is none."""
-        if not self.folder:
-            keys = self.keys(key)
-            while batch := list(islice(keys, _KEYS_PER_REQUEST)):
-                self._delete_objects(batch)
-            self._delete_objects([key])
-        elif (path := self.folder / key).is_dir() and not path.is_symlink():
-            shutil.rmtree(path)
-        else:
-            path.unlink(missing_ok=True)
-
-    def _delete_objects(self, keys: list[str]) -> None:
-        with suppress(FileNotFoundError), explained(self.url):
-            obstore.delete(self._client, keys)
+        self._objects.delete(key)
 
     def is_empty(self) -> bool:
         """Return whether nothing is here that a new store would overwrite."""
-        if not self.folder:
-            # A folder made in a cloud's console is one empty object.
-            return not any(size for _, size in self._object_sizes(None))
-        if not self.folder.is_dir():
-            return not os.path.lexists(self.folder)
-        # A kill during the very first put leaves its temporary file.
-        return all(entry.name.startswith("zarr.json#") for entry in self.folder.iterdir())
+        return self._objects.is_empty()
 
     def free_bytes(self) -> int:
         """Return the free space on the folder's disk, or `sys.maxsize` for a bucket.
@@ -162,32 +133,6 @@ class Location:
                 f"{self.url}: {nearest} is not a writable folder. Choose another place."
             )
         return shutil.disk_usage(nearest).free
-
-
-class _ZarrStore(ObjectStore[Any]):
-    """Zarr's object store, with translated errors, and with chunks always written whole."""
-
-    def __init__(self, store: Any, url: str, *, read_only: bool) -> None:
-        super().__init__(store, read_only=read_only)
-        self._url = url
-
-    def with_read_only(self, read_only: bool = False) -> Self:
-        return type(self)(self.store, self._url, read_only=read_only)
-
-    async def get(
-        self, key: str, prototype: BufferPrototype, byte_range: ByteRequest | None = None
-    ) -> Buffer | None:
-        if not self.read_only and "/c/" in key:
-            # A writer replaces whole objects. Zarr would merge with an old, perhaps damaged, shard.
-            return None
-        with explained(self._url):
-            return await super().get(key, prototype, byte_range)
-
-    async def set(self, key: str, value: Buffer) -> None:
-        self._check_writable()
-        # In one request, because a killed upload in parts is billed until someone aborts it.
-        with explained(self._url):
-            await obstore.put_async(self.store, key, value.as_buffer_like(), use_multipart=False)
 
 
 StoreUrl = str | os.PathLike[str] | Location

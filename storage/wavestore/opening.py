@@ -9,6 +9,7 @@ from wavestore import ledger
 from wavestore.lifecycle import read_verdict
 from wavestore.location import StoreUrl, locate
 from wavestore.store import Store, open_store
+from wavestore.zarr_store import ZarrStore
 from wavetasks.errors import InputError
 
 
@@ -19,6 +20,8 @@ def open(
     storage_options: Mapping[str, str] | None = None,
 ) -> xr.Dataset:
     """Return the ensemble in a store as a lazy Dataset of Dask arrays.
+
+    It can be read in forked and spawned processes, and waits for a bucket that is down.
 
     Args:
         url: A folder, or an s3://, gs:// or az:// URL.
@@ -32,14 +35,16 @@ def open(
         >>> sea = wavestore.open("out/storm.zarr")
         >>> crests = sea.elevation.max("time").compute()
     """
-    store = open_store(locate(url, storage_options))
+    location = locate(url, storage_options)
+    location.reach(patient=True)
+    store = open_store(location)
     published = store.state == "published"
     if not published and not allow_unpublished:
         raise InputError(
             f"{store.location.url} {_why_unpublished(store)} "
             "To look at it anyway, pass allow_unpublished=True."
         )
-    objects = store.location.zarr_store(read_only=True)
+    objects = ZarrStore(location, read_only=True)
     dataset: xr.Dataset = xr.open_zarr(objects, consolidated=published, zarr_format=3)
     return dataset
 

@@ -12,6 +12,7 @@ from wavestore.failures import StoreError
 from wavestore.format1 import format1_hash
 from wavestore.inputs import SPECTRA, TABLES, decode_inputs
 from wavestore.location import Location, StoreUrl, locate
+from wavestore.zarr_store import ZarrStore
 from wavetasks.ensemble.model import Ensemble
 from wavetasks.errors import InputError
 from wavetasks.planning.layout import Layout
@@ -21,6 +22,7 @@ from wavetasks.recipe.model import Recipe
 
 FORMAT_VERSION = 2  # of new stores; an older store keeps its own
 ROOT = "zarr.json"
+_ROOT_START = b'{\n "zarr_format"'  # as `root_document` writes it, and no Zarr library does
 
 State = Literal["incomplete", "failed", "published"]
 
@@ -89,7 +91,7 @@ class Store:
 
     def array(self, name: str, *, writable: bool = False) -> "zarr.Array[Any]":
         """Open one of the store's arrays."""
-        objects = self.location.zarr_store(read_only=not writable)
+        objects = ZarrStore(self.location, read_only=not writable)
         array = zarr.open_array(objects, path=name, mode="r+" if writable else "r", zarr_format=3)
         return array.with_config({"write_empty_chunks": True})
 
@@ -98,10 +100,10 @@ def find_store(location: Location) -> Store | None:
     """Return the store at a location, or None if there is none of ours."""
     try:
         root = location.get(ROOT)
-    except StoreError:
+    except StoreError as error:
+        if location.folder:
+            raise InputError(f"{error} Check the path and its permissions.") from None
         raise
-    except OSError as error:
-        raise InputError(f"{location.url}: cannot be read ({error.strerror}).") from None
     try:
         attributes = json.loads(root or b"")["attributes"]
         version = attributes["wavetasks_format"]
@@ -112,7 +114,19 @@ def find_store(location: Location) -> Store | None:
             f"{location.url} has format version {version}, and this release reads versions "
             f"up to {FORMAT_VERSION}. Upgrade wavetasks."
         )
-    return Store(location, attributes)
+    return None if _is_copy(location, root or b"") else Store(location, attributes)
+
+
+def _is_copy(location: Location, root: bytes) -> bool:
+    """Return whether another program saved a Dataset here that still has a store's attributes.
+
+    Such a copy has a root document in that program's style, and no object that is not Zarr's.
+    """
+    if root.startswith(_ROOT_START):
+        return False
+    return not any(location.get(key) for key in (SPECTRA, TABLES)) and not any(
+        key.endswith(".json") and not key.endswith(ROOT) for key in location.keys("ledger")
+    )
 
 
 def open_store(url: StoreUrl) -> Store:
@@ -121,6 +135,11 @@ def open_store(url: StoreUrl) -> Store:
     location.reach()
     if store := find_store(location):
         return store
+    if location.get(ROOT):
+        raise InputError(
+            f"{location.url}: no wavetasks store is there, but other Zarr data, such as a copy "
+            "saved from a Dataset. Open that with `xarray.open_zarr`."
+        )
     raise InputError(
         f"{location.url}: no wavetasks store is there. Check the path, or make one with "
         "`wavetasks run`."
