@@ -12,6 +12,7 @@ from wavetasks.validation.verdict import Verdict
 _PARAMETERS: dict[str, tuple[Any, str]] = {
     "store": (str | os.PathLike, "a folder or a URL"),
     "overwrite": (bool, "True or False"),
+    "extend": (bool, "True or False"),
     "overrides": (list | tuple, "a list of texts, such as ['seed=3']"),
     "credentials": (str | None, "the name of a saved StoreCredentials block"),
     "storage_options": (Mapping | None, "a mapping of obstore's settings"),
@@ -34,4 +35,5 @@ def raise_if_failed(store: Store, verdict: Verdict) -> None:
     """Raise ValidationFailed, with its causes, unless the verdict is a pass."""
     if not verdict.passed:
         causes = "; ".join(f"{check.name}: {check.detail}" for check in verdict.failed)
-        raise ValidationFailed(f"{store.location.url} failed validation ({causes})")
+        what = f"the extension of {store.location.url}" if store.is_draft else store.location.url
+        raise ValidationFailed(f"{what} failed validation ({causes})")

@@ -23,6 +23,7 @@ def produce_direct(
     store: str | os.PathLike[str],
     *,
     overwrite: bool = False,
+    extend: bool = False,
     overrides: Sequence[str] = (),
     storage_options: Mapping[str, str] | None = None,
 ) -> dict[str, Any]:
@@ -36,6 +37,7 @@ def produce_direct(
         recipe: The path of a recipe, or its content.
         store: The folder or URL of the Zarr store.
         overwrite: Replace the ensemble that is there.
+        extend: Add the recipe's further members or cases to the ensemble that is there.
         overrides: Changes to the recipe, each as `dotted.key=value`.
         storage_options: obstore's settings for a bucket, beyond those in the environment.
 
@@ -51,18 +53,22 @@ def produce_direct(
         'published'
     """
     check_types(
-        store=store, overwrite=overwrite, overrides=overrides, storage_options=storage_options
+        store=store,
+        overwrite=overwrite,
+        extend=extend,
+        overrides=overrides,
+        storage_options=storage_options,
     )
     plan, location = make_plan(load_ensemble(recipe, overrides)), locate(store, storage_options)
     for warning in plan.warnings:
         warnings.warn(warning, stacklevel=2)
-    run_plan(plan, location, overwrite=overwrite)
+    run_plan(plan, location, overwrite=overwrite, extend=extend)
     return status(location)
 
 
-def run_plan(plan: Plan, location: Location, *, overwrite: bool) -> None:
+def run_plan(plan: Plan, location: Location, *, overwrite: bool, extend: bool) -> None:
     """Carry out a plan, unless its store is published already."""
-    store = lifecycle.begin(location, plan, overwrite=overwrite)
+    store = lifecycle.begin(location, plan, overwrite=overwrite, extend=extend)
     if store.needs_work:
         _run(store, STAGES)
 

@@ -29,6 +29,7 @@ def produce(
     store: str | Path,
     *,
     overwrite: bool = False,
+    extend: bool = False,
     overrides: Sequence[str] = (),
     credentials: str | None = None,
 ) -> dict[str, Any]:
@@ -38,6 +39,7 @@ def produce(
         recipe: The path of a recipe, or its content.
         store: The folder or URL of the Zarr store.
         overwrite: Replace the ensemble that is there.
+        extend: Add the recipe's further members or cases to the ensemble that is there.
         overrides: Changes to the recipe, each as `dotted.key=value`.
         credentials: The name of a `StoreCredentials` block. By default, those of the environment.
 
@@ -51,18 +53,24 @@ def produce(
     Example:
         >>> waveflows.produce("examples/storm.yaml", "out/storm.zarr", overrides=["members=4"])
     """
-    check_types(store=store, overwrite=overwrite, overrides=overrides, credentials=credentials)
+    check_types(
+        store=store,
+        overwrite=overwrite,
+        extend=extend,
+        overrides=overrides,
+        credentials=credentials,
+    )
     with events.reporting_failure(locate(store)) as failure:
         plan = make_plan(load_ensemble(recipe, overrides))
         _name_the_run(plan.ensemble.recipe.name, failure)
         for warning in plan.warnings:
             get_run_logger().warning("%s", warning)
         location = locate_with(store, credentials)
-        resumed = lifecycle.check_target(location, plan, overwrite=overwrite)
+        resumed = lifecycle.check_target(location, plan, overwrite=overwrite, extend=extend)
         if resumed is None or resumed.needs_work:
             pool = WorkerPool(credentials)
             pool.check(location)
-            _run(pool, lifecycle.begin(location, plan, overwrite=overwrite), STAGES)
+            _run(pool, lifecycle.begin(location, plan, overwrite=overwrite, extend=extend), STAGES)
     events.announce(location)
     return status(location)
 

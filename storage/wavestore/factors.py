@@ -20,6 +20,11 @@ def _key(case: Case, band: int) -> str:
     return f"factors/{case.index}/{band}.npz"
 
 
+def _owner(store: Store, case: Case) -> str:
+    """Return the hash that marks a case's factors: that of the first ensemble with the case."""
+    return store.first_generation_with(case.index + 1).recipe_hash
+
+
 def missing_bands(store: Store) -> list[int]:
     """Return the numbers of the bands that are not stored yet."""
     bands, matches = store.layout.bands, map(_KEY.fullmatch, store.location.keys("factors"))
@@ -32,7 +37,7 @@ def write_band(store: Store, number: int) -> Factor:
     index, band = divmod(number, store.layout.bands)
     ensemble, case = store.ensemble, store.ensemble.cases[index]
     factor = method_of(ensemble).factor(ensemble, case, band_of(case, band, store.layout.bands))
-    store.location.put(_key(case, band), encode_arrays(factor, store.recipe_hash))
+    store.location.put(_key(case, band), encode_arrays(factor, _owner(store, case)))
     return factor
 
 
@@ -51,7 +56,7 @@ def read_bands(store: Store, case: Case) -> Iterator[Factor]:
     for band in range(store.layout.bands):
         factor: Factor
         try:
-            factor = decode_arrays(store.location.get(_key(case, band)) or b"", store.recipe_hash)
+            factor = decode_arrays(store.location.get(_key(case, band)) or b"", _owner(store, case))
         except ValueError:
             factor = write_band(store, case.index * store.layout.bands + band)
         yield factor

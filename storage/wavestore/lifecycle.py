@@ -1,17 +1,17 @@
 """The steps between states: begin or resume a store, and conclude it with a verdict."""
 
 import json
-import re
 from collections.abc import Sequence
 from dataclasses import asdict
 from importlib import metadata
 
-from wavestore import ledger, outbox
+from wavestore import extending, ledger, outbox
+from wavestore.drafts import ROOT
 from wavestore.factors import delete_factors
 from wavestore.location import Location
-from wavestore.resuming import ensemble_to_resume
+from wavestore.resuming import as_stored, ensemble_to_resume
 from wavestore.skeleton import FOLDERS, array_names, node_metadata, skeleton
-from wavestore.store import FORMAT_VERSION, ROOT, State, Store, find_store, root_document
+from wavestore.store import FORMAT_VERSION, State, Store, find_store, find_store_with, root_document
 from wavetasks.dataset.attributes import global_attributes
 from wavetasks.ensemble.model import Ensemble
 from wavetasks.errors import InputError
@@ -26,12 +26,18 @@ REPORT, CURVES = "validation/report.html", "validation/curves.npz"
 _RECORDED_PACKAGES = ("numpy", "scipy", "finufft", "numba", "zarr")
 
 
-def check_target(location: Location, plan: Plan, *, overwrite: bool) -> Store | None:
-    """Return the store that a run would resume, if there is one. Nothing is changed.
+def check_target(
+    location: Location, plan: Plan, *, overwrite: bool, extend: bool = False
+) -> Store | None:
+    """Return the store that a run would resume, or its draft, if there is one. Nothing is changed.
 
     Raises:
         InputError: The place holds something else, or another ensemble, or has too little room.
     """
+    if overwrite and extend:
+        raise InputError(
+            "--extend keeps the ensemble in a store, and --overwrite replaces it. Give one."
+        )
     location.reach()
     store = find_store(location)
     if store is None and not location.is_empty():
@@ -41,6 +47,14 @@ def check_target(location: Location, plan: Plan, *, overwrite: bool) -> Store | 
                 f"{location.url} exists and is not a wavetasks store, so it is left alone, even "
                 "with --overwrite. Choose a new or empty folder."
             )
+    if extend and store is None:
+        raise InputError(
+            f"{location.url}: no store is there to extend. Check the path, or leave --extend out."
+        )
+    if extend and store and not as_stored(store, plan.ensemble):
+        draft = extending.draft_of(store, plan.ensemble)
+        _check_room(location, Plan(plan.ensemble, draft.layout), store)
+        return draft
     if store and not overwrite:
         ensemble_to_resume(store, plan.ensemble)
         if not store.needs_work:
@@ -62,26 +76,40 @@ def _check_room(location: Location, plan: Plan, existing: Store | None) -> None:
 
 def _owned_names(store: Store) -> list[str]:
     """Return the names that a run writes in a store. A user's own files are never deleted."""
-    arrays = re.findall(r"\w+", store.attributes["wavetasks_arrays"])
     # The ledger goes first, so that a store whose deletion broke off claims no finished block.
-    return [*FOLDERS, *arrays, "target"]
+    return [*FOLDERS, *store.array_names, "target"]
 
 
-def begin(location: Location, plan: Plan, *, overwrite: bool) -> Store:
-    """Return the store, ready for the blocks that its ledger lacks; a published one as it is."""
-    store = check_target(location, plan, overwrite=overwrite)
+def begin(location: Location, plan: Plan, *, overwrite: bool, extend: bool = False) -> Store:
+    """Return the store or its draft, ready for the blocks it lacks; a published one as it is."""
+    store = check_target(location, plan, overwrite=overwrite, extend=extend)
     if store and not store.needs_work:
         return store
-    if overwrite and (old := find_store(location)):
-        withdraw(old)
-        for name in (*_owned_names(old), ROOT):
-            location.delete(name)
+    if found := find_store(location):
+        found = extending.settled(found)
+        if overwrite:
+            erase(found)
+        elif store and store.is_draft:
+            extending.begin_draft(found, store)
+        elif store and found.recipe_hash == store.recipe_hash:
+            if not found.needs_work:
+                return found
+            store = found
+            extending.discard_drafts(store)  # a repair rewrites chunks that they share
     store = store or _create(location, plan)
     ensemble = ensemble_to_resume(store, plan.ensemble)
     store = _reopen(store, ensemble)
-    for key, content in skeleton(ensemble, store.layout):
-        location.put(key, content)
+    for key, content in skeleton(ensemble, store):
+        store.location.put(key, content)
     return store
+
+
+def erase(store: Store) -> None:
+    """Withdraw a store and delete all that runs have written in it, the root document last."""
+    store = withdraw(store)
+    extending.discard_drafts(store)
+    for name in (*_owned_names(store), ROOT):
+        store.location.delete(name)
 
 
 def _create(location: Location, plan: Plan) -> Store:
@@ -128,11 +156,14 @@ def _forget_blocks(store: Store, ensemble: Ensemble, blocks: Sequence[int]) -> N
         cases = {case for block in blocks for case in store.layout.region(block).case}
         delete_factors(store, cases)
     for block in blocks:
-        store.location.delete(ledger.entry_key(block))
+        ledger.forget(store, block)
 
 
 def _set_state(store: Store, state: State) -> Store:
     """Write the root document. Only that of a published store has consolidated metadata."""
+    store = extending.settled(store)
+    if store.is_draft and state == "published":
+        return extending.publish(store)
     attributes = store.attributes | {"wavetasks_state": state}
     if state == "published":
         store.location.put(ROOT, root_document(attributes, node_metadata(store)))
@@ -155,7 +186,7 @@ def replaced_error(location: Location) -> RuntimeError:
 def check_finished(store: Store) -> None:
     """Raise InputError if an incomplete store still lacks blocks."""
     total = store.layout.blocks
-    done = len(ledger.finished_blocks(store.location, total))
+    done = len(ledger.finished_blocks(store))
     if store.state == "incomplete" and done < total:
         raise InputError(
             f"{store.location.url} is unfinished, with {done:,} of {total:,} blocks. "
@@ -166,11 +197,12 @@ def check_finished(store: Store) -> None:
 def conclude(store: Store, verdict: Verdict) -> Store:
     """Store the verdict, and return the store as published or failed.
 
-    Whenever a crash comes, a store is published only while passing results are in it.
+    Whenever a crash comes, a store is published only while passing results are in it. A draft
+    that fails leaves the published ensemble as it is.
     """
-    current = find_store(store.location)
-    if current is None or current.recipe_hash != store.recipe_hash:
+    if find_store_with(store.location, store.recipe_hash) is None:
         raise replaced_error(store.location)
+    store = extending.settled(store)
     if not verdict.passed:
         store = _set_state(store, "failed")
     store.location.put(_VERDICT, json.dumps(verdict.as_json(), indent=1).encode())

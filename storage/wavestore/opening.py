@@ -1,14 +1,14 @@
 """What users of a store call."""
 
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, Literal
 
 import xarray as xr
 
 from wavestore import ledger
 from wavestore.lifecycle import read_verdict
 from wavestore.location import StoreUrl, locate
-from wavestore.store import Store, open_store
+from wavestore.store import Store, find_drafts, open_store
 from wavestore.zarr_store import ZarrStore
 from wavetasks.errors import InputError
 
@@ -18,6 +18,7 @@ def open(
     *,
     allow_unpublished: bool = False,
     storage_options: Mapping[str, str] | None = None,
+    chunks: Literal["stored"] | None = "stored",
 ) -> xr.Dataset:
     """Return the ensemble in a store as a lazy Dataset of Dask arrays.
 
@@ -27,6 +28,7 @@ def open(
         url: A folder, or an s3://, gs:// or az:// URL.
         allow_unpublished: Also open an unfinished or failed store. Unwritten parts read as NaN.
         storage_options: obstore's settings for a bucket, beyond those in the environment.
+        chunks: With None the arrays are lazy without Dask, which is faster for many small reads.
 
     Raises:
         InputError: There is no store, or it is not published.
@@ -35,6 +37,8 @@ def open(
         >>> sea = wavestore.open("out/storm.zarr")
         >>> crests = sea.elevation.max("time").compute()
     """
+    if chunks not in ("stored", None):
+        raise InputError("chunks: give None, or leave it out and call `chunk` on the Dataset.")
     location = locate(url, storage_options)
     location.reach(patient=True)
     store = open_store(location)
@@ -45,7 +49,9 @@ def open(
             "To look at it anyway, pass allow_unpublished=True."
         )
     objects = ZarrStore(location, read_only=True)
-    dataset: xr.Dataset = xr.open_zarr(objects, consolidated=published, zarr_format=3)
+    dataset: xr.Dataset = xr.open_zarr(
+        objects, chunks={} if chunks else None, consolidated=published, zarr_format=3
+    )
     return dataset
 
 
@@ -66,7 +72,8 @@ def status(url: StoreUrl, *, storage_options: Mapping[str, str] | None = None) -
 
     Returns:
         `store`, `name`, `state` ("incomplete", "failed" or "published"), `blocks_done`,
-        `blocks_total`, and `validation`, which is None until there are results.
+        `blocks_total`, and `validation`, which is None until there are results. While the store
+        is being extended, `extension` has the same keys for the larger ensemble.
 
     Raises:
         InputError: There is no store.
@@ -76,8 +83,14 @@ def status(url: StoreUrl, *, storage_options: Mapping[str, str] | None = None) -
         'published'
     """
     store = open_store(locate(url, storage_options))
+    drafts = find_drafts(store)
+    return status_of(store) | ({"extension": status_of(drafts[0])} if drafts else {})
+
+
+def status_of(store: Store) -> dict[str, Any]:
+    """Return the keys of `status` for one store or draft."""
     total, verdict = store.layout.blocks, read_verdict(store)
-    done = ledger.finished_blocks(store.location, total)
+    done = ledger.finished_blocks(store)
     return {
         "store": store.location.url,
         "name": store.attributes["title"],

@@ -10,7 +10,7 @@ from uuid import UUID, uuid4
 
 from wavestore.location import Location
 
-_KEY = "validation/announcement.json"
+KEY = "validation/announcement.json"
 
 
 class _Announcement(NamedTuple):
@@ -23,7 +23,7 @@ class _Announcement(NamedTuple):
 
 def _read(location: Location) -> _Announcement | None:
     """Return the stored record, or None if it is absent or damaged."""
-    content = location.get(_KEY)
+    content = location.get(KEY)
     try:
         document = json.loads(content or b"")
         return _Announcement(UUID(document["id"]), document["delivered"] is True)
@@ -43,19 +43,28 @@ def publication_id(location: Location) -> UUID:
     Every run gets the same one until the store is withdrawn.
     """
     proposed = _Announcement(uuid4(), delivered=False)
-    location.put_new(_KEY, proposed.encode())
+    location.put_new(KEY, proposed.encode())
     if stored := _read(location):
         return stored.identity
-    location.put(_KEY, proposed.encode())  # replaces a damaged record
+    location.put(KEY, proposed.encode())  # replaces a damaged record
     return proposed.identity
 
 
 def mark_delivered(location: Location, identity: UUID) -> None:
     """Record that a publication was announced, unless another has replaced it meanwhile."""
     if _read(location) == _Announcement(identity, delivered=False):
-        location.put(_KEY, _Announcement(identity, delivered=True).encode())
+        location.put(KEY, _Announcement(identity, delivered=True).encode())
+
+
+def hand_over(draft: Location, location: Location) -> None:
+    """Make the record of a draft that of its store. Doing so again changes nothing."""
+    new, old = _read(draft), _read(location)
+    if new is None:
+        clear(location)
+    elif old is None or old.identity != new.identity:
+        location.put(KEY, new.encode())
 
 
 def clear(location: Location) -> None:
     """Delete the record, so that the next publication gets a new identifier."""
-    location.delete(_KEY)
+    location.delete(KEY)

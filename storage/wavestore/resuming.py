@@ -10,8 +10,10 @@ from wavestore.store import Store
 from wavetasks.ensemble.inputs import Inputs
 from wavetasks.ensemble.model import Ensemble
 from wavetasks.errors import InputError
+from wavetasks.planning.extension import obstacle
 from wavetasks.recipe.identity import differences
 from wavetasks.recipe.model import Recipe
+from wavetasks.text import counted
 
 
 def ensemble_to_resume(store: Store, ensemble: Ensemble) -> Ensemble:
@@ -23,13 +25,20 @@ def ensemble_to_resume(store: Store, ensemble: Ensemble) -> Ensemble:
     Raises:
         InputError: The store holds another ensemble.
     """
+    if same := as_stored(store, ensemble):
+        return same
+    raise InputError(f"{store.location.url} {_why_refused(store, ensemble)}")
+
+
+def as_stored(store: Store, ensemble: Ensemble) -> Ensemble | None:
+    """Return an ensemble in the wording that gives a store's hash, or None if it is another."""
     if store.has_hash_of(ensemble):
         return ensemble
     if store.format_version == 1:
         for reworded in _stored_wordings(store, ensemble):
             if reworded.fingerprint == ensemble.fingerprint and store.has_hash_of(reworded):
                 return reworded
-    raise InputError(f"{store.location.url} {_why_refused(store, ensemble)}")
+    return None
 
 
 def _stored_wordings(store: Store, ensemble: Ensemble) -> Iterator[Ensemble]:
@@ -58,6 +67,12 @@ def _stored_tables(store: Store, ensemble: Ensemble) -> Inputs | None:
     return None
 
 
+def _can_be_extended(store: Store, ensemble: Ensemble) -> bool:
+    with suppress(InputError):  # the store has lost its inputs
+        return obstacle(store.plan, ensemble) is None
+    return False
+
+
 def _why_refused(store: Store, ensemble: Ensemble) -> str:
     """Return how the store differs from the run, and what to do, as words to follow its URL."""
     stored = _stored_recipe(store)
@@ -66,7 +81,15 @@ def _why_refused(store: Store, ensemble: Ensemble) -> str:
             "holds another ensemble, whose recipe cannot be read. Choose another store, or replace "
             "this one with --overwrite."
         )
-    if keys := differences(stored, ensemble.recipe):
+    keys = differences(stored, ensemble.recipe)
+    if _can_be_extended(store, ensemble):
+        cases, members = store.layout.shape[:2]
+        return (
+            f"holds the smaller ensemble of another recipe, with {counted(cases, 'case')} and "
+            f"{counted(members, 'member')}. Add the rest with --extend, choose another store, or "
+            "replace this one with --overwrite."
+        )
+    if keys:
         return (
             f"holds the ensemble of another recipe: it differs in {', '.join(keys[:5])}. Choose "
             "another store, or replace this one with --overwrite."

@@ -11,12 +11,12 @@ import zarr
 from zarr.codecs import BloscCodec, Crc32cCodec
 from zarr.storage import MemoryStore
 
+from wavestore.drafts import ROOT
 from wavestore.inputs import encode_inputs
-from wavestore.store import ROOT, Store
+from wavestore.store import Store
 from wavetasks.dataset.coordinates import coordinates, dimensions, target_spectra
 from wavetasks.ensemble.model import Ensemble
 from wavetasks.numerics.indexing import as_slice, spans
-from wavetasks.planning.layout import Layout
 from wavetasks.planning.packing import HOLE
 
 # Their objects are not arrays. As groups they draw no warning from readers that list the root.
@@ -41,10 +41,10 @@ def array_names(ensemble: Ensemble) -> list[str]:
     return [*dimensions(ensemble), *coordinates(ensemble, range(0))]
 
 
-def skeleton(ensemble: Ensemble, layout: Layout) -> Iterator[tuple[str, bytes]]:
+def skeleton(ensemble: Ensemble, store: Store) -> Iterator[tuple[str, bytes]]:
     """Yield the key and the content of each object, except the root document."""
     objects: dict[str, Any] = {}
-    root = _nodes(ensemble, layout, objects)
+    root = _nodes(ensemble, store, objects)
     yield from encode_inputs(ensemble.inputs).items()
     for path, part, variable in _small_arrays(ensemble):
         array = root[path]
@@ -65,18 +65,24 @@ def _small_arrays(ensemble: Ensemble) -> Iterator[tuple[str, slice, xr.Variable]
         yield "time", as_slice(part), coordinates(ensemble, part)["time"]
 
 
-def _nodes(ensemble: Ensemble, layout: Layout, objects: dict[str, Any]) -> zarr.Group:
+def _nodes(ensemble: Ensemble, store: Store, objects: dict[str, Any]) -> zarr.Group:
     """Create every group and array, empty, in `objects`, and return the root."""
+    layout, first = store.layout, store.generations[0]
     root = zarr.create_group(MemoryStore(objects), zarr_format=3)
     for name in (*FOLDERS, "target"):
         root.create_group(name)
     small = {path: variable for path, part, variable in _small_arrays(ensemble) if not part.start}
     for path, variable in small.items():
         kind = variable.dtype.kind
+        # An extension adds chunks, and leaves those that readers know as they are.
+        chunks = dict(variable.sizes) | {"case": first.cases, "member": first.members}
+        # The spectra of several cases have other cells than that of one, and so need other keys.
+        has_new_cells = "cell" in variable.dims and first.cases == 1 < len(ensemble.cases)
         root.create_array(
             path,
             shape=layout.shape[2] if path == "time" else variable.shape,
-            chunks=variable.shape,
+            chunks=tuple(chunks[dim] for dim in variable.dims),
+            chunk_key_encoding={"name": "default", "separator": "." if has_new_cells else "/"},
             dtype=str if kind == "O" else variable.dtype,
             fill_value={"f": math.nan, "i": -1, "O": ""}[kind],
             compressors=Crc32cCodec(),
@@ -125,7 +131,7 @@ def skeleton_faults(store: Store) -> list[str]:
     """Return what is wrong with the coordinates and units, which matter as much as the data."""
     ensemble, faults = store.ensemble, []
     objects: dict[str, Any] = {}
-    _nodes(ensemble, store.layout, objects)
+    _nodes(ensemble, store, objects)
     for key, content in objects.items():
         if key != ROOT and _meaning(store.location.get(key)) != _meaning(content.to_bytes()):
             faults.append(f"the metadata of {key.removesuffix(f'/{ROOT}')} is missing or changed")
@@ -133,6 +139,17 @@ def skeleton_faults(store: Store) -> list[str]:
         if not _holds(store, path, part, variable):
             faults.append(f"the values of {path} are missing or changed")
     return faults
+
+
+def changed_coordinates(store: Store, ensemble: Ensemble) -> list[str]:
+    """Return the coordinates of a store's cases to which a larger ensemble gives other values."""
+    cases = slice(store.layout.shape[0])
+    return [
+        name
+        for name, variable in coordinates(ensemble, range(0)).items()
+        if variable.dims == ("case",) and name in store.array_names
+        if not _holds(store, name, cases, variable[cases])
+    ]
 
 
 def _meaning(metadata: bytes | None) -> Any:

@@ -1,18 +1,20 @@
 """A store's root document, which says what the store is and how far it has come."""
 
 import json
+import re
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 import zarr
 
+from wavestore.drafts import DRAFTS, ROOT, DraftLocation, draft_location, shared_location
 from wavestore.failures import StoreError
 from wavestore.format1 import format1_hash
 from wavestore.inputs import SPECTRA, TABLES, decode_inputs
 from wavestore.location import Location, StoreUrl, locate
-from wavestore.zarr_store import ZarrStore
+from wavestore.zarr_store import Merge, ZarrStore
 from wavetasks.ensemble.model import Ensemble
 from wavetasks.errors import InputError
 from wavetasks.planning.layout import Layout
@@ -21,10 +23,18 @@ from wavetasks.recipe.checking import checked
 from wavetasks.recipe.model import Recipe
 
 FORMAT_VERSION = 2  # of new stores; an older store keeps its own
-ROOT = "zarr.json"
 _ROOT_START = b'{\n "zarr_format"'  # as `root_document` writes it, and no Zarr library does
 
 State = Literal["incomplete", "failed", "published"]
+
+
+class Generation(NamedTuple):
+    """An ensemble that a store holds, or held before it was extended. The names are stored keys."""
+
+    recipe_hash: str
+    format: int
+    cases: int
+    members: int
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,6 +56,29 @@ class Store:
     @property
     def recipe_hash(self) -> str:
         return str(self.attributes["recipe_hash"])
+
+    @property
+    def array_names(self) -> list[str]:
+        """The names of the variables and the coordinates."""
+        return re.findall(r"\w+", self.attributes["wavetasks_arrays"])
+
+    @property
+    def is_draft(self) -> bool:
+        """Whether it is an extension that readers do not see yet."""
+        return isinstance(self.location, DraftLocation) and self.state != "published"
+
+    @cached_property
+    def generations(self) -> list[Generation]:
+        """The ensembles that it was extended from, oldest first, and then its own."""
+        history = json.loads(self.attributes.get("wavetasks_history", "[]"))
+        own = Generation(self.recipe_hash, self.format_version, *self.layout.shape[:2])
+        return [*(Generation(**each) for each in history), own]
+
+    def first_generation_with(self, cases: int, members: int = 1) -> Generation:
+        """Return the oldest generation that has at least so many cases and members."""
+        return next(
+            each for each in self.generations if each.cases >= cases and each.members >= members
+        )
 
     def has_hash_of(self, ensemble: Ensemble) -> bool:
         """Return whether an ensemble gives this store's hash, by the rule of the store's format."""
@@ -83,21 +116,54 @@ class Store:
 
     @property
     def needs_work(self) -> bool:
-        """Whether it is anything but published, with its recipe and inputs intact."""
+        """Whether it is anything but published and settled, with its recipe and inputs intact."""
+        if isinstance(self.location, DraftLocation):
+            return True
         try:
             return self.state != "published" or not self.ensemble
         except InputError:
             return True
 
-    def array(self, name: str, *, writable: bool = False) -> "zarr.Array[Any]":
+    def array(
+        self, name: str, *, writable: bool = False, merge: Merge | None = None
+    ) -> "zarr.Array[Any]":
         """Open one of the store's arrays."""
-        objects = ZarrStore(self.location, read_only=not writable)
+        objects = ZarrStore(self.location, read_only=not writable, merge=merge)
         array = zarr.open_array(objects, path=name, mode="r+" if writable else "r", zarr_format=3)
         return array.with_config({"write_empty_chunks": True})
 
 
 def find_store(location: Location) -> Store | None:
-    """Return the store at a location, or None if there is none of ours."""
+    """Return the store that readers see at a location, or None if there is none of ours."""
+    store = _read_root(shared_location(location))
+    if store and "wavetasks_history" in store.attributes:
+        draft = draft_location(location, store.recipe_hash)
+        if store.location.get(draft.stored_key(ROOT)):
+            return Store(draft, store.attributes)  # published, but not yet settled
+    return store
+
+
+def find_store_with(location: Location, recipe_hash: str) -> Store | None:
+    """Return the store or the draft that has this hash now, or None if neither has."""
+    store = find_store(location)
+    if store is None or store.recipe_hash == recipe_hash:
+        return store
+    return _find_draft(store, recipe_hash)
+
+
+def find_drafts(store: Store) -> list[Store]:
+    """Return the extensions of a store that are begun. Only runs that race leave several."""
+    return list(
+        filter(None, (_find_draft(store, name) for name in store.location.children(DRAFTS)))
+    )
+
+
+def _find_draft(store: Store, recipe_hash: str) -> Store | None:
+    draft = _read_root(draft_location(store.location, recipe_hash))
+    return draft if draft and draft.generations[:-1] == store.generations else None
+
+
+def _read_root(location: Location) -> Store | None:
     try:
         root = location.get(ROOT)
     except StoreError as error:

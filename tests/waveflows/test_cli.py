@@ -11,7 +11,7 @@ import psutil
 import pytest
 
 import wavestore
-from tests.servers import BIN, cli, running, wait_for
+from tests.servers import BIN, cli, has_ended, running, wait_for
 from tests.support import (
     ROOT,
     begin_store,
@@ -116,7 +116,7 @@ def test_a_stopped_run_leaves_no_process_and_resumes_to_the_same_bits(
         os.killpg(process.pid, how)
         process.wait(60)
     assert {each.laddr.ip for each in sockets if each.status == "LISTEN"} == {"127.0.0.1"}
-    wait_for(lambda: not any(map(_alive, family)), "every child to end", 30)
+    wait_for(lambda: all(has_ended(each.pid) for each in family), "every child to end", 30)
     if how == signal.SIGINT:
         assert process.returncode == 1
         assert (tmp_path / "log").read_text().endswith("again to resume.\n")
@@ -132,13 +132,6 @@ def test_a_stopped_run_leaves_no_process_and_resumes_to_the_same_bits(
     assert meddler.written() == [3, 4, 5]
     assert all(line.split()[0] in ("realize", "validate") for line in result.stderr.splitlines())
     assert_undisturbed(store)
-
-
-def _alive(process):
-    try:
-        return process.is_running() and process.status() != psutil.STATUS_ZOMBIE
-    except psutil.NoSuchProcess:
-        return False
 
 
 def test_the_wheel_alone_runs_a_flow_from_python(server, tmp_path):

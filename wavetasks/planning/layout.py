@@ -64,6 +64,11 @@ class Layout:
         axes = zip(np.unravel_index(block, self.counts), self.block, self.shape, strict=True)
         return Region(*(range(size)[n * step : (n + 1) * step] for n, step, size in axes))
 
+    def block_at(self, region: Region) -> int:
+        """Return the number of the block in which a region begins."""
+        place = [indices.start // step for indices, step in zip(region, self.block, strict=True)]
+        return int(np.ravel_multi_index(place, self.counts))
+
 
 def lay_out(ensemble: Ensemble) -> Layout:
     """Return the layout of an ensemble.

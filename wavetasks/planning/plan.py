@@ -188,13 +188,19 @@ def make_plan(ensemble: Ensemble) -> Plan:
     """
     check_feasible(ensemble)
     plan = Plan(ensemble, lay_out(ensemble))
+    check_limits(plan)
+    return plan
+
+
+def check_limits(plan: Plan) -> None:
+    """Raise InputError if a plan is beyond the limits of size or memory."""
     if plan.data_bytes > MAX_BYTES or plan.layout.blocks > MAX_BLOCKS:
         raise InputError(
             f"the ensemble would hold {byte_size(plan.data_bytes)} in {plan.layout.blocks:,} "
             f"blocks; the limits are {byte_size(MAX_BYTES)} and {MAX_BLOCKS:,} blocks. "
             "Ask for fewer members, a smaller grid or a shorter record."
         )
-    if plan.chunks > MAX_CHUNKS_IN_BLOCK * plan.layout.blocks * len(ensemble.layers):
+    if plan.chunks > MAX_CHUNKS_IN_BLOCK * plan.layout.blocks * len(plan.ensemble.layers):
         raise InputError(
             f"output.chunks: {plan.chunks:,} chunks of "
             f"{byte_size(4 * math.prod(plan.layout.chunk))} are too many and too small to write. "
@@ -205,4 +211,3 @@ def make_plan(ensemble: Ensemble) -> Plan:
             f"one task would need {byte_size(plan.task_memory)}; the limit is "
             f"{byte_size(MAX_TASK_BYTES)}. Choose smaller output.chunks, or a shorter record."
         )
-    return plan

@@ -9,6 +9,7 @@ import numpy as np
 from wavetasks.ensemble.model import Ensemble
 from wavetasks.methods.registry import method_of
 from wavetasks.numerics.geometry import Sites
+from wavetasks.planning.clip_warnings import clip_warnings
 from wavetasks.planning.response_warnings import response_warnings
 from wavetasks.recipe.model import Recipe
 from wavetasks.recipe.sea import SpectrumFile
@@ -50,6 +51,7 @@ def _case_warnings(ensemble: Ensemble, case: Case) -> Iterator[str]:
         yield from _second_order_warnings(case)
         yield from _band_warnings(case)
         yield from _grid_warnings(case, ensemble.sites)
+        yield from clip_warnings(ensemble, case)
         yield from method_of(ensemble).case_warnings(ensemble, case)
         yield from response_warnings(ensemble, case)
 

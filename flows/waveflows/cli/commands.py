@@ -12,15 +12,21 @@ from waveflows.cli.engine import Engine
 from waveflows.errors import ValidationFailed
 from waveflows.schedule_file import read_schedule_file
 from wavestore import lifecycle, outbox, status
+from wavestore.drafts import DraftLocation
 from wavestore.location import Location
+from wavestore.opening import status_of
 from wavestore.store import open_store
-from wavetasks.planning.plan import make_plan
+from wavetasks.planning.plan import Plan, make_plan
 from wavetasks.readers.loading import load_ensemble
 
 
-def run(recipe: Path, store: str, overrides: list[str], overwrite: bool, engine: Engine) -> None:
+def run(
+    recipe: Path, store: str, overrides: list[str], engine: Engine, *, overwrite: bool, extend: bool
+) -> None:
     plan, location = make_plan(load_ensemble(recipe, overrides)), engine.locate(store)
-    resumed = lifecycle.check_target(location, plan, overwrite=overwrite)
+    resumed = lifecycle.check_target(location, plan, overwrite=overwrite, extend=extend)
+    if resumed:
+        plan = Plan(plan.ensemble, resumed.layout)
     show.headline(plan)
     show.warnings(plan)
     if resumed and not resumed.needs_work:
@@ -30,17 +36,14 @@ def run(recipe: Path, store: str, overrides: list[str], overwrite: bool, engine:
         show.line(f"Already published: {store}")
         return
     if resumed:
-        state = status(location)
-        show.line(
-            f"Resuming with {state['blocks_done']:,} of {state['blocks_total']:,} blocks done."
-        )
-    with _showing_progress_and_result(store, location, engine):
+        show.resumption(status_of(resumed), extending=resumed.is_draft)
+    with _showing_progress_and_result(store, resumed.location if resumed else location, engine):
         if engine.direct:
-            direct.run_plan(plan, location, overwrite=overwrite)
+            direct.run_plan(plan, location, overwrite=overwrite, extend=extend)
         else:
             with engine.running("produce", plan) as produce:
                 path = str(recipe.absolute())
-                produce(path, location.url, overwrite=overwrite, overrides=overrides)
+                produce(path, location.url, overwrite=overwrite, extend=extend, overrides=overrides)
 
 
 def validate(store: str, engine: Engine) -> None:
@@ -84,6 +87,10 @@ def _showing_progress_and_result(store: str, location: Location, engine: Engine)
             yield
     except ValidationFailed as error:
         failure = error
-    show.conclusion(store, status(location), time.monotonic() - started)
+    state = status(location)
+    if failure and isinstance(location, DraftLocation) and "extension" in state:
+        show.failed_extension(store, state["extension"], location.stored_key(lifecycle.REPORT))
+    else:
+        show.conclusion(store, state, time.monotonic() - started)
     if failure:
         raise failure

@@ -6,13 +6,14 @@ Prefect reads its logging settings on import, so it is imported only once they a
 import logging
 import os
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, nullcontext
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 from typing import Any, Self
 
 import waveflows
+from waveflows.cli.interrupts import children_ignoring_interrupts
 from waveflows.cluster.choice import Compute
 from waveflows.cluster.file import read_cluster_file
 from waveflows.embedded import embedded_server
@@ -105,7 +106,7 @@ class Engine:
         """Yield the flow, ready to be called. With no plan it has no tasks, and no cluster."""
         with ExitStack() as stack:
             server = None if self.has_server() else stack.enter_context(embedded_server())
-            runner = plan and stack.enter_context(self.compute.task_runner(plan))
+            runner = plan and self._start_cluster(stack, plan)
             # Saves 2 s of start-up for the commands that need no Prefect.
             from prefect.settings import PREFECT_API_URL, temporary_settings
 
@@ -117,6 +118,13 @@ class Engine:
                 stack.callback(server_is_temporary.reset, server_is_temporary.set(True))
             stack.callback(send_pending_records)
             yield partial(flow.with_options(task_runner=runner), credentials=self.credentials)
+
+    def _start_cluster(self, stack: ExitStack, plan: Plan) -> Any:
+        """Return the task runner of a cluster that lasts as long as `stack`."""
+        # Other clusters have no process in this terminal, and may take minutes to start.
+        is_local = not (self.compute.scheduler or self.compute.cluster)
+        with children_ignoring_interrupts() if is_local else nullcontext():
+            return stack.enter_context(self.compute.task_runner(plan))
 
     def _set_environment(self) -> None:
         """Keep loopback traffic away from any proxy, and the logs off the terminal."""

@@ -38,6 +38,9 @@ def run(
     credentials: Credentials = None,
     overrides: Overrides = None,
     overwrite: Annotated[bool, Parameter(help="Replace the ensemble in the store.")] = False,
+    extend: Annotated[
+        bool, Parameter(help="Add members or cases to the ensemble in the store.")
+    ] = False,
     verbose: Verbose = False,
 ) -> None:
     """Make, validate and publish an ensemble. Running it again resumes."""
@@ -53,7 +56,7 @@ def run(
         verbose=verbose,
         direct=direct,
     )
-    commands.run(recipe, store, overrides or [], overwrite, engine)
+    commands.run(recipe, store, overrides or [], engine, overwrite=overwrite, extend=extend)
 
 
 @app.command(sort_key=3)

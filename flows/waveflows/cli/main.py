@@ -3,10 +3,7 @@
 import sys
 from collections.abc import Sequence
 
-from cyclopts import CycloptsError
-
-from waveflows.cli import file_commands, flow_commands, query_commands  # noqa: F401  # they register
-from waveflows.cli.app import app
+from waveflows.cli.interrupts import ending_on_interrupt
 from waveflows.errors import ValidationFailed
 from wavetasks import InputError
 from wavetasks.text import printable
@@ -15,8 +12,23 @@ BROKE, BAD_INPUT, FAILED_VALIDATION = 1, 2, 3
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    """Run the command line, and return its exit status."""
-    arguments = sys.argv[1:] if arguments is None else arguments
+    """Run the command line, and return its exit status. By default it is that of the process."""
+    if arguments is not None:
+        return _run(arguments)
+    arguments = sys.argv[1:]
+    if "--verbose" in arguments or "serve" in arguments[:1]:
+        return _run(arguments)  # these show a log, to its end
+    with ending_on_interrupt(f"Stopped.{_how_to_resume(arguments)}", BROKE):
+        return _run(arguments)
+
+
+def _run(arguments: Sequence[str]) -> int:
+    # Saves 0.2 s of start-up in which Ctrl-C would print a traceback.
+    from cyclopts import CycloptsError
+
+    from waveflows.cli import file_commands, flow_commands, query_commands  # noqa: F401  # register
+    from waveflows.cli.app import app
+
     again = _how_to_resume(arguments)
     try:
         app(arguments, exit_on_error=False, print_error=False)

@@ -83,6 +83,31 @@ def status(state: dict[str, Any]) -> None:
     blocks = f"{state['blocks_done']:,} of {counted(state['blocks_total'], 'block')} done"
     line(f"{state['name']}: {state['state']}, {blocks}", "bold")
     _checks(state)
+    if extension := state.get("extension"):
+        status(extension | {"name": "Its extension"})
+
+
+def resumption(state: dict[str, Any], *, extending: bool) -> None:
+    verb = "Extending" if extending else "Resuming"
+    line(f"{verb} with {state['blocks_done']:,} of {state['blocks_total']:,} blocks done.")
+
+
+def failed_extension(store: str, state: dict[str, Any], report_key: str) -> None:
+    """Print the checks that a larger ensemble failed, and what became of the store."""
+    _checks(state)
+    line(f"Report: {store.rstrip('/')}/{report_key}")
+    remedy = " The same command rewrites just the damaged parts." if _is_damaged(state) else ""
+    line(
+        f"The extension failed validation, so {store} keeps its earlier ensemble.{remedy}",
+        "bold red",
+    )
+
+
+def _is_damaged(state: dict[str, Any]) -> bool:
+    results = state["validation"]
+    return bool(
+        results and (results["damaged_blocks"] or results["checks"][0]["status"] == "failed")
+    )
 
 
 def conclusion(store: str, state: dict[str, Any], seconds: float) -> None:
@@ -96,7 +121,6 @@ def conclusion(store: str, state: dict[str, Any], seconds: float) -> None:
         line(f"Published {store} in {seconds:.0f} s.", "bold green")
         return
     remedy = "The data is kept; `wavestore.open(..., allow_unpublished=True)` reads it."
-    results = state["validation"]
-    if results and (results["damaged_blocks"] or results["checks"][0]["status"] == "failed"):
+    if _is_damaged(state):
         remedy = "`wavetasks run` with its recipe rewrites just the damaged parts."
     line(f"Validation failed, so {store} is not published. {remedy}", "bold red")

@@ -6,7 +6,7 @@ from waveflows.cluster.allocator import keep_freed_buffers
 from waveflows.cluster.preflight import SHARE_THE_STORE, version_fault
 from waveflows.credentials import locate_with
 from wavestore import lifecycle
-from wavestore.store import Store, cached_store, find_store
+from wavestore.store import Store, cached_store, find_store, find_store_with
 from wavetasks.errors import InputError
 from wavetasks.version import __version__
 
@@ -25,7 +25,7 @@ class Batch:
         if fault := version_fault(__version__, self.version):
             raise InputError(f"{worker} {fault}")
         location = locate_with(self.url, self.credentials)
-        store = find_store(location)
+        store = find_store_with(location, self.recipe_hash) or find_store(location)
         if store is None:
             remedy = (
                 SHARE_THE_STORE if location.folder else "Give it the same endpoint as the flow has."
