@@ -3,9 +3,10 @@
 import os
 import signal
 import sys
+import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
-from multiprocessing import resource_tracker
+from multiprocessing import active_children, resource_tracker
 from typing import NoReturn
 
 _STANDARD_ERROR = 2
@@ -37,6 +38,8 @@ def ending_on_interrupt(last_line: str, status: int) -> Iterator[None]:
         if terminal:
             try:
                 signal.signal(signal.SIGINT, signal.SIG_IGN)
+                for worker in active_children():  # of a cluster that was still starting
+                    worker.kill()
                 start = _RESTORE_TERMINAL if os.isatty(terminal[0]) else ""
                 os.write(terminal[0], f"{start}{last_line}\n".encode())
                 sys.stdout.flush()
@@ -54,12 +57,16 @@ def children_ignoring_interrupts() -> Iterator[None]:
         yield
         return
     _start_silent_tracker()
+    # The command itself goes on hearing Ctrl-C through this thread, which has no mask.
+    ended = threading.Event()
+    threading.Thread(target=ended.wait, daemon=True).start()
     before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
     # Threads and processes inherit the mask of the thread that starts them.
     try:
         yield
     finally:
         signal.pthread_sigmask(signal.SIG_SETMASK, before)
+        ended.set()
 
 
 def _start_silent_tracker() -> None:

@@ -3,6 +3,10 @@
 import sys
 from collections.abc import Sequence
 
+from cyclopts import CycloptsError
+
+from waveflows.cli import file_commands, flow_commands, query_commands  # noqa: F401  # they register
+from waveflows.cli.app import app
 from waveflows.cli.interrupts import ending_on_interrupt
 from waveflows.errors import ValidationFailed
 from wavetasks import InputError
@@ -23,12 +27,6 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 
 def _run(arguments: Sequence[str]) -> int:
-    # Saves 0.2 s of start-up in which Ctrl-C would print a traceback.
-    from cyclopts import CycloptsError
-
-    from waveflows.cli import file_commands, flow_commands, query_commands  # noqa: F401  # register
-    from waveflows.cli.app import app
-
     again = _how_to_resume(arguments)
     try:
         app(arguments, exit_on_error=False, print_error=False)
