@@ -20,6 +20,7 @@ from wavestore.zarr_store import Merge
 from wavetasks.arrays import Array
 from wavetasks.dataset.coordinates import dimensions
 from wavetasks.ensemble.variables.model import Layer
+from wavetasks.errors import InputError
 from wavetasks.methods.registry import realize
 from wavetasks.numerics.indexing import Region, as_slice
 from wavetasks.planning.packing import pack, unpack
@@ -141,6 +142,8 @@ def _read(store: Store, region: Region) -> StoredLayers:
     for layer in store.ensemble.layers:
         try:
             stored = store.array(layer.name)[_index(store, region, layer)]
+        except InputError:
+            raise  # refused access is no damage
         except ValueError:
             raise DamagedBlock(
                 f"has a chunk of {layer.name} that is truncated or corrupt"

@@ -16,6 +16,7 @@ from wavestore.inputs import encode_inputs
 from wavestore.store import Store
 from wavetasks.dataset.coordinates import coordinates, dimensions, target_spectra
 from wavetasks.ensemble.model import Ensemble
+from wavetasks.errors import InputError
 from wavetasks.numerics.indexing import as_slice, spans
 from wavetasks.planning.packing import HOLE
 
@@ -168,6 +169,8 @@ def _holds(store: Store, name: str, part: slice, variable: xr.Variable) -> bool:
     """Return whether a part of a stored array has the values of `variable`."""
     try:
         stored = np.asarray(store.array(name)[part])
+    except InputError:
+        raise  # refused access is no damage
     except ValueError:
         return False
     if variable.dtype.kind != "f":
