@@ -95,14 +95,7 @@ def test_it_makes_only_what_is_new_and_equals_a_store_made_in_one_go(store, old,
 
 
 def on_a_grid(members):
-    return recipe(
-        members=members,
-        duration=64,
-        grid=grid(3, 2) | {"z": [-1, -5]},
-        fields=["u"],
-        order=2,
-        step=0.25,
-    )
+    return recipe(members=members, duration=64, grid=grid(3, 2) | {"z": [-1, -5]}, fields=["u"])
 
 
 def buoy(folder, count, hs=2):
@@ -133,7 +126,7 @@ SERIES = {
         small(3, [4, 2]),
         small(4, [4, 2, 1]),
     ],
-    "levels at order 2": lambda _: [on_a_grid(1), on_a_grid(2)],
+    "levels": lambda _: [on_a_grid(1), on_a_grid(2)],
     "a sample": lambda _: [sampled(1), sampled(3)],
     "records": lambda folder: [buoy(folder, 2), buoy(folder, 3)],
     "other bands": lambda _: [periods([14], duration=3000), periods([14, 7], duration=3000)],
