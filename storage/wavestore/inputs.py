@@ -36,8 +36,12 @@ def decode_readings(content: bytes | None) -> tuple[Reading, ...]:
 
 def decode_inputs(spectra: bytes, tables: bytes) -> Inputs:
     """Undo `encode_inputs`. Damage raises ValueError, LookupError or TypeError."""
-    by_system = {int(system): _from_json(entry) for system, entry in json.loads(spectra).items()}
-    return Inputs.from_arrays(by_system, decode_arrays(tables))
+    return Inputs.from_arrays(decode_spectra(spectra), decode_arrays(tables))
+
+
+def decode_spectra(content: bytes) -> dict[int, MeasuredSpectrum]:
+    """Return the stored record of each wave system that came from a file."""
+    return {int(system): _from_json(entry) for system, entry in json.loads(content).items()}
 
 
 def _as_json(spectrum: MeasuredSpectrum) -> dict[str, Any]:

@@ -2,9 +2,10 @@
 
 from collections.abc import Iterator
 from contextlib import suppress
+from dataclasses import replace
 from itertools import product
 
-from wavestore.inputs import TABLES
+from wavestore.inputs import SPECTRA, TABLES, decode_spectra
 from wavestore.npz import decode_arrays
 from wavestore.store import Store
 from wavetasks.ensemble.inputs import Inputs
@@ -19,8 +20,8 @@ from wavetasks.text import counted
 def ensemble_to_resume(store: Store, ensemble: Ensemble) -> Ensemble:
     """Return the ensemble that a run must write into an existing store.
 
-    That is the run's own, unless the store has format 1 and other notes, file names or Unicode
-    forms. Its hash covers those, so the result then has the stored ones.
+    That is the run's own, unless the store has format 1 and other notes, file names, Unicode forms
+    or last bits of a spectrum. Its hash covers those, so the result then has the stored ones.
 
     Raises:
         InputError: The store holds another ensemble.
@@ -35,10 +36,24 @@ def as_stored(store: Store, ensemble: Ensemble) -> Ensemble | None:
     if store.has_hash_of(ensemble):
         return ensemble
     if store.format_version == 1:
+        ensemble = _with_stored_rounding(store, ensemble)
         for reworded in _stored_wordings(store, ensemble):
             if reworded.fingerprint == ensemble.fingerprint and store.has_hash_of(reworded):
                 return reworded
     return None
+
+
+def _with_stored_rounding(store: Store, ensemble: Ensemble) -> Ensemble:
+    """Return the ensemble with the store's spectra, if its own differ from them only by rounding.
+
+    The readers of format 1 converted units in another order, some in single precision.
+    """
+    own = ensemble.inputs.spectra
+    with suppress(ValueError, LookupError, TypeError):
+        stored = decode_spectra(store.location.get(SPECTRA) or b"")
+        if stored.keys() == own.keys() and all(own[key].is_close_to(stored[key]) for key in own):
+            return Ensemble(ensemble.recipe, replace(ensemble.inputs, spectra=stored))
+    return ensemble
 
 
 def _stored_wordings(store: Store, ensemble: Ensemble) -> Iterator[Ensemble]:

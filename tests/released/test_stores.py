@@ -151,6 +151,27 @@ def test_it_resumes_with_a_renamed_table_but_not_with_a_changed_one(copy_of, tmp
     assert open_store(folder).recipe.validation.false_alarm_rate == 1e-6
 
 
+def test_it_resumes_if_a_reader_rounds_otherwise_but_not_with_another_spectrum(
+    copy_of, monkeypatch
+):
+    recipe, folder = copy_of("spectrum-table")
+    before, read = interrupt(folder), loading.read_spectrum
+
+    def scale(factor):
+        def scaled(system):
+            spectrum = read(system)
+            return replace(spectrum, density=factor * spectrum.density)
+
+        monkeypatch.setattr(loading, "read_spectrum", scaled)
+
+    scale(1 + 1e-4)
+    with pytest.raises(InputError, match="begun from other input"):
+        write_store(recipe, folder)
+    scale(1 + 1e-7)
+    assert write_store(recipe, folder) == [0]
+    assert_whole_and_format_1(folder, before)
+
+
 def test_a_failed_store_with_lost_inputs_is_repaired_with_checksums_of_format_1(copy_of):
     recipe, folder = copy_of("cases-table")
     before = wavestore.open(folder).load()

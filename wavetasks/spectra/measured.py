@@ -6,6 +6,8 @@ import numpy as np
 
 from wavetasks.arrays import Complexes, Floats
 
+_ROUNDING = 1e-6
+
 # Both enter the hash of a store, so neither may change.
 _HASHED_DECIMALS = 9  # chosen, because the last bit of a sine differs between machines
 _UNKNOWN_MOMENT = 9  # stands for NaN; no true moment exceeds 1
@@ -48,6 +50,14 @@ class MeasuredSpectrum:
     depth: float | None = None
     site: str = ""
     notes: tuple[str, ...] = ()
+
+    def is_close_to(self, other: "MeasuredSpectrum") -> bool:
+        """Return whether two records differ by no more than the rounding of single precision."""
+        own, others = (np.frombuffer(each.identity(), "<f8") for each in (self, other))
+        if own.shape != others.shape:
+            return False
+        densities_agree = np.allclose(self.density, other.density, rtol=_ROUNDING, atol=0)
+        return densities_agree and np.allclose(own, others, rtol=_ROUNDING, atol=_ROUNDING)
 
     def identity(self) -> bytes:
         """Return the numbers that affect the sea, as bytes for the hash of an ensemble."""
