@@ -2,6 +2,7 @@
 
 Each layer imports only those below it:
 
+    feed                    the same at a given time, from files that are still being written
     loading                 every file that one recipe names
     sections                the files of one section of a recipe
     spectra                 files of wave spectra, in many formats

@@ -5,6 +5,8 @@ import gzip
 import re
 import warnings
 import zlib
+from collections.abc import Callable
+from contextvars import ContextVar
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -31,6 +33,11 @@ _UTF16_SAMPLE_BYTES = 200
 
 # Read as Windows-1252, other alphabets come out as runs of accented letters, or as symbols.
 _NOT_WESTERN = re.compile(r"[^\x00-\x7f]{3}|^[^\x00-\x7f]{2}|[^\x00-\x7f\xc0-\xff°²³µšžœŠŽŒ\u2013]")
+
+# Takes a file's path and text, and returns the text to use. `feed` leaves out torn lines with it.
+text_filter: ContextVar[Callable[[Path, str], str]] = ContextVar(
+    "text_filter", default=lambda _, text: text
+)
 
 
 @dataclass(frozen=True)
@@ -110,7 +117,7 @@ def decode(content: bytes, path: Path) -> Decoded:
     if "\0" in text:
         raise InputError(f"{path}: a binary file, where text is expected. Check the path.")
     text = text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
-    return Decoded(text.rstrip(_DOS_END_OF_FILE), legacy)
+    return Decoded(text_filter.get()(path, text.rstrip(_DOS_END_OF_FILE)), legacy)
 
 
 def check_code_page(word: str, place: str) -> None:
