@@ -63,9 +63,9 @@ def local_stack(folder):
 class Relay:
     """The way to a server, which can be cut: open connections break, and new ones are dropped."""
 
-    def __init__(self, url):
+    def __init__(self, url, port=0):
         self.target = "127.0.0.1", int(url.rpartition(":")[2])
-        self.listening = socket.create_server(("127.0.0.1", 0))
+        self.listening = socket.create_server(("127.0.0.1", port))
         self.url = f"http://127.0.0.1:{self.listening.getsockname()[1]}"
         self.up, self.dropped, self.carried, self.open = True, 0, 0, []
         threading.Thread(target=self._accept, daemon=True).start()

@@ -9,12 +9,13 @@ from waveflows.errors import ValidationFailed
 if TYPE_CHECKING:
     from waveflows.credentials import StoreCredentials
     from waveflows.direct import produce_direct
-    from waveflows.events import on_published
+    from waveflows.events import on_failed, on_published
     from waveflows.flows import produce, validate
 
 __all__ = [
     "StoreCredentials",
     "ValidationFailed",
+    "on_failed",
     "on_published",
     "produce",
     "produce_direct",
@@ -23,6 +24,7 @@ __all__ = [
 
 _DEFINING_MODULES = {
     "StoreCredentials": "credentials",
+    "on_failed": "events",
     "on_published": "events",
     "produce": "flows",
     "produce_direct": "direct",

@@ -1,6 +1,7 @@
 """The flows, which run the stages of `wavestore.stages` as tasks on Dask workers."""
 
 from collections.abc import Sequence
+from contextvars import ContextVar
 from pathlib import Path
 from typing import Any
 
@@ -12,17 +13,23 @@ from waveflows.artifacts import publish_verdict
 from waveflows.calls import check_types, raise_if_failed
 from waveflows.cluster.runner import CallersRunner, WorkerPool
 from waveflows.credentials import locate_with
+from waveflows.parameters import with_large_arguments
 from wavestore import lifecycle, status
 from wavestore.location import locate
 from wavestore.pipeline import run_stages
 from wavestore.stages import STAGES, VALIDATE, Stage
 from wavestore.store import Store, open_store
-from wavetasks.planning.plan import make_plan
+from wavetasks.planning.plan import Plan, make_plan
 from wavetasks.readers.loading import load_ensemble
+from wavetasks.readers.recipe_file import RecipeSource
 from wavetasks.recipe.model import Recipe
+
+# A scheduled run makes the plan itself, from its store or from files that are still being written.
+prepared_plan: ContextVar[Plan | None] = ContextVar("prepared_plan", default=None)
 
 
 # Prefect does not check the recipe, because our own messages name the line and the remedy.
+@with_large_arguments
 @flow(name="wavetasks-produce", task_runner=CallersRunner(), validate_parameters=False)
 def produce(
     recipe: str | Path | dict[str, Any] | Recipe,
@@ -53,7 +60,7 @@ def produce(
     """
     check_types(store=store, overwrite=overwrite, overrides=overrides, credentials=credentials)
     with events.reporting_failure(locate(store)) as failure:
-        plan = make_plan(load_ensemble(recipe, overrides))
+        plan = _plan(recipe, overrides)
         _name_the_run(plan.ensemble.recipe.name, failure)
         for warning in plan.warnings:
             get_run_logger().warning("%s", warning)
@@ -95,6 +102,11 @@ def validate(store: str | Path, *, credentials: str | None = None) -> dict[str, 
         _run(pool, opened, [VALIDATE])
     events.announce(opened.location)
     return status(opened.location)
+
+
+def _plan(recipe: RecipeSource, overrides: Sequence[str]) -> Plan:
+    # Not within the flow: each task pickles that with its globals, and a ContextVar has no pickle.
+    return prepared_plan.get() or make_plan(load_ensemble(recipe, overrides))
 
 
 def _run(pool: WorkerPool, store: Store, stages: Sequence[Stage]) -> None:

@@ -1,22 +1,29 @@
 """The file that `wavetasks serve` reads, and the store and seed of each scheduled run."""
 
 import hashlib
+import re
+from contextlib import suppress
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
-from typing import Annotated, Any, Self
+from typing import TYPE_CHECKING, Annotated, Any, Self
 from zoneinfo import ZoneInfo
 
-from cronsim import CronSim, CronSimError
 from pydantic import AfterValidator, Field, model_validator
 
 from waveflows.cluster.choice import Compute
 from waveflows.cluster.file import read_cluster_file
 from waveflows.config import read_config
 from wavestore.location import locate
+from wavestore.store import Store
 from wavetasks.errors import InputError
+from wavetasks.readers.recipe_file import load_recipe
 from wavetasks.recipe.section import Count, Section, Whole
 
+if TYPE_CHECKING:
+    from prefect.schedules import Schedule
+
 _TIME_PLACEHOLDER = "{time}"
+_TIME_FORMAT = "%Y%m%dT%H%M%SZ"
 _MAX_NAME_LENGTH = 100  # a chosen limit
 _CRON_FIELDS = 5
 _SEED_BYTES = 6  # 48 bits, which any JSON reader holds exactly
@@ -33,11 +40,12 @@ def _check_name(text: str) -> str:
 
 def _check_cron(text: str) -> str:
     """Accept a cron expression that has a next occurrence, and normalize its spaces."""
-    try:
-        if len(text.split()) == _CRON_FIELDS and next(CronSim(text, datetime.now(UTC)), None):
-            return " ".join(text.split())
-    except CronSimError:
-        pass
+    # Saves 2 s of start-up for the commands that need no Prefect.
+    from waveflows.serving.timetable import cron_has_slots
+
+    text = " ".join(text.split())
+    if len(text.split()) == _CRON_FIELDS and cron_has_slots(text):
+        return text
     raise ValueError("should be minute, hour, day, month and weekday, such as '10 */6 * * *'")
 
 
@@ -61,6 +69,9 @@ class Deployment(Section):
         max_age: A run fails if its record is older than this many seconds at the scheduled time.
         retries: How often a failed run is resumed.
         retry_delay: The seconds before each retry.
+        timeout: The seconds after which each try of a run is stopped.
+        catch_up: Slots that were missed are made, if they are at most this many seconds old.
+        keep: Stores older than the newest so many published ones are deleted.
         credentials: The name of a StoreCredentials block.
         workers: The number of local workers.
         scheduler: In place of `workers`, the address of a running Dask scheduler.
@@ -76,6 +87,9 @@ class Deployment(Section):
     max_age: Annotated[Count, Field(le=10**10)] | None = None
     retries: Annotated[Whole, Field(ge=0, le=100)] = 0
     retry_delay: Annotated[Whole, Field(ge=0, le=86_400)] = 60
+    timeout: Annotated[Count, Field(le=10**8)] | None = None
+    catch_up: Annotated[Whole, Field(ge=0, le=10**9)] = 0
+    keep: Count | None = None
     credentials: str | None = None
     workers: Annotated[Count, Field(le=1024)] | None = None
     scheduler: str | None = None
@@ -99,6 +113,39 @@ class Deployment(Section):
         """Return where the tasks run, reading the cluster file if there is one."""
         cluster = read_cluster_file(self.cluster) if self.cluster else None
         return Compute(self.workers, self.scheduler, cluster)
+
+    def recipe_name(self) -> str:
+        """Return the name of the recipe, or that of the deployment if the recipe is unreadable."""
+        with suppress(InputError):
+            return load_recipe(self.recipe).name
+        return self.name
+
+    def schedules(self) -> list["Schedule"]:
+        """Return the Prefect schedules that together give the slots."""
+        # Saves 2 s of start-up for the commands that need no Prefect.
+        from waveflows.serving.timetable import schedules_of
+
+        return schedules_of(self.cron, self.interval, self.timezone)
+
+    @property
+    def parent_of_stores(self) -> str:
+        """The innermost folder or bucket prefix that all stores lie in."""
+        return self.store.partition(_TIME_PLACEHOLDER)[0].rpartition("/")[0] + "/"
+
+    def slot_named(self, name: str) -> datetime | None:
+        """Return the slot that a name in `parent_of_stores` belongs to, if any does."""
+        template = self.store.removeprefix(self.parent_of_stores).partition("/")[0]
+        pattern = r"(\d{8}T\d{6}Z)".join(map(re.escape, template.split(_TIME_PLACEHOLDER)))
+        if match := re.fullmatch(pattern, name):
+            with suppress(ValueError):
+                return datetime.strptime(match[1], _TIME_FORMAT).replace(tzinfo=UTC)
+        return None
+
+    def has_made(self, store: Store, time: datetime, recipe_seed: int) -> bool:
+        """Return whether a store has the seed that only this deployment's run at `time` gets."""
+        with suppress(ValueError, LookupError, TypeError):  # its recipe is damaged
+            return store.recipe.seed == self.seed_at(time, recipe_seed)
+        return False
 
     def store_at(self, time: datetime) -> str:
         """Return the path or URL of the store for the run scheduled at `time`."""
@@ -126,7 +173,12 @@ class Deployment(Section):
 
 def _timestamp(time: datetime) -> str:
     """Return a time in UTC in a form fit for file names, such as 20190206T004000Z."""
-    return time.astimezone(UTC).strftime("%Y%m%dT%H%M%SZ")
+    return time.astimezone(UTC).strftime(_TIME_FORMAT)
+
+
+def run_name(deployment: str, time: datetime) -> str:
+    """Return the name in Prefect of a deployment's run for the slot at `time`."""
+    return f"{deployment} {time.astimezone(UTC):%Y-%m-%d %H:%M:%S} UTC"
 
 
 class ScheduleFile(Section):

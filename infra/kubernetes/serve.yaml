@@ -45,6 +45,8 @@ data:
         cron: "0 */6 * * *"
         scheduler: tcp://wavetasks-scheduler:8786
         retries: 2
+        timeout: 3600
+        catch_up: 86400
   recipe.yaml: |
     name: storm
     members: 8

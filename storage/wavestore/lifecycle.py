@@ -73,15 +73,20 @@ def begin(location: Location, plan: Plan, *, overwrite: bool) -> Store:
     if store and not store.needs_work:
         return store
     if overwrite and (old := find_store(location)):
-        withdraw(old)
-        for name in (*_owned_names(old), ROOT):
-            location.delete(name)
+        erase(old)
     store = store or _create(location, plan)
     ensemble = ensemble_to_resume(store, plan.ensemble)
     store = _reopen(store, ensemble)
     for key, content in skeleton(ensemble, store.layout):
         location.put(key, content)
     return store
+
+
+def erase(store: Store) -> None:
+    """Withdraw a store and delete all that runs have written in it, the root document last."""
+    withdraw(store)
+    for name in (*_owned_names(store), ROOT):
+        store.location.delete(name)
 
 
 def _create(location: Location, plan: Plan) -> Store:

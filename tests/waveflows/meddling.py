@@ -52,11 +52,19 @@ class Meddler(WorkerPlugin):
             (self.folder / "reached").touch()
             if self.action != "hold":
                 os.kill(os.getpid(), signal.SIGKILL)
-            wait_for((self.folder / "released").exists, "the test to let go")
+            wait_for(lambda: self.released() or not self.reached(), "the test to let go")
+            if not self.reached():
+                raise OSError("the test has failed this block")
         self.record(location, block, *rest)
 
     def reached(self):
         return (self.folder / "reached").exists()
+
+    def released(self):
+        return (self.folder / "released").exists()
+
+    def fail_and_hold_again(self):
+        (self.folder / "reached").unlink()
 
     def release(self):
         (self.folder / "released").touch()

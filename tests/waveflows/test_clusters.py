@@ -1,20 +1,33 @@
 """Clusters that the user brings, and workers that are unfit."""
 
 import os
+import time
 from contextlib import ExitStack
+from unittest import mock
 
+import dask.config
 import pytest
 import xarray as xr
+import yaml
+from distributed import Client, LocalCluster
+from prefect_dask import DaskTaskRunner
 
 import waveflows
 import wavestore
 from tests.servers import BIN, cli, running, wait_for
-from tests.support import begin_store, files_of, recipe, saved, simulate, write_store
+from tests.support import ROOT, begin_store, files_of, recipe, saved, simulate, write_store
+from tests.waveflows.scheduling import kinds_of
+from waveflows import progress
 from waveflows.cli.main import main
 from waveflows.cluster.batch import Batch
-from waveflows.cluster.file import read_cluster_file
+from waveflows.cluster.choice import Compute
+from waveflows.cluster.file import ClusterFile, read_cluster_file
+from waveflows.cluster.local import local_cluster_options
+from waveflows.settings import set_within
 from wavestore.location import locate
 from wavetasks import InputError
+from wavetasks.planning.plan import make_plan
+from wavetasks.readers.loading import load_ensemble
 
 
 def test_a_cluster_class_from_a_file_starts_workers_on_demand(server, tmp_path):
@@ -93,6 +106,85 @@ def test_a_worker_without_this_version_is_named_before_overwrite_deletes(
     with pytest.raises(InputError, match=rf"worker tcp://\S+ {message}.*Install.*1 of 3 workers"):
         on_dask(waveflows.produce)(recipe(seed=2), tmp_path / "sea", overwrite=True)
     assert files_of(tmp_path / "sea") == before
+
+
+def _pretend(target, value):
+    """On a worker: replace an object until the next call, which may give None."""
+    mock.patch.stopall()
+    if target == "sys.modules":
+        mock.patch.dict(target, value).start()
+    elif target:
+        mock.patch(target, lambda *_: value).start()
+
+
+@pytest.mark.parametrize(
+    ("target", "value", "message"),
+    [
+        ("platform.python_version", "3.99.0", "runs Python 3.99.0, and the flow 3"),
+        ("importlib.metadata.version", "1.0", r"has distributed 1.0. Install distributed==20"),
+        ("sys.modules", {"finufft": None}, "cannot import finufft"),
+    ],
+    ids=["python", "version", "import"],
+)
+def test_a_worker_with_other_software_is_named_before_overwrite_deletes(
+    on_dask, cluster, tmp_path, target, value, message
+):
+    write_store(recipe(), tmp_path)
+    before, worker = files_of(tmp_path), min(cluster.client.nthreads())
+    cluster.client.run(_pretend, target, value, workers=[worker])
+    try:
+        with pytest.raises(InputError, match=f"worker {worker} {message}"):
+            on_dask(waveflows.produce)(recipe(seed=2), tmp_path, overwrite=True)
+    finally:
+        cluster.client.run(_pretend, None, None, workers=[worker])
+    assert files_of(tmp_path) == before
+
+
+@pytest.mark.servers
+@pytest.mark.parametrize("size", [{"workers": 2}, {"adapt": {"minimum": 2, "maximum": 2}}])
+def test_a_job_that_reaches_its_walltime_is_replaced(size):
+    section = ClusterFile(cluster_class="tests.waveflows.batch_queue.Queue", **size)
+    with (
+        dask.config.set({"distributed.deploy.lost-worker-timeout": "0.2s"}),
+        Compute(cluster=section).task_runner(make_plan(load_ensemble(recipe()))) as runner,
+        Client(runner.address, set_as_default=False) as client,
+    ):
+        gone = set()
+        for _ in range(2):
+            wait_for(lambda: len(client.nthreads().keys() - gone) == 2, "new workers", 60)
+            time.sleep(1)  # the walltime, in which the job is seen to run
+            gone.update(client.nthreads())
+            client.retire_workers(list(gone), close_workers=True)
+        wait_for(lambda: len(client.nthreads().keys() - gone) == 2, "new workers", 60)
+        assert len(gone) == 4
+
+
+def test_a_run_that_loses_its_last_worker_keeps_saying_so_and_fails(api, tmp_path, monkeypatch):
+    def listen(stage, done, total):
+        said.append(stage)
+        if stage == "realize" and not done:
+            dask_cluster.scale(0)
+            wait_for(lambda: not dask_cluster.scheduler.workers, "the worker to leave")
+
+    said = []
+    monkeypatch.setenv("WAVETASKS_WORKER_WAIT_SECONDS", "4")
+    with LocalCluster(**local_cluster_options(1)) as dask_cluster:
+        runner = DaskTaskRunner(address=dask_cluster.scheduler_address)
+        with (
+            set_within(progress.listener, listen),
+            pytest.raises(RuntimeError, match="gave up waiting for a Dask worker after 4 s"),
+        ):
+            waveflows.produce.with_options(task_runner=runner)(recipe(), tmp_path)
+    assert sum(text.startswith("waiting for a Dask worker") for text in said) >= 2
+    assert kinds_of(api, tmp_path) == ["failed"]
+
+
+def test_the_kubernetes_example_keeps_clear_of_the_manifests_and_sets_up_its_workers():
+    options = yaml.safe_load((ROOT / "examples/clusters/kubernetes.yaml").read_text())["options"]
+    manifests = yaml.safe_load_all((ROOT / "infra/kubernetes/scheduler.yaml").read_text())
+    assert f"{options['name']}-scheduler" not in [each["metadata"]["name"] for each in manifests]
+    assert "--nthreads 1" in " ".join(options["worker_command"])
+    assert "AWS_SECRET_ACCESS_KEY" in [each["name"] for each in options["env"]]
 
 
 def _swap_environment(changes):

@@ -1,5 +1,7 @@
 """The flows, against a Prefect server and Dask workers in processes of their own."""
 
+import json
+
 import httpx
 import numpy as np
 import pytest
@@ -128,6 +130,14 @@ def test_bad_input_is_refused_before_a_store_is_made(api, tmp_path):
     with pytest.raises(InputError, match="Nyquist"):
         waveflows.produce(recipe(step=3), tmp_path / "sea")
     assert not (tmp_path / "sea").exists()
+
+
+def test_a_recipe_may_be_larger_than_prefect_records(api, tmp_path):
+    content = recipe(points=[(index / 7, index / 3) for index in range(9000)], step=3)
+    assert len(json.dumps(content)) > 524_288
+    for producing in (waveflows.produce, waveflows.produce.with_options(retries=0)):
+        with pytest.raises(InputError, match="Nyquist"):  # so the flow has read the recipe
+            producing(content, tmp_path)
 
 
 def test_a_real_buoy_gives_its_height_and_direction(on_dask, real_data, tmp_path):

@@ -5,20 +5,24 @@ import os
 import signal
 import subprocess
 import sys
-from datetime import UTC, datetime, timedelta
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
+from contextvars import copy_context
+from datetime import datetime, timedelta
+from zoneinfo import ZoneInfo
 
 import httpx
 import pytest
 import xarray as xr
 from prefect import get_client
-from prefect.flow_engine import run_flow
-from prefect.states import Scheduled
+from prefect.states import Running
 
 import waveflows
 import wavestore
-from tests.servers import BIN, cli, running, wait_for
+from tests.servers import BIN, Relay, cli, running, wait_for
 from tests.support import (
     ROOT,
+    begin_store,
     buoy_density,
     file_recipe,
     recipe,
@@ -28,13 +32,17 @@ from tests.support import (
     write_store,
 )
 from tests.waveflows.meddling import events_of
+from tests.waveflows.scheduling import NOON, configured, create_run, kinds_of, run_due, triggered
 from waveflows import events, schedules
 from waveflows.cli.main import main
 from waveflows.schedule_file import read_schedule_file
+from waveflows.serving.slot import plan_from_files
+from waveflows.serving.timetable import schedules_of, slots_between
 from wavestore import lifecycle
+from wavestore.location import locate
+from wavestore.store import find_store
 from wavetasks import InputError
 
-NOON = datetime(2020, 1, 2, 12, tzinfo=UTC)
 _CONSUMER = """
 import json, pathlib, waveflows, wavestore
 from prefect import flow
@@ -48,17 +56,6 @@ def consume(store: str, delivery: str):
 if __name__ == "__main__":
     consume.serve("c", triggers=[waveflows.on_published("ch*", url="store", event_id="delivery")])
 """
-
-
-def configured(folder, dask=None, heights=(1, 3), **changes):
-    """A config whose recipe names no record of its file."""
-    path = write_buoy(folder, [buoy_density(hs) for hs in heights])
-    content = file_recipe(path.name, name="chain", amplitudes="fixed")
-    del content["sea"]["systems"][0]["spectrum"]["record"]
-    saved(content, folder)
-    keys = {"name": folder.name, "recipe": "recipe.yaml", "store": "out/{time}.zarr"}
-    keys |= {"cron": "0 0 1 1 *", "scheduler": dask and dask.scheduler_address} | changes
-    return saved({"deployments": [keys]}, folder, "serve.yaml")
 
 
 def test_the_chain_from_schedule_to_a_downstream_flow(on_dask, api, cluster, bucket, tmp_path):
@@ -95,45 +92,25 @@ def test_the_chain_from_schedule_to_a_downstream_flow(on_dask, api, cluster, buc
     assert httpx.get(f"{api}/deployments/name/wavetasks-scheduled/v1.2").json()["paused"]
 
 
-@pytest.fixture
-def due(api):
-    """Runs a config's deployment in this process, as scheduled for a time. The same time again
-    is a retry of the same flow run."""
-    runs = {}
-
-    def run(config, time):
-        with get_client(sync_client=True) as client:
-            if time not in runs:
-                keys = read_schedule_file(config).deployments[0]
-                deployment = schedules.as_deployment(config, keys).apply()
-                state = Scheduled(scheduled_time=time)
-                runs[time] = client.create_flow_run_from_deployment(deployment, state=state).id
-            else:
-                client.set_flow_run_state(runs[time], Scheduled(), force=True)
-            record = client.read_flow_run(runs[time])
-        return run_flow(schedules.scheduled, flow_run=record, parameters=record.parameters)
-
-    return run
-
-
 def broken(*given, **named):
     raise OSError("the power went")
 
 
 def test_a_retry_resumes_with_its_record_and_the_next_run_differs(
-    due, cluster, meddle, tmp_path, monkeypatch
+    api, cluster, meddle, tmp_path, monkeypatch
 ):
     config, meddler = configured(tmp_path, cluster), meddle(None, None)
     with monkeypatch.context() as patch, pytest.raises(OSError, match="power"):
         patch.setattr(lifecycle, "conclude", broken)
-        due(config, NOON)
+        run_due(config, NOON)
     configured(tmp_path, cluster, heights=(1, 3, 2), retries=1, retry_delay=0)
-    assert due(config, NOON)["store"] == str(tmp_path / "out/20200102T120000Z.zarr")
+    assert run_due(config, NOON)["store"] == str(tmp_path / "out/20200102T120000Z.zarr")
     assert meddler.written() == [0]
     tries = [broken, lifecycle.begin]
     monkeypatch.setattr(lifecycle, "begin", lambda *given, **named: tries.pop(0)(*given, **named))
-    due(config, NOON + timedelta(hours=1))
+    retried = run_due(config, NOON + timedelta(hours=1))
     assert not tries
+    assert kinds_of(api, retried["store"]) == ["published"]
     first, second = (wavestore.open(each).load() for each in sorted((tmp_path / "out").iterdir()))
     assert [first.hs.item(), second.hs.item()] == pytest.approx([3, 2], rel=0.01)
     assert abs(xr.corr(first.elevation, second.elevation)) < 0.5
@@ -142,19 +119,97 @@ def test_a_retry_resumes_with_its_record_and_the_next_run_differs(
     xr.testing.assert_equal(first, simulate(content))
 
 
-def test_the_next_scheduled_run_announces_for_one_that_broke_after_publishing(
-    due, api, cluster, tmp_path, monkeypatch
+def test_a_store_that_broke_before_it_had_its_inputs_is_begun_anew(api, cluster, tmp_path):
+    config = configured(tmp_path, cluster, heights=(1,))
+    (section,) = read_schedule_file(config).deployments
+    begun = lifecycle.begin(
+        locate(section.store_at(NOON)), plan_from_files(section, NOON), overwrite=False
+    )
+    begun.location.delete("target")
+    configured(tmp_path, cluster, heights=(1, 3))
+    assert wavestore.open(run_due(config, NOON)["store"]).hs.values == pytest.approx(3, rel=0.01)
+
+
+def test_cases_of_records_resume_after_their_file_grew_and_the_store_paused(
+    api, stack, cluster, bucket, tmp_path, monkeypatch
+):
+    def grow_and_break(*given):
+        monkeypatch.setattr(lifecycle, "conclude", conclude)
+        write_buoy(tmp_path, [buoy_density(hs) for hs in (1, 3, 2)])
+        broken()
+
+    conclude = lifecycle.conclude
+    monkeypatch.setattr(lifecycle, "conclude", grow_and_break)
+    config = configured(tmp_path, cluster, store=f"{bucket}/{{time}}", retries=1, retry_delay=0)
+    saved(file_recipe("00000w2020.txt", cases={"records": "all"}), tmp_path)
+    with closing(Relay(stack.settings["AWS_ENDPOINT_URL"])) as relay:
+        monkeypatch.setenv("AWS_ENDPOINT_URL", relay.url)
+        relay.cut()
+        run = ThreadPoolExecutor(1).submit(copy_context().run, run_due, config, NOON)
+        wait_for(lambda: relay.dropped or run.done(), "the first request")
+        with pytest.raises(InputError, match="does not answer"):  # takes as long as a first contact
+            locate(f"{bucket}/other").reach()
+        relay.up = True
+        url = run.result()["store"]
+        assert wavestore.open(url).hs.values == pytest.approx([1, 3], rel=0.01)
+    assert kinds_of(api, url) == ["published"]
+
+
+def test_in_a_work_pool_the_next_run_announces_for_one_that_broke_after_publishing(
+    api, cluster, tmp_path, monkeypatch
 ):
     config, store = configured(tmp_path, cluster, max_age=86_400), "out/20200102T120000Z.zarr"
+    httpx.post(f"{api}/work_pools/", json={"name": "slots", "type": "process"})
     with monkeypatch.context() as patch, pytest.raises(OSError, match="power"):
         patch.setattr(events, "_send", broken)
-        due(config, NOON)
+        run_due(config, NOON, pool="slots")
     assert events_of(api, tmp_path / store) == []
     with pytest.raises(InputError, match=r"2020-01-02T01:40:00 UTC is 123,600 s old.*max_age"):
-        due(config, NOON + timedelta(days=1))
-    assert [each["event"] for each in events_of(api, tmp_path / store)] == [events.PUBLISHED]
+        run_due(config, NOON + timedelta(days=1), pool="slots")
+    assert kinds_of(api, tmp_path / store) == ["published"]
     (failure,) = events_of(api, tmp_path / store.replace("02T", "03T"))
     assert (failure["event"], failure["payload"]["name"]) == (events.FAILED, "chain")
+
+
+@pytest.mark.parametrize("name", ["storm [100 yr]?", "!storm"])
+def test_a_flow_with_retries_alerts_once_and_only_a_star_in_a_name_is_special(api, tmp_path, name):
+    alerts = triggered(waveflows.on_failed(name, message="cause"))
+    (tmp_path / "foreign").touch()
+    with pytest.raises(InputError):
+        waveflows.produce(recipe(name="storm 1x"), tmp_path)
+    with pytest.raises(InputError):
+        waveflows.produce.with_options(retries=1)(recipe(name=name), tmp_path / "foreign")
+    assert kinds_of(api, tmp_path / "foreign") == ["failed"]
+    (alert,) = wait_for(alerts, "the alert")
+    assert alert["url"] == str(tmp_path / "foreign")
+    assert "is not a wavetasks store" in alert["cause"]
+
+
+@pytest.mark.parametrize("template", ["out/sea-{time}.zarr", "s3/{time}/sea.zarr"])
+def test_keep_deletes_only_older_stores_of_its_own_deployment(api, bucket, tmp_path, template):
+    def begun(hours, owner=None):
+        slot = NOON + timedelta(hours=hours)
+        seed = section.model_copy(update={"name": owner or section.name}).seed_at(slot, 1)
+        return begin_store(recipe(seed=seed, points=[(0, 0)], duration=100), section.store_at(slot))
+
+    def published(hours, owner=None):
+        store = begun(hours, owner)
+        write_store(store.recipe, store.location)
+        return store
+
+    config = configured(tmp_path, store=template.replace("s3", bucket), keep=2)
+    (section,) = read_schedule_file(config).deployments
+    old = [published(-6), begun(-5)]
+    annotated = published(-4)
+    annotated.location.put("notes.txt", b"mine")
+    kept = [published(-7, owner="other"), begun(-3), published(-2), begun(-1), published(0)]
+    with get_client(sync_client=True) as client:
+        client.set_flow_run_state(create_run(config, NOON - timedelta(hours=3)), Running())
+    run_due(config, NOON)
+    assert all(store.location.is_empty() for store in old)
+    assert not any(store.location.folder and store.location.folder.exists() for store in old)
+    assert list(annotated.location.keys("")) == ["notes.txt"]
+    assert [find_store(store.location).state[0] for store in kept] == list("pipip")
 
 
 def test_a_kill_before_the_event_is_sent_loses_nothing(api, tmp_path):
@@ -186,6 +241,8 @@ def test_a_store_that_is_published_anew_is_announced_anew(api, tmp_path):
     [
         ({"cron": "every hour"}, "cron: should be minute, hour"),
         ({"cron": "0 0 30 2 *"}, "cron: should be minute, hour"),
+        ({"cron": "0 0 * * 5L"}, "cron: should be minute, hour"),
+        ({"keep": 0}, "keep: should be"),
         ({"interval": 60}, "either 'cron' or 'interval'"),
         ({"timezone": "Mars/Olympus"}, "Europe/Oslo"),
         ({"store": "out/sea.zarr"}, "needs {time}"),
@@ -197,7 +254,7 @@ def test_a_store_that_is_published_anew_is_announced_anew(api, tmp_path):
         ({"store": "s3://absent/{time}"}, "bucket does not exist"),
         ({"recipe": str(ROOT / "examples/storm.yaml"), "max_age": 60}, "Remove max_age"),
     ],
-    ids=range(12),
+    ids=range(14),
 )
 def test_a_bad_config_is_refused_before_anything_is_served(
     api, bucket, tmp_path, capsys, changes, message
@@ -206,6 +263,26 @@ def test_a_bad_config_is_refused_before_anything_is_served(
     assert message in capsys.readouterr().err
     name = f"wavetasks-scheduled/{tmp_path.name}"
     assert httpx.get(f"{api}/deployments/name/{name}").status_code == 404
+
+
+def test_a_deployment_that_was_served_before_starts_while_its_feed_is_broken(api, tmp_path, caplog):
+    config = configured(tmp_path, cron="0 6 * * SAT-SUN")
+    (section,) = read_schedule_file(config).deployments
+    (tmp_path / "00000w2020.txt").write_text("")
+    with pytest.raises(InputError, match=r"00000w2020\.txt"):
+        schedules.check_deployment(section)
+    schedules.as_deployment(config, section).apply()
+    schedules.check_deployment(section)
+    assert "fail until this is mended" in caplog.text
+
+
+@pytest.mark.parametrize("interval", [600, 5400, 21_600, 86_400])
+@pytest.mark.parametrize("month", [1, 7])
+def test_intervals_count_from_local_midnight_in_winter_and_summer(interval, month):
+    midnight = datetime(2026, month, 10, tzinfo=ZoneInfo("Europe/Oslo"))
+    end = midnight + timedelta(days=1, seconds=-1)
+    slots = slots_between(schedules_of(None, interval, "Europe/Oslo"), midnight, end)
+    assert slots == [midnight + timedelta(seconds=second) for second in range(0, 86_400, interval)]
 
 
 def test_a_config_is_read_as_windows_saves_it_but_no_code_page_is_guessed(tmp_path):

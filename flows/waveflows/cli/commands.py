@@ -60,9 +60,8 @@ def serve(config: Path, engine: Engine) -> None:
     engine.require_server("schedules are kept by a Prefect server")
 
     # Saves 2 s of start-up for the commands that need no Prefect.
-    import prefect
-
-    from waveflows.schedules import as_deployment, check_deployment
+    from waveflows.schedules import check_deployment
+    from waveflows.serving import service
 
     for entry in file.deployments:
         check_deployment(entry)
@@ -71,8 +70,7 @@ def serve(config: Path, engine: Engine) -> None:
             f"at '{entry.cron}' ({entry.timezone})" if entry.cron else f"every {entry.interval:,} s"
         )
         show.line(f"Serving {entry.name}: {entry.store} {when}.")
-    deployments = [as_deployment(config, entry) for entry in file.deployments]
-    prefect.serve(*deployments, limit=file.limit, print_starting_message=False)
+    service.serve(config, file)
 
 
 @contextmanager

@@ -6,11 +6,14 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 from waveflows.cluster.file import ClusterFile
+from waveflows.settings import set_within
 from wavetasks.errors import InputError
 from wavetasks.planning.plan import Plan
 
 if TYPE_CHECKING:
     from prefect_dask.task_runners import DaskTaskRunner
+
+_QUEUE_WAIT_SECONDS = 86_400  # chosen: how long the jobs of a cluster file may wait in their queue
 
 
 @dataclass(frozen=True)
@@ -53,9 +56,11 @@ class Compute:
 
 def _from_file(stack: ExitStack, section: ClusterFile) -> Any:
     # Saves 0.5 s of start-up for the commands that need no cluster.
-    from distributed import LocalCluster
+    from distributed import LocalCluster, SpecCluster
 
     from waveflows.cluster.local import default_workers, local_cluster_options
+    from waveflows.cluster.replacing import replacing_lost_jobs
+    from waveflows.cluster.waiting import default_wait_seconds
 
     kind, options = section.resolve(), section.options
     if issubclass(kind, LocalCluster):
@@ -72,6 +77,10 @@ def _from_file(stack: ExitStack, section: ClusterFile) -> Any:
         cluster.adapt(minimum=section.adapt.minimum, maximum=section.adapt.maximum)
     elif section.workers:
         cluster.scale(section.workers)
+    if isinstance(cluster, SpecCluster):
+        stack.enter_context(replacing_lost_jobs(cluster))
+    if not isinstance(cluster, LocalCluster):
+        stack.enter_context(set_within(default_wait_seconds, _QUEUE_WAIT_SECONDS))
     return cluster
 
 

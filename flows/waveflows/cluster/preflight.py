@@ -3,42 +3,74 @@
 import asyncio
 import os
 import pkgutil
+import platform
+import time
+from collections.abc import Callable
 from typing import Any
 
 from prefect import get_client
 from prefect.context import hydrated_context
 
+from waveflows.cluster import software
+from waveflows.cluster.waiting import POLL_SECONDS, WorkerWatch
 from waveflows.credentials import locate_with
 from wavestore.store import find_store
 from wavetasks import InputError
 from wavetasks.version import __version__
 
 SHARE_THE_STORE = "Give a folder that every worker shares, or an s3://, gs:// or az:// URL."
+_ANSWER_SECONDS = 300  # chosen
 
 
 def check_cluster(
     client: Any, settings: dict[str, Any], url: str, credentials: str | None, *, exists: bool
 ) -> None:
-    """Raise InputError unless the cluster has our version, and reaches Prefect and the store.
+    """Raise InputError unless the cluster has our software, and reaches Prefect and the store.
 
     `exists` says that there is a store at `url` already, which workers must then see.
     """
-    # A function of the standard library, because ours may be just what is missing there.
-    question = pkgutil.resolve_name, "wavetasks:__version__"
-    try:
-        answer = client.run_on_scheduler(*question)
-    except (ImportError, AttributeError) as error:
-        answer = error
-    _refuse({"the Dask scheduler": version_fault(answer)})
-    if not client.nthreads():
-        # A task makes an adaptive cluster start a worker, and ends when there is one.
-        client.submit(os.getpid, pure=False).result()
-    versions = client.run(*question, on_error="return")
-    _refuse({f"the Dask worker {name}": version_fault(answer) for name, answer in versions.items()})
-    faults = client.run(
-        _probe, settings, url, credentials, exists, workers=list(versions), on_error="return"
+    # Functions of the standard library, because ours may be just what is missing there.
+    questions: list[tuple[tuple[Any, ...], Callable[[object], str | None]]] = [
+        ((platform.python_version,), software.python_fault),
+        ((pkgutil.resolve_name, "wavetasks:__version__"), version_fault),
+    ]
+    for question, fault in questions:
+        try:
+            answer = client.run_on_scheduler(*question)
+        except (ImportError, AttributeError) as error:
+            answer = error
+        _refuse({"the Dask scheduler": fault(answer)})
+    workers = _wait_for_workers(client)
+    questions.append(
+        ((_probe, software.requirements(), settings, url, credentials, exists), _as_text)
     )
-    _refuse({f"the Dask worker {name}": _as_text(answer) for name, answer in faults.items()})
+    for question, fault in questions:
+        answers = _ask(client, workers, question)
+        _refuse({f"the Dask worker {name}": fault(answer) for name, answer in answers.items()})
+
+
+def _wait_for_workers(client: Any) -> list[str]:
+    """Return the addresses of the workers, once there is one."""
+    watch, demand = WorkerWatch(client), None
+    while not watch.has_workers():
+        # A task makes an adaptive cluster start a worker.
+        demand = demand or client.submit(os.getpid, pure=False)
+        time.sleep(POLL_SECONDS)
+    return list(client.nthreads())
+
+
+def _ask(client: Any, workers: list[str], question: tuple[Any, ...]) -> dict[str, object]:
+    """Return what a function, followed by its arguments, gives or raises on each worker."""
+
+    async def asking() -> Any:
+        return await client.run(*question, workers=workers, on_error="return")
+
+    try:
+        return dict(client.sync(asking, callback_timeout=_ANSWER_SECONDS))
+    except TimeoutError:
+        raise RuntimeError(
+            f"a Dask worker has not answered for {_ANSWER_SECONDS} s. Restart the workers"
+        ) from None
 
 
 def version_fault(found: object, wanted: str = __version__) -> str | None:
@@ -69,8 +101,12 @@ async def _probe(*arguments: Any) -> str | None:
     return await asyncio.to_thread(_fault, *arguments)
 
 
-def _fault(settings: dict[str, Any], url: str, credentials: str | None, exists: bool) -> str | None:
+def _fault(
+    wanted: list[str], settings: dict[str, Any], url: str, credentials: str | None, exists: bool
+) -> str | None:
     """Return why this worker cannot do the tasks, if it cannot."""
+    if fault := software.package_fault(wanted) or software.import_fault():
+        return fault
     with hydrated_context({"settings_context": settings}):
         api = get_client(sync_client=True)
         if error := api.api_healthcheck():

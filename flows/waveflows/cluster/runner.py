@@ -4,7 +4,7 @@ from collections import deque
 from collections.abc import Generator, Iterable
 from concurrent.futures import CancelledError
 from contextlib import ExitStack, closing, suppress
-from queue import SimpleQueue
+from queue import Empty, SimpleQueue
 from typing import Any, Self
 
 from distributed import KilledWorker
@@ -15,16 +15,17 @@ from prefect.settings import PREFECT_API_URL, temporary_settings
 from prefect.task_runners import TaskRunner
 from prefect_dask.task_runners import DaskTaskRunner
 
-from waveflows import progress
 from waveflows.artifacts import Meter
 from waveflows.cluster.batch import Batch
 from waveflows.cluster.local import default_workers, local_cluster_options
 from waveflows.cluster.preflight import check_cluster
+from waveflows.cluster.waiting import POLL_SECONDS, WorkerWatch
 from waveflows.tasks import TASKS
 from wavestore.location import Location
 from wavestore.pipeline import batches
 from wavestore.stages import Stage
 from wavestore.store import Store, find_store
+from wavetasks.errors import InputError
 from wavetasks.planning.plan import task_count
 from wavetasks.validation.findings import Findings
 
@@ -98,13 +99,18 @@ class WorkerPool:
         """Raise InputError unless every Dask worker can work on the store at `location`."""
         if not self._dask:
             return
-        if not self._dask.nthreads():
-            get_run_logger().warning("The Dask cluster has no worker yet. Waiting for one.")
-            progress.report("waiting for a Dask worker", 0, 0)
         with temporary_settings(self._api):
             settings = get_settings_context().serialize()
-        exists = find_store(location) is not None
-        check_cluster(self._dask, settings, location.url, self._credentials, exists=exists)
+
+        def check_once() -> None:
+            exists = find_store(location) is not None  # waits out a pause of the object store
+            check_cluster(self._dask, settings, location.url, self._credentials, exists=exists)
+
+        try:
+            check_once()
+        except InputError:
+            # Workers try the store only briefly, so it may just have paused.
+            check_once()
 
     def run_stage(self, stage: Stage, store: Store, items: list[int]) -> list[Findings | None]:
         """Run a stage's task on batches of `items`.
@@ -135,6 +141,7 @@ class WorkerPool:
         task = TASKS[stage.name]
         waiting, ended = deque(enumerate(work)), SimpleQueue[int]()
         running: dict[int, Any] = {}
+        watch = WorkerWatch(self._dask) if self._dask else None
         try:
             while waiting or running:
                 while waiting and len(running) < at_once:
@@ -142,13 +149,28 @@ class WorkerPool:
                     with temporary_settings(self._api):
                         running[number] = task.submit(stage.name, batch)
                     running[number].add_done_callback(lambda _, number=number: ended.put(number))
-                number = ended.get()
+                try:
+                    number = ended.get(timeout=POLL_SECONDS)
+                except Empty:
+                    if watch:
+                        watch.has_workers()
+                    continue
+                if watch:
+                    _fetch(running[number], watch)
                 yield number, _result(running.pop(number), task.name)
         finally:
             # A cluster that outlives a failed flow must not go on with its tasks.
             if running and self._dask:
                 with suppress(OSError, RuntimeError):
                     self._dask.cancel([future.wrapped_future for future in running.values()])
+
+
+def _fetch(future: Any, watch: WorkerWatch) -> None:
+    """Wait for the result of a task that has ended. If its worker is lost, it must run again."""
+    future.wait(POLL_SECONDS)
+    while future.wrapped_future.status in ("pending", "lost"):
+        watch.has_workers()
+        future.wait(POLL_SECONDS)
 
 
 def _result(future: PrefectFuture[Findings | None], name: str) -> Findings | None:
