@@ -4,7 +4,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 PIP_INSTALL := $(BIN)/python -m pip install --disable-pip-version-check -c constraints.txt
 
-.PHONY: install demo test quick lint stack bench pins lowest
+.PHONY: install demo test quick lint stack bench soak pins lowest
 
 install: $(VENV)/installed
 
@@ -54,6 +54,10 @@ bench: install $(VENV)/peers/installed
 	$(BIN)/python -m benchmarks.kernels
 	$(BIN)/python -m benchmarks.baselines
 	$(BIN)/python -m benchmarks.peers $(VENV)/peers/bin/python
+
+# It needs PostgreSQL and SeaweedFS.
+soak: install
+	$(BIN)/python -m benchmarks.soak $${TMPDIR:-/tmp}/wavetasks-soak-$$$$
 
 # One file for every Python version and platform. It needs uv.
 pins:

@@ -35,7 +35,7 @@ from obstore.store import S3Store
 HOST = "127.0.0.1"
 BUCKET = "waves"
 _SCRIPTS_FOLDER = Path(sys.executable).parent
-_OFFLINE_SETTINGS = {
+OFFLINE_SETTINGS = {
     "DO_NOT_TRACK": "1",
     "PREFECT_SERVER_ANALYTICS_ENABLED": "false",
     "AWS_EC2_METADATA_DISABLED": "true",
@@ -129,7 +129,7 @@ def _choose_s3_server(folder: Path, port: int, internal_ports: list[int]) -> tup
     return "moto", [sys.executable, str(script), str(port), BUCKET]
 
 
-def _prefect_and_dask_commands(ports: Ports, n_workers: int) -> dict[str, list[str]]:
+def prefect_and_dask_commands(ports: Ports, n_workers: int) -> dict[str, list[str]]:
     """Return the commands that start Prefect, the Dask scheduler and its workers, by name."""
     prefect, dask = str(_SCRIPTS_FOLDER / "prefect"), str(_SCRIPTS_FOLDER / "dask")
     return {
@@ -176,7 +176,7 @@ def _wait_until(condition: Callable[[], object], processes: Processes, folder: P
         time.sleep(0.3)
 
 
-def _write_test_object(settings: dict[str, str]) -> bool:
+def write_test_object(settings: dict[str, str]) -> bool:
     """Write and delete an object, and return True; raise if the S3 server is not ready.
 
     SeaweedFS creates the bucket when it receives this first object.
@@ -215,8 +215,8 @@ def run_stack(folder: Path, n_workers: int, use_free_ports: bool) -> None:
     found = _find_ports(requested + [0] * len(_WEED_INTERNAL_PORT_FLAGS))
     ports, internal_ports = Ports(*found[: len(requested)]), found[len(requested) :]
     s3_server, s3_command = _choose_s3_server(folder / "s3", ports.s3, internal_ports)
-    commands = {"s3": s3_command} | _prefect_and_dask_commands(ports, n_workers)
-    settings = _OFFLINE_SETTINGS | {
+    commands = {"s3": s3_command} | prefect_and_dask_commands(ports, n_workers)
+    settings = OFFLINE_SETTINGS | {
         "PREFECT_API_URL": f"http://{HOST}:{ports.prefect}/api",
         "AWS_ENDPOINT_URL": f"http://{HOST}:{ports.s3}",
         "AWS_REGION": "us-east-1",
@@ -233,7 +233,7 @@ def run_stack(folder: Path, n_workers: int, use_free_ports: bool) -> None:
             name: cleanup.enter_context(_start_process(command, folder / name, env))
             for name, command in commands.items()
         }
-        _wait_until(lambda: _write_test_object(settings), processes, folder)
+        _wait_until(lambda: write_test_object(settings), processes, folder)
         check_loopback_only(processes["s3"].pid)
         health_url = f"{settings['PREFECT_API_URL']}/health"
         _wait_until(lambda: httpx.get(health_url, trust_env=False).is_success, processes, folder)
