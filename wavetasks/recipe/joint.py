@@ -10,27 +10,24 @@ from wavetasks.recipe.section import Positive, Section, as_list, one_of
 
 
 class Joint(Section):
-    """A Gaussian process of several channels, given by `records` or by `cross_spectrum`.
-
-    Attributes:
-        records: A file of measured series, from which the matrix is estimated.
-        cross_spectrum: An npz or netCDF file of the matrix itself.
-        channels: The names of the channels to use, in order; by default all.
-        rate: The sample rate in Hz, for `records` without times or with too coarse ones.
-        segment: The length of a segment of Welch's estimate from `records`, in s.
-        band: [low, high] in Hz. Variance outside it is left out.
-        repair: Whether to drop the negative eigenvalues of a matrix that is otherwise refused.
-        amplitudes: "random" gives Gaussian records. "fixed" randomizes only the phases.
-    """
+    """A Gaussian process of several channels, given by `records` or by `cross_spectrum`."""
 
     records: Path | None = None
+    """A file of measured series, from which the matrix is estimated."""
     cross_spectrum: Path | None = None
+    """An npz or netCDF file of the matrix itself."""
     channels: Annotated[list[str], Field(min_length=1), as_list] | None = None
+    """The names of the channels to use, in order; by default all."""
     rate: Positive | None = None
+    """The sample rate in Hz, for `records` without times or with too coarse ones."""
     segment: Positive | None = None
+    """The length of a segment of Welch's estimate from `records`, in s."""
     band: tuple[Frequency, Frequency] | None = None
+    """[low, high] in Hz. Variance outside it is left out."""
     repair: bool = False
+    """Whether to drop the negative eigenvalues of a matrix that is otherwise refused."""
     amplitudes: Annotated[Literal["random", "fixed"], one_of("random", "fixed")] = "random"
+    """The value "random" gives Gaussian records. "fixed" randomizes only the phases."""
 
     @model_validator(mode="after")
     def _check_keys(self) -> Self:

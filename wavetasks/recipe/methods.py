@@ -12,17 +12,15 @@ Order = Annotated[Whole, Field(ge=0, le=1024)]
 
 
 class LatticeMethod(Section):
-    """A method whose frequencies are whole multiples of 1 / repeat_period.
-
-    Attributes:
-        repeat_period: The time after which the sea repeats, in s.
-        min_waves: In place of `repeat_period`, the fewest frequencies in the band. The period is
-            then the duration, lengthened until the band holds that many.
-    """
+    """A method whose frequencies are whole multiples of 1 / repeat_period."""
 
     kind: str
     repeat_period: Positive | None = None
+    """The time after which the sea repeats, in s."""
     min_waves: Count | None = None
+    """In place of `repeat_period`, the fewest frequencies in the band. The period is then the
+    duration, lengthened until the band holds that many.
+    """
 
     @model_validator(mode="after")
     def _check_one_frequency_step(self) -> Self:
@@ -44,53 +42,43 @@ class Cholesky(LatticeMethod):
 
 
 class FixedLines(Section):
-    """A short sum of waves with fixed amplitudes, one for each part of the band.
-
-    Attributes:
-        kind: Whether the parts have equal energy or equal width in frequency.
-        components: The number of waves.
-    """
+    """A short sum of waves with fixed amplitudes, one for each part of the band."""
 
     kind: Literal["equal-energy", "equal-frequency"]
+    """Whether the parts have equal energy or equal width in frequency."""
     components: Components = 200
+    """The number of waves."""
 
 
 class Harmonics(Section):
-    """A sum of sinusoids at jittered frequencies, which never repeats.
-
-    Attributes:
-        components: The number of frequency bands. Each has one frequency for each channel.
-    """
+    """A sum of sinusoids at jittered frequencies, which never repeats."""
 
     kind: Literal["harmonics"]
     components: Components = 500
+    """The number of frequency bands. Each has one frequency for each channel."""
 
 
 class Taps(Section):
-    """White noise passed through a finite filter.
-
-    Attributes:
-        kind: "filter" makes all channels from the noise. "regression" makes each channel from the
-            earlier channels and its own noise.
-        tolerance: The largest spectral error, as a fraction of the variance.
-    """
+    """White noise passed through a finite filter."""
 
     kind: Literal["filter", "regression"]
+    """The value "filter" makes all channels from the noise. "regression" makes each channel from
+    the earlier channels and its own noise.
+    """
     tolerance: Tolerance = 0.01
+    """The largest spectral error, as a fraction of the variance."""
 
 
 class Arma(Section):
-    """White noise passed through an autoregressive moving-average filter.
-
-    Attributes:
-        ar, ma: The orders, in samples. Without them, the orders rise until `tolerance` is met.
-        tolerance: The largest spectral error, as a fraction of the variance.
-    """
+    """White noise passed through an autoregressive moving-average filter."""
 
     kind: Literal["arma"]
     ar: Order | None = None
+    """The autoregressive order, in samples. With no orders, they rise until `tolerance` is met."""
     ma: Order | None = None
+    """The order of the moving average, in samples."""
     tolerance: Tolerance | None = None
+    """The largest spectral error, as a fraction of the variance."""
 
     @model_validator(mode="after")
     def _check_orders(self) -> Self:

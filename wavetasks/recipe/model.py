@@ -2,7 +2,8 @@
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from typing import Annotated, Any, Self
+from pathlib import Path
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
@@ -28,6 +29,7 @@ from wavetasks.recipe.section import (
     Number,
     Section,
     Whole,
+    Written,
     as_list,
     by_kind,
     word_from,
@@ -36,13 +38,14 @@ from wavetasks.text import suggestion
 
 MAX_MOVING_POINTS = 64
 
-FieldName = Annotated[str, word_from(*FIELDS)]
+FieldName = Annotated[str, word_from(*FIELDS), Written(Literal[FIELDS], only=True)]
 
 
 class Validation(Section):
-    """How the ensemble is judged. `false_alarm_rate` bounds the chance that correct data fails."""
+    """How the ensemble is judged."""
 
     false_alarm_rate: Annotated[Number, Field(ge=1e-12, le=0.01)] = 0.001
+    """The largest chance that a correct ensemble fails validation."""
 
 
 class Recipe(Section):
@@ -54,22 +57,43 @@ class Recipe(Section):
     """
 
     name: Name = "ensemble"
+    """The title of the store and of its report."""
     seed: Annotated[Whole, Field(ge=0, lt=2**64)] = 0
+    """With the case and the member, it fixes every random number."""
     members: Annotated[Count, Field(le=1_000_000)] = 1
+    """The number of random realizations of each case. More members leave the earlier ones
+    unchanged.
+    """
     sea: SeaState | None = None
+    """The waves and the water."""
     joint: Joint | None = None
+    """In place of `sea` and its sites: channels that are known by their cross-spectra."""
     cases: Cases | None = None
+    """Several sea states, each of which overrides some values of `sea`. By default there is one."""
     time: Time
+    """The length of each record and the interval between its samples."""
     grid: Grid | None = None
-    points: Annotated[list[Point], Field(min_length=1, max_length=10_000)] | None = None
+    """A regular grid on which the sea is sampled. Give either this or `points`."""
+    points: Annotated[list[Point], Field(min_length=1, max_length=10_000), Written(Path)] | None = (
+        None
+    )
+    """Named places at which the sea is sampled, or the path of a table of them."""
     fields: Annotated[list[FieldName], Field(min_length=1), as_list] = Field(default=["elevation"])
+    """The variables to store. `velocity`, `acceleration` and `slope` each stand for all their
+    components.
+    """
     method: Annotated[AnyMethod, by_kind(AnyMethod)] = PlaneWaves(kind="plane-waves")
+    """How the samples are made. For `joint` the default is "cholesky"."""
     responses: Annotated[
         list[Annotated[AnyResponse, by_kind(AnyResponse)]], Field(max_length=64)
     ] = Field(default=[])
+    """Motions and loads to compute at each point."""
     condition: Condition | None = None
+    """A design wave that every member contains."""
     output: Output = Output()
+    """The chunks, compression and packing of the store."""
     validation: Validation = Validation()
+    """How the ensemble is judged."""
 
     @model_validator(mode="before")
     @classmethod

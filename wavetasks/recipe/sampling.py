@@ -18,7 +18,9 @@ class Time(Section):
     """The length of each record and the interval between its samples, in seconds."""
 
     duration: Positive
+    """The length of each record, in s. Samples lie at 0, step, ... below it."""
     step: Annotated[Number, Field(ge=1e-6)]
+    """The interval between samples, in s."""
 
     def steps_in(self, seconds: float) -> int:
         """Return the number of samples that it takes to cover `seconds`."""
@@ -37,21 +39,33 @@ class Grid(Section):
     """
 
     nx: Side
+    """The number of nodes along x, towards the east."""
     ny: Side
+    """The number of nodes along y, towards the north."""
     dx: Spacing
+    """The spacing of the nodes along x, in m."""
     dy: Spacing
+    """The spacing of the nodes along y, in m."""
     z: Annotated[list[Coordinate], Field(min_length=1, max_length=256), as_list] | None = None
+    """The heights at which submerged fields are stored, in m; negative under still water."""
 
 
 class Point(Section):
     """A named place, in metres. With a speed in m/s it moves from there along a compass heading."""
 
     name: Name
+    """The point's name in the store and in exports."""
     x: Coordinate
+    """The position towards the east, in m."""
     y: Coordinate
+    """The position towards the north, in m."""
     z: Coordinate = 0.0
+    """The height for submerged fields, in m; negative under still water."""
     speed: Annotated[Number, Field(ge=0, le=1000)] = 0.0
+    """The speed at which the point moves along its heading, in m/s."""
     heading: Annotated[Number, Field(ge=-360, le=360)] | None = None
+    """Where the point moves to, and where a vessel's bow points, in degrees clockwise from north.
+    """
 
     @model_validator(mode="after")
     def _check_heading(self) -> Self:

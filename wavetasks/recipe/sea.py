@@ -8,7 +8,7 @@ from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import BeforeValidator, Field, InstanceOf, PlainValidator, model_validator
 
-from wavetasks.recipe.section import Number, Positive, Section, Whole, by_kind, one_of
+from wavetasks.recipe.section import Number, Positive, Section, Whole, Written, by_kind, one_of
 from wavetasks.text import spelt_as
 
 Period = Annotated[Number, Field(ge=0.01, le=10_000)]
@@ -20,23 +20,21 @@ class Parametric(Section):
     """A spectral family, scaled by Hs and by exactly one period.
 
     Both describe the whole spectrum, before the band cuts it.
-
-    Attributes:
-        hs: Significant wave height, 4 √m0, in m.
-        tp: Peak period, in s.
-        tz: Zero-crossing period, √(m0 / m2), in s.
-        te: Energy period, m₋₁ / m0, in s.
-        t1: Mean period, m0 / m1, in s.
     """
 
     PERIODS: ClassVar = ("tp", "tz", "te", "t1")
 
     kind: str
     hs: Annotated[Number, Field(ge=0, le=100)]
+    """Significant wave height, 4 √m0, in m."""
     tp: Period | None = None
+    """Peak period, in s."""
     tz: Period | None = None
+    """Zero-crossing period, √(m0 / m2), in s."""
     te: Period | None = None
+    """Energy period, m₋₁ / m0, in s."""
     t1: Period | None = None
+    """Mean period, m0 / m1, in s."""
 
     @model_validator(mode="after")
     def _check_one_period(self) -> Self:
@@ -53,14 +51,11 @@ class Parametric(Section):
 
 
 class Jonswap(Parametric):
-    """The JONSWAP spectrum, or the TMA spectrum that adapts it to the sea's depth.
-
-    Attributes:
-        gamma: The peak enhancement factor; 1 gives Pierson-Moskowitz.
-    """
+    """The JONSWAP spectrum, or the TMA spectrum that adapts it to the sea's depth."""
 
     kind: Literal["jonswap", "tma"]
     gamma: Annotated[Number, Field(ge=1, le=100)] = 3.3
+    """The peak enhancement factor; 1 gives Pierson-Moskowitz."""
 
 
 class PiersonMoskowitz(Parametric):
@@ -70,26 +65,20 @@ class PiersonMoskowitz(Parametric):
 
 
 class OchiHubble(Parametric):
-    """One peak of an Ochi-Hubble spectrum. Two wave systems give the two-peaked form.
-
-    Attributes:
-        shape: The parameter lambda. A larger value gives a narrower peak.
-    """
+    """One peak of an Ochi-Hubble spectrum. Two wave systems give the two-peaked form."""
 
     kind: Literal["ochi-hubble"]
     # At 0.5 and below the second moment, and with it Tz, does not exist.
     shape: Annotated[Number, Field(gt=0.5, le=100)]
+    """The parameter lambda. A larger value gives a narrower peak."""
 
 
 class GaussianSwell(Parametric):
-    """A swell whose spectrum is a Gaussian curve.
-
-    Attributes:
-        sigma: Its standard deviation, in Hz; by default a tenth of the peak frequency.
-    """
+    """A swell whose spectrum is a Gaussian curve."""
 
     kind: Literal["gaussian"]
     sigma: Annotated[Number, Field(ge=1e-6)] | None = None
+    """The curve's standard deviation, in Hz; by default a tenth of the peak frequency."""
 
 
 def _parse_record(value: Any) -> int | datetime | Literal["latest"]:
@@ -127,32 +116,31 @@ def _dataset_as_file(value: Any) -> Any:
 
 
 class SpectrumFile(Section):
-    """A spectrum from a buoy or model file, or estimated from a measured time series.
-
-    Attributes:
-        path: The file.
-        record: An index in time order, a time in UTC, or "latest".
-        site: A station's name or index; by default the first.
-        latitude, longitude: In degrees. In place of `site`, they select the nearest one.
-        channel: The channel of a time series that has several.
-        rate: The sampling rate of a time series without times, in Hz.
-        unit: The unit of a time series, such as "cm", or of densities, such as "m2/Hz/rad".
-        directions: What the file's directions are: where waves come "from" or go "to", clockwise
-            from north, or "cartesian" for where they go, anticlockwise from east.
-        dataset: A wavespectra Dataset or DataArray in place of the file.
-    """
+    """A spectrum from a buoy or model file, or estimated from a measured time series."""
 
     kind: Literal["file"]
     path: Path
+    """The buoy, model or time-series file, relative to the recipe."""
     record: Record = 0
+    """The record to use: an index in time order, a time in UTC, or "latest"."""
     site: str | None = None
+    """A station's name or index; by default the first."""
     latitude: Annotated[Number, Field(ge=-90, le=90)] | None = None
+    """In degrees north. With `longitude`, it selects the nearest station in place of `site`."""
     longitude: Annotated[Number, Field(ge=-360, le=360)] | None = None
+    """In degrees east. It goes with `latitude`."""
     channel: str | None = None
+    """The channel of a time series that has several."""
     rate: Positive | None = None
+    """The sampling rate of a time series without times, in Hz."""
     unit: str | None = None
+    """The unit of a time series, such as "cm", or of densities, such as "m2/Hz/rad"."""
     directions: Annotated[Sense, one_of("from", "to", "cartesian")] | None = None
+    """What the file's directions are: where waves come "from" or go "to", clockwise from north, or
+    "cartesian" for where they go, anticlockwise from east.
+    """
     dataset: InstanceOf[InMemory] | None = None
+    """A wavespectra Dataset or DataArray in place of the file, from Python only."""
 
     @model_validator(mode="before")
     @classmethod
@@ -178,6 +166,7 @@ class Cos2s(Section):
 
     kind: Literal["cos2s"]
     s: Annotated[Number, Field(ge=0, le=10_000)]
+    """The spreading parameter. A larger value gives longer crests."""
 
 
 class CosN(Section):
@@ -185,6 +174,7 @@ class CosN(Section):
 
     kind: Literal["cosn"]
     n: Annotated[Number, Field(ge=0, le=10_000)]
+    """The power of the cosine. A larger value gives longer crests."""
 
 
 class WrappedNormal(Section):
@@ -192,6 +182,7 @@ class WrappedNormal(Section):
 
     kind: Literal["wrapped-normal"]
     sigma: Annotated[Number, Field(ge=0.01, le=180)]
+    """The standard deviation of the directions, in degrees."""
 
 
 class Mitsuyasu(Section):
@@ -199,6 +190,7 @@ class Mitsuyasu(Section):
 
     kind: Literal["mitsuyasu"]
     s_max: Annotated[Positive, Field(le=1000)]
+    """The spreading parameter s at the peak frequency."""
 
 
 AnySpectrum = Jonswap | PiersonMoskowitz | OchiHubble | GaussianSwell | SpectrumFile
@@ -206,18 +198,16 @@ AnySpreading = Cos2s | CosN | WrappedNormal | Mitsuyasu
 
 
 class WaveSystem(Section):
-    """One wind sea or swell.
-
-    Attributes:
-        spectrum: Its frequency spectrum.
-        spreading: Its directional spreading. By default crests are long, or as a file gives them.
-        from_direction: The mean direction that waves come from, in degrees clockwise from north.
-            By default it is the file's, or else 270, for waves that travel towards +x.
-    """
+    """One wind sea or swell."""
 
     spectrum: Annotated[AnySpectrum, by_kind(AnySpectrum), BeforeValidator(_dataset_as_file)]
+    """The frequency spectrum: a family with its height and period, or a file."""
     spreading: Annotated[AnySpreading, by_kind(AnySpreading)] | None = None
+    """The directional spreading. By default crests are long, or as a file gives them."""
     from_direction: Annotated[Number, Field(ge=-360, le=360)] | None = None
+    """The mean direction that waves come from, in degrees clockwise from north. By default it is
+    the file's, or else 270, for waves that travel towards +x.
+    """
 
 
 def _parse_depth(value: Any) -> float | Literal["deep"]:
@@ -233,30 +223,34 @@ def _parse_depth(value: Any) -> float | Literal["deep"]:
     return metres
 
 
-class SeaState(Section):
-    """The waves and the water.
+_Depth = Annotated[
+    float | Literal["deep"],
+    PlainValidator(_parse_depth),
+    Written(Positive | Literal["deep"], only=True),
+]
 
-    Attributes:
-        systems: The wave systems, which are summed.
-        depth: In m, or "deep". By default it is the spectrum file's, or else deep.
-        band: The simulated frequencies, [low, high] in Hz; by default 99.5% of the energy.
-        order: 1 for a linear sea; 2 adds the bound waves.
-        cutoff: Components above this frequency, in Hz, make no bound waves.
-        stretching: "wheeler" extends first-order kinematics up to the moving surface.
-        amplitudes: "random" gives a Gaussian sea. "fixed" randomizes only the phases.
-        gravity: In m/s².
-        density: The density of the water, in kg/m³.
-    """
+
+class SeaState(Section):
+    """The waves and the water."""
 
     systems: Annotated[list[WaveSystem], Field(min_length=1, max_length=16)]
-    depth: Annotated[float | Literal["deep"], PlainValidator(_parse_depth)] | None = None
+    """The wave systems, which are summed."""
+    depth: _Depth | None = None
+    """The water depth in m, or "deep". By default it is the spectrum file's, or else deep."""
     band: tuple[Frequency, Frequency] | None = None
+    """The simulated frequencies, [low, high] in Hz; by default 99.5% of the energy."""
     order: Annotated[Whole, Field(ge=1, le=2)] = 1
+    """1 for a linear sea; 2 adds the bound waves."""
     cutoff: Positive | None = None
+    """Components above this frequency, in Hz, make no bound waves."""
     stretching: Annotated[Literal["none", "wheeler"], one_of("none", "wheeler")] = "none"
+    """The value "wheeler" extends first-order kinematics up to the moving surface."""
     amplitudes: Annotated[Literal["random", "fixed"], one_of("random", "fixed")] = "random"
+    """The value "random" gives a Gaussian sea. "fixed" randomizes only the phases."""
     gravity: Annotated[Number, Field(ge=0.1, le=1000)] = 9.81
+    """The acceleration of gravity, in m/s²."""
     density: Annotated[Number, Field(ge=1, le=20_000)] = 1025.0
+    """The density of the water, in kg/m³."""
 
     @model_validator(mode="after")
     def _check_band_and_stretching(self) -> Self:

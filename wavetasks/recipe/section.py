@@ -1,6 +1,7 @@
 """What all sections of a recipe share: strict keys, forgiving spelling of numbers and kinds."""
 
 from collections.abc import Mapping
+from dataclasses import dataclass
 from decimal import Decimal, InvalidOperation
 from typing import Annotated, Any, get_args
 
@@ -11,6 +12,19 @@ from pydantic_core import PydanticCustomError
 from wavetasks.text import spelt_as, suggestion
 
 _MAX_DIGITS = 30  # chosen, so that text such as 1e999999999 is never expanded to an integer
+
+
+@dataclass(frozen=True, eq=False)
+class Written:
+    """An annotation that tells the JSON Schema what a validator accepts. Pydantic ignores it.
+
+    Attributes:
+        form: A type, as which the key may be written.
+        only: Whether that form replaces the annotated type, which it otherwise joins.
+    """
+
+    form: Any
+    only: bool = False
 
 
 def _plain_number(value: Any) -> Any:
@@ -95,10 +109,17 @@ def by_kind(union: Any) -> BeforeValidator:
 
 
 class Section(BaseModel):
-    """The base of all sections: immutable, with finite numbers and no unknown keys."""
+    """The base of all sections: immutable, with finite numbers and no unknown keys.
+
+    The docstring under each key is its description in the JSON Schema and in the manual.
+    """
 
     model_config = ConfigDict(
-        extra="forbid", frozen=True, allow_inf_nan=False, coerce_numbers_to_str=True
+        extra="forbid",
+        frozen=True,
+        allow_inf_nan=False,
+        coerce_numbers_to_str=True,
+        use_attribute_docstrings=True,
     )
 
     @model_validator(mode="before")
