@@ -5,7 +5,12 @@ from collections.abc import Sequence
 
 from cyclopts import CycloptsError
 
-from waveflows.cli import file_commands, flow_commands, query_commands  # noqa: F401  # they register
+from waveflows.cli import (  # noqa: F401  # they register
+    file_commands,
+    flow_commands,
+    init_command,
+    query_commands,
+)
 from waveflows.cli.app import app
 from waveflows.cli.interrupts import ending_on_interrupt
 from waveflows.errors import ValidationFailed
