@@ -7,12 +7,17 @@ from wavetasks.errors import InputError
 from wavetasks.version import __version__ as __version__
 
 if TYPE_CHECKING:
-    from wavetasks.api import components, simulate
+    from wavetasks.api import analyze, components, simulate
     from wavetasks.recipe.model import Recipe
 
-__all__ = ["InputError", "Recipe", "components", "simulate"]
+__all__ = ["InputError", "Recipe", "analyze", "components", "simulate"]
 
-_DEFINING_MODULES = {"Recipe": "recipe.model", "components": "api", "simulate": "api"}
+_DEFINING_MODULES = {
+    "Recipe": "recipe.model",
+    "analyze": "api",
+    "components": "api",
+    "simulate": "api",
+}
 
 
 def __getattr__(name: str) -> Any:

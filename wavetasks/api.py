@@ -1,16 +1,25 @@
-"""Seas in memory, with no Prefect, cluster or store."""
+"""Seas in memory and the analysis of records, with no Prefect, cluster or store."""
 
+import math
+import os
 import warnings
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Literal
 
 import psutil
 import xarray as xr
 
+from wavetasks.analysis import record
 from wavetasks.dataset.in_memory import as_dataset, components_of, realize_whole
 from wavetasks.errors import InputError
 from wavetasks.planning.plan import make_plan
 from wavetasks.planning.warnings import warnings_of
 from wavetasks.readers.loading import load_ensemble
+from wavetasks.readers.readings import collect_readings
 from wavetasks.readers.recipe_file import RecipeSource
+from wavetasks.readers.series.records import read_records
+from wavetasks.report.figures import RecordFigures
 from wavetasks.text import byte_size
 
 
@@ -68,3 +77,54 @@ def components(recipe: RecipeSource, case: int = 0, member: int = 0) -> xr.Datas
         >>> waves = wavetasks.components("examples/storm.yaml", member=2)
     """
     return components_of(load_ensemble(recipe), case, member)
+
+
+def analyze(
+    file: str | os.PathLike[str],
+    *,
+    depth: float | Literal["deep"] | None = None,
+    rate: float | None = None,
+    unit: str | None = None,
+    channel: str | Sequence[str] | None = None,
+    despike: bool = False,
+    output: str | os.PathLike[str] | None = None,
+) -> RecordFigures:
+    """Return the spectrum, moments, wave heights and bispectrum of a measured record.
+
+    Args:
+        file: A table, netCDF, MATLAB or npz file of time series.
+        depth: The water depth in m, or "deep". It adds the second-order prediction.
+        rate: The sample rate in Hz, for a file without times or with too coarse ones.
+        unit: "m", "cm", "mm" or "ft", for the channels that have no unit in the file.
+        channel: The name of a channel, or several. By default all are analysed.
+        despike: Treat spikes as gaps.
+        output: Where to save the HTML report. It replaces an earlier report, and no other file.
+
+    Returns:
+        The dict that `wavetasks analyze --json` prints, with `channels`, `coherence` and
+        `warnings`. It shows as a table, and its attribute `report` is the path of the report.
+
+    Raises:
+        InputError: The file holds no evenly sampled series, an argument does not suit it, or the
+            report cannot be saved.
+
+    Example:
+        >>> figures = wavetasks.analyze("examples/data/gauges.csv", depth=15)
+        >>> hs = {each["name"]: each["hs"] for each in figures["channels"]}
+    """
+    if isinstance(depth, str) and depth != "deep":
+        raise InputError(f"the depth is {depth!r}. Give a positive number of metres, or 'deep'.")
+    path = Path(file).expanduser()
+    with collect_readings() as readings:
+        records = read_records(path, rate=rate, unit=unit)
+    names = [channel] if isinstance(channel, str) else channel or ()
+    metres = math.inf if depth == "deep" else depth
+    analysis = record.analyze(records, names, metres, despike, readings[path])
+    figures = RecordFigures(analysis.as_json())
+    if output is not None:
+        # Saves 0.4 s of start-up when no figures are drawn.
+        from wavetasks.report.record import record_page
+        from wavetasks.report.saving import save_page
+
+        figures.report = save_page(record_page(analysis), Path(output).expanduser())
+    return figures

@@ -16,9 +16,9 @@ from wavetasks.arrays import Array
 from wavetasks.errors import InputError
 from wavetasks.report.ensemble import ensemble_page
 from wavetasks.report.provenance import Provenance
+from wavetasks.report.saving import save_page
 from wavetasks.validation.verdict import Verdict
 
-_SIGNATURE = b"<footer>wavetasks "
 _VALIDATED = "validation/time"  # the name among the curves of the time of validation
 
 
@@ -61,16 +61,3 @@ def save_report(page: str, store: Store, path: Path | None) -> Path:
     url = store.location.url
     default = url.rstrip("/").rpartition("/")[2] if "://" in url else url
     return save_page(page, path or Path(default))
-
-
-def save_page(page: str, path: Path) -> Path:
-    """Save a page as HTML and return its path. It replaces an earlier report, and nothing else."""
-    path = path if path.suffix.lower() in (".html", ".htm") else Path(f"{path}.html")
-    try:
-        if path.exists() and _SIGNATURE not in path.read_bytes()[-200:]:
-            raise InputError(f"{path} exists and is not a report. Choose another with --output.")
-        path.parent.mkdir(parents=True, exist_ok=True)
-        path.write_text(page, encoding="utf-8")
-    except OSError as error:
-        raise InputError(f"{path}: {error.strerror}. Choose another place with --output.") from None
-    return path

@@ -15,7 +15,7 @@ from scipy.io import loadmat
 import wavestore
 from tests.support import begin_store, direct_sum, grid, recipe, write_store
 from waveflows.cli.main import main
-from wavestore.export import animation, selection
+from wavestore.exports import animation, selection
 from wavetasks.readers.series.records import read_records
 
 NAMES = ["=1+1", "a;@b", "-bøje/2", "plain"]

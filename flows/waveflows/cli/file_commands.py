@@ -7,6 +7,8 @@ from typing import Annotated, Literal
 
 from cyclopts import Parameter
 
+import wavestore
+import wavetasks
 from waveflows.cli.app import StoreArgument, app
 
 
@@ -56,30 +58,21 @@ def analyze(
     """Estimate the spectrum, moments, wave heights and bispectrum of a measured record."""
     # Saves 1.5 s of start-up for `--help`.
     from waveflows.cli import show
-    from wavetasks.analysis import record, summary
-    from wavetasks.readers.readings import collect_readings
-    from wavetasks.readers.series.records import read_records
 
-    with collect_readings() as readings:
-        records = read_records(file, rate=rate, unit=unit)
-    metres = math.inf if depth == "deep" else depth
-    analysis = record.analyze(records, channel or (), metres, despike, readings[file])
-    figures = analysis.as_json()
-    if output:
-        # Saves 0.4 s of start-up when no figures are drawn.
-        from wavestore.report import save_page
-        from wavetasks.report.record import record_page
-
-        output = save_page(record_page(analysis), output)
+    figures = wavetasks.analyze(
+        file, depth=depth, rate=rate, unit=unit, channel=channel, despike=despike, output=output
+    )
     if json:
         print(json_text.dumps(figures, indent=1, allow_nan=False))
         return
-    show.line(f"{file.name}: {summary.record_facts(figures)}", "bold")
-    for rows in filter(None, (summary.channel_rows(figures), summary.pair_rows(figures))):
+    title, tables, notes = figures.digest()
+    show.line(title, "bold")
+    for rows in tables:
         show.table(rows, ["dim", *[""] * len(rows)])
-    for warning in analysis.warnings:
-        show.line(f"warning: {warning}", "yellow")
-    show.line(f"Report: {output}" if output else "--output PAGE.html saves the figures.")
+    for note in notes:
+        show.line(note, "yellow" if note.startswith("warning") else "")
+    if not output:
+        show.line("--output PAGE.html saves the figures.")
 
 
 Several = list[str] | None
@@ -88,14 +81,16 @@ Several = list[str] | None
 @app.command(sort_key=6)
 def export(
     store: StoreArgument,
-    output: Annotated[Path, Parameter(help="A file: .nc, .csv, .Elev, .Comp, .mat or .gif.")],
+    output: Annotated[
+        Path, Parameter(help="A file: .nc, .csv, .xlsx, .Elev, .Comp, .mat or .gif.")
+    ],
     /,
     *,
     format: Annotated[
         str | None,
         Parameter(
-            help="netcdf, csv, components, wavemod5, wavemod7, wec-sim or gif. By default from "
-            "the file's suffix."
+            help="netcdf, csv, xlsx, components, wavemod5, wavemod7, wec-sim or gif. By default "
+            "from the file's suffix."
         ),
     ] = None,
     member: Annotated[Several, Parameter(help="As in 0, 0,2 or 0-3. By default all.")] = None,
@@ -109,16 +104,32 @@ def export(
     stop: Annotated[
         float, Parameter(help="The time to end before.", show_default=False)
     ] = math.inf,
+    wide: Annotated[
+        bool, Parameter(help="In .csv or .xlsx, a column for each member. Implies --labels.")
+    ] = False,
+    labels: Annotated[
+        bool, Parameter(help="In .csv, add the cases' labels, and the variable to every heading.")
+    ] = False,
     overwrite: Annotated[bool, Parameter(help="Replace files that exist.")] = False,
 ) -> None:
-    """Write members and points for other tools: netCDF, CSV, OpenFAST, WEC-Sim or a GIF."""
+    """Write members and points for other tools: netCDF, CSV, Excel, OpenFAST, WEC-Sim, GIF."""
     # Saves 1.5 s of start-up for `--help`.
     from waveflows.cli import show
-    from wavestore.export import writing
-    from wavestore.export.selection import Choice
 
-    choice = Choice(case or (), member or (), point or (), field or (), start, stop)
-    paths, notes = writing.export(store, output, choice, format, overwrite=overwrite)
+    paths, notes = wavestore.export(
+        store,
+        output,
+        format=format,
+        member=member,
+        case=case,
+        point=point,
+        field=field,
+        start=start,
+        stop=stop,
+        wide=wide,
+        labels=labels,
+        overwrite=overwrite,
+    )
     many = f"{len(paths):,} files, {paths[0]} to {paths[-1].name}"
     show.line(f"Wrote {many if len(paths) > 1 else paths[0]}", "bold")
     for note in notes:

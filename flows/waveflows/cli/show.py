@@ -16,6 +16,7 @@ from wavestore.stages import STAGES
 from wavetasks.ensemble.reading import Reading
 from wavetasks.planning.plan import Plan, task_count
 from wavetasks.planning.summary import ensemble_facts, ensemble_summary, size_summary
+from wavetasks.report.display import aligned
 from wavetasks.text import byte_size, counted, printable
 from wavetasks.validation.summary import WEAK_NOTE, Row, summary_row
 from wavetasks.validation.verdict import Verdict
@@ -32,10 +33,8 @@ def line(text: str, style: str = "") -> None:
 
 def table(rows: Sequence[Sequence[str]], styles: Sequence[str] = ()) -> None:
     """Print rows in aligned columns, each row in its own style."""
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    for index, row in enumerate(rows):
-        cells = (cell.ljust(width) for cell, width in zip(row, widths, strict=True))
-        line(f"  {'  '.join(cells).rstrip()}", styles[index] if styles else "")
+    for index, text in enumerate(aligned(rows)):
+        line(f"  {text}", styles[index] if styles else "")
 
 
 def headline(plan: Plan) -> None:

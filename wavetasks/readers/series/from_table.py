@@ -39,6 +39,7 @@ def read_table_channels(table: Table, rate: float | None) -> RawChannels:
     clock = find_clock(table, has_rate=bool(rate))
     rest = [c for c in range(table.n_columns) if not clock or c not in clock.columns]
     labels = _series_labels(table, rest, clock)
+    rest = _without_case_labels(table, rest, labels)
     counters = [column for column in rest if _is_counter(table, column, timed=bool(clock))]
     spare = [column for column in rest if clock and is_spare_clock(table, column)]
     if passed_over := [table.describe_column(column) for column in sorted({*counters, *spare})]:
@@ -80,6 +81,25 @@ def _series_labels(table: Table, columns: list[int], clock: Clock | None) -> lis
         if len(set(table.cells[:, column].tolist())) > 1
         and (_is_text(table, column) or all(map(_LABEL.fullmatch, table.cells[:, column])))
     ]
+
+
+def _without_case_labels(table: Table, columns: list[int], labels: list[int]) -> list[int]:
+    """Return the columns but those, such as "case hs", that only describe the column "case"."""
+    index = next((column for column in columns if table.names[column] == "case"), None)
+    if index is None:
+        return columns
+    cases = table.text(index)
+    described = [
+        column
+        for column in columns
+        if table.names[column].startswith("case ")
+        and len(set(zip(cases, table.text(column), strict=True))) == len(set(cases))
+    ]
+    if described and index not in labels:
+        described.append(index)
+    for column in described:
+        table.record_use(column, "label of the case")
+    return [column for column in columns if column not in described]
 
 
 def _side_by_side(

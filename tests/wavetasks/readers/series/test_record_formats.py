@@ -9,8 +9,7 @@ from scipy.io import savemat
 
 from tests.saving import read_with_warnings
 from tests.support import recipe, write_store
-from wavestore.export.selection import Choice
-from wavestore.export.writing import export
+from wavestore import export
 from wavetasks import InputError
 from wavetasks.readers.readings import collect_readings
 from wavetasks.readers.series.records import read_records
@@ -210,9 +209,9 @@ def test_our_own_exports_are_read_back(tmp_path):
     write_store(recipe(points=[(0, 0), (9, 4)], duration=60), tmp_path / "s")
     url = str(tmp_path / "s")
     for name in ("all.nc", "all.csv"):
-        export(url, tmp_path / name, Choice())
+        export(url, tmp_path / name)
     for name in ("one.mat", "one.Elev", "one.nc", "one.csv"):
-        export(url, tmp_path / name, Choice(members=["1"], points=["p1"]))
+        export(url, tmp_path / name, member=1, point="p1")
     right = xr.load_dataset(tmp_path / "all.nc").elevation.values[0, 1, 1]
     for path in [*tmp_path.glob("all.*"), *tmp_path.glob("one.*")]:
         found, warnings = read_with_warnings(read_records, path)

@@ -6,7 +6,7 @@ import netCDF4
 import numpy as np
 import xarray as xr
 
-from wavestore.export.selection import Selection, pieces, values_of
+from wavestore.exports.selection import Selection, pieces, values_of
 from wavetasks.version import __version__
 
 _EPOCH = "seconds since 1970-01-01 00:00:00"

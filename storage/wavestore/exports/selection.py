@@ -11,7 +11,8 @@ from pathlib import Path
 import numpy as np
 import xarray as xr
 
-import wavestore
+from wavestore import opening
+from wavestore.location import StoreUrl
 from wavestore.store import open_store
 from wavetasks.arrays import Array
 from wavetasks.dataset.attributes import ATTRIBUTES
@@ -38,6 +39,8 @@ class Choice:
         points: Names of points or channels; on a grid, nodes as "x,y" in m.
         fields: Names of variables, or of groups of them.
         start, stop: The times to export, in s, from `start` up to but excluding `stop`.
+        wide: Whether each member has its own columns in a table.
+        labels: Whether a CSV file has the labels of the cases, and the variable in every heading.
     """
 
     cases: Sequence[str] = ()
@@ -46,6 +49,8 @@ class Choice:
     fields: Sequence[str] = ()
     start: float = 0.0
     stop: float = math.inf
+    wide: bool = False
+    labels: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,7 +64,7 @@ class Selection:
         choice: The options that chose them.
     """
 
-    url: str
+    url: StoreUrl
     ensemble: Ensemble
     data: xr.Dataset
     choice: Choice
@@ -91,13 +96,13 @@ class Selection:
         return list(itertools.product(cases, members))
 
 
-def select(url: str, choice: Choice) -> Selection:
+def select(url: StoreUrl, choice: Choice) -> Selection:
     """Open a store and return the chosen part of it. Only coordinates are read.
 
     Raises:
         InputError: The store cannot be opened, or lacks something that was chosen.
     """
-    data = wavestore.open(url)
+    data = opening.open(url)
     data = data.assign_coords(data.coords.to_dataset().compute(scheduler="synchronous").coords)
     for dim, words in (("case", choice.cases), ("member", choice.members)):
         if words:

@@ -13,8 +13,9 @@ from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
-from wavestore.export import animation, netcdf, solvers, tables
-from wavestore.export.selection import Choice, Selection, select
+from wavestore.exports import animation, netcdf, solvers, tables, workbook
+from wavestore.exports.selection import Choice, Selection, select
+from wavestore.location import StoreUrl
 from wavetasks.errors import InputError
 from wavetasks.text import spelt_as, suggestion
 
@@ -39,6 +40,7 @@ class Format(NamedTuple):
 FORMATS = {
     "netcdf": Format(".nc", netcdf.write_netcdf, "all"),
     "csv": Format(".csv", tables.write_series, "all"),
+    "xlsx": Format(".xlsx", workbook.write_workbook, "all"),
     "components": Format(".csv", tables.write_components, "all"),
     "wavemod5": Format(".Elev", solvers.write_wavemod5, "series"),
     "wavemod7": Format(".Comp", solvers.write_wavemod7, "member"),
@@ -54,8 +56,8 @@ class Exported(NamedTuple):
     notes: list[str]
 
 
-def export(
-    url: str, output: Path, choice: Choice, kind: str | None = None, *, overwrite: bool = False
+def write_export(
+    url: StoreUrl, output: Path, choice: Choice, kind: str | None = None, *, overwrite: bool = False
 ) -> Exported:
     """Write part of a store in another tool's format, and return the paths and notes.
 
@@ -71,6 +73,7 @@ def export(
             store is damaged, or the files cannot be written.
     """
     file_format = _choose_format(kind, output)
+    _check_layout(file_format, output, choice)
     if output.is_dir():
         raise InputError(f"{output} is a folder. Name a file, such as sea{file_format.suffix}.")
     if file_format.suffix == ".Elev" and output.suffix != ".Elev":
@@ -115,6 +118,15 @@ def _choose_format(kind: str | None, output: Path) -> Format:
     if (name := spelt_as(kind, FORMATS)) not in FORMATS:
         raise InputError(f"--format {kind}: unknown. {suggestion(kind, FORMATS)}.")
     return FORMATS[name]
+
+
+def _check_layout(file_format: Format, output: Path, choice: Choice) -> None:
+    """Raise InputError if the name or the options ask for a table that this format is not."""
+    if output.suffix.lower() == ".xlsx" and file_format is not FORMATS["xlsx"]:
+        raise InputError(f"{output}: this format is no workbook. End it in {file_format.suffix}.")
+    if (choice.wide or choice.labels) and file_format not in (FORMATS["csv"], FORMATS["xlsx"]):
+        flag = "--wide" if choice.wide else "--labels"
+        raise InputError(f"{flag}: it is for time series in .csv or .xlsx. Leave it out.")
 
 
 def _split_into_files(

@@ -1,22 +1,22 @@
 """Export as CSV: time series at points, or the wave components that make them up."""
 
 import csv
+import io
+import itertools
 import math
 import unicodedata
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import TextIO
 
 import numpy as np
 import xarray as xr
 
-from wavestore.export.selection import Selection, buffered_values
+from wavestore.exports.selection import Selection
+from wavestore.exports.sheet import Cell, Sheet
 from wavetasks.dataset.in_memory import components_of
 from wavetasks.errors import InputError
-from wavetasks.numerics.indexing import as_slice, spans
 from wavetasks.spectra.spreading import from_direction_of
-
-_BATCH_VALUES = 2**18  # chosen: values formatted at once
 
 
 def _escape_formula(cell: str) -> str:
@@ -25,14 +25,24 @@ def _escape_formula(cell: str) -> str:
     return f"'{cell}" if start and start in "=+-@" else cell
 
 
-def _write_header(file: TextIO, cells: Sequence[str]) -> None:
-    """Write the header row so that a spreadsheet reads every cell as text."""
-    if not "".join(cells).isascii():
+def _csv_line(cells: Sequence[Cell]) -> str:
+    """Return a line without its ending, in which a spreadsheet reads all text as text."""
+    # Where Excel splits at semicolons, one inside a name starts a cell too.
+    guarded = (
+        ";".join(map(_escape_formula, cell.split(";"))) if isinstance(cell, str) else cell
+        for cell in cells
+    )
+    line = io.StringIO()
+    csv.writer(line).writerow(guarded)
+    return line.getvalue().removesuffix("\r\n")
+
+
+def _write_header(file: TextIO, headings: Sequence[str], labels: Iterable[Cell] = ()) -> None:
+    """Write the first row. `labels` are the cells below it that may be text."""
+    if not all(str(cell).isascii() for cell in (*headings, *labels)):
         # Without a byte order mark, Excel reads other alphabets in its own code page.
         file.write("\ufeff")
-    # Where Excel splits at semicolons, one inside a name starts a cell too.
-    guarded = (";".join(map(_escape_formula, cell.split(";"))) for cell in cells)
-    csv.writer(file, lineterminator="\n").writerow(guarded)
+    file.write(f"{_csv_line(headings)}\n")
 
 
 def _index_columns(selection: Selection) -> list[str]:
@@ -47,53 +57,21 @@ def _row_prefix(selection: Selection, case: int, member: int) -> str:
 
 
 def write_series(selection: Selection, path: Path) -> list[str]:
-    """Write a row for each time of each realization, and return an empty list of notes.
+    """Write the table of a selection, and return an empty list of notes.
 
     Raises:
         InputError: The selection is a whole grid.
     """
-    data = selection.data
-    if any("x" in array.dims for array in data.data_vars.values()):
-        raise InputError("a CSV holds points, not a grid. Give --point x,y, or export to .nc.")
-    labels: list[str] = []
-    for array in data.data_vars.values():
-        labels.extend(_column_labels(array, with_field=len(data) > 1))
-    time = data["time"].values
-    batch_rows = _BATCH_VALUES // len(labels) + 1
+    sheet = Sheet(selection, labelled=selection.choice.labels or selection.choice.wide)
     with path.open("w", encoding="utf-8", newline="") as file:
-        _write_header(file, [*_index_columns(selection), "time (s)", *labels])
-        for case, member in selection.realizations():
-            realization = data.sel(case=case, member=member).transpose("time", ...)
-            variables = realization.data_vars.values()
-            arrays = [time, *(buffered_values(array, path.parent) for array in variables)]
+        _write_header(file, sheet.headings, itertools.chain(*sheet.leading.values()))
+        for leading, time, values in sheet.batches(path.parent):
+            prefix = f"{_csv_line(leading)}," if leading else ""
             # Nine digits reproduce a float32 exactly.
-            row_format = _row_prefix(selection, case, member) + "%.12g" + ",%.9g" * len(labels)
-            for rows in spans(range(len(time)), batch_rows):
-                columns = [values[as_slice(rows)].reshape(len(rows), -1) for values in arrays]
-                np.savetxt(file, np.hstack(columns), row_format)
+            row_format = "%.12g" + ",%.9g" * values.shape[1] + "\n"
+            rows = np.column_stack([time, values]).tolist()
+            file.writelines(prefix + row_format % tuple(row) for row in rows)
     return []
-
-
-def unit_of(series: xr.DataArray) -> str:
-    """Return the unit of one series: its channel's in a joint process, or else its variable's."""
-    channel_unit = series["channel_units"].item() if "channel_units" in series.coords else ""
-    return str(channel_unit or series.attrs.get("units", ""))
-
-
-def _column_labels(array: xr.DataArray, with_field: bool) -> Iterator[str]:
-    """Yield a heading for each series of a variable, such as "pile u z=-5 (m s-1)"."""
-    dims = [dim for dim in array.dims if dim not in ("case", "member", "time")]
-    for position in np.ndindex(*(array.sizes[dim] for dim in dims)):
-        indices = dict(zip(dims, position, strict=True))
-        coords = {dim: array[dim].values[index] for dim, index in indices.items()}
-        words = [str(value) for dim, value in coords.items() if dim != "z"]
-        if with_field or not words:
-            words.append(str(array.name))
-        if "z" in coords:
-            words.append(f"z={coords['z']:g}")
-        if unit := unit_of(array.isel(indices)):
-            words.append(f"({unit})")
-        yield " ".join(words)
 
 
 def first_order_waves(selection: Selection, case: int, member: int) -> xr.Dataset:

@@ -8,14 +8,14 @@ import numpy as np
 import xarray as xr
 from scipy.io import savemat
 
-from wavestore.export.selection import Selection, values_of
-from wavestore.export.tables import (
+from wavestore.exports.selection import Selection, values_of
+from wavestore.exports.sheet import unit_of
+from wavestore.exports.tables import (
     first_order_notes,
     first_order_waves,
     is_second_order,
     refuse_series_choices,
     shift_origin_to_point,
-    unit_of,
 )
 from wavetasks.arrays import Floats
 from wavetasks.dataset.in_memory import components_of

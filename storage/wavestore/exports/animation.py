@@ -8,7 +8,7 @@ import xarray as xr
 from matplotlib import colormaps
 from PIL import GifImagePlugin, Image, ImageDraw
 
-from wavestore.export.selection import Selection, buffered_values
+from wavestore.exports.selection import Selection, buffered_values
 from wavetasks.arrays import Array, Floats
 from wavetasks.errors import InputError
 
