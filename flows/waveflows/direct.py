@@ -8,6 +8,8 @@ from typing import Any
 
 from waveflows import progress
 from waveflows.calls import check_types, raise_if_failed
+from waveflows.notebook import notebook_bars
+from waveflows.result import RunResult
 from wavestore import lifecycle, outbox, status
 from wavestore.location import Location, locate
 from wavestore.pipeline import run_serially, run_stages
@@ -31,7 +33,7 @@ def produce_direct(
 
     It writes the same store as `produce`, and either can resume the other. No event is sent: a
     later `produce` against a Prefect server sends it. The plan's warnings are issued as
-    `UserWarning`.
+    `UserWarning`. In a notebook it shows progress bars.
 
     Args:
         recipe: The path of a recipe, or its content.
@@ -42,7 +44,7 @@ def produce_direct(
         storage_options: obstore's settings for a bucket, beyond those in the environment.
 
     Returns:
-        What `wavestore.status` says of the published store.
+        What `wavestore.status` says of the published store. The dict shows as a table of checks.
 
     Raises:
         InputError: The recipe, one of its files or the store cannot be used.
@@ -62,8 +64,9 @@ def produce_direct(
     plan, location = make_plan(load_ensemble(recipe, overrides)), locate(store, storage_options)
     for warning in plan.warnings:
         warnings.warn(warning, stacklevel=2)
-    run_plan(plan, location, overwrite=overwrite, extend=extend)
-    return status(location)
+    with notebook_bars():
+        run_plan(plan, location, overwrite=overwrite, extend=extend)
+    return RunResult(status(location))
 
 
 def run_plan(plan: Plan, location: Location, *, overwrite: bool, extend: bool) -> None:

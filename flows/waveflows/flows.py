@@ -12,6 +12,8 @@ from waveflows.artifacts import publish_verdict
 from waveflows.calls import check_types, raise_if_failed
 from waveflows.cluster.runner import CallersRunner, WorkerPool
 from waveflows.credentials import locate_with
+from waveflows.notebook_flow import with_notebook_bars
+from waveflows.result import RunResult
 from wavestore import lifecycle, status
 from wavestore.location import locate
 from wavestore.pipeline import run_stages
@@ -23,6 +25,7 @@ from wavetasks.recipe.model import Recipe
 
 
 # Prefect does not check the recipe, because our own messages name the line and the remedy.
+@with_notebook_bars
 @flow(name="wavetasks-produce", task_runner=CallersRunner(), validate_parameters=False)
 def produce(
     recipe: str | Path | dict[str, Any] | Recipe,
@@ -72,9 +75,10 @@ def produce(
             pool.check(location)
             _run(pool, lifecycle.begin(location, plan, overwrite=overwrite, extend=extend), STAGES)
     events.announce(location)
-    return status(location)
+    return RunResult(status(location))
 
 
+@with_notebook_bars
 @flow(name="wavetasks-validate", task_runner=CallersRunner(), validate_parameters=False)
 def validate(store: str | Path, *, credentials: str | None = None) -> dict[str, Any]:
     """Read a store back and judge it again. It ends published or failed; no data is changed.
@@ -102,7 +106,7 @@ def validate(store: str | Path, *, credentials: str | None = None) -> dict[str, 
         pool.check(opened.location)
         _run(pool, opened, [VALIDATE])
     events.announce(opened.location)
-    return status(opened.location)
+    return RunResult(status(opened.location))
 
 
 def _run(pool: WorkerPool, store: Store, stages: Sequence[Stage]) -> None:
