@@ -14,6 +14,8 @@ from waveflows.calls import check_types, raise_if_failed
 from waveflows.cluster.runner import CallersRunner, WorkerPool
 from waveflows.credentials import locate_with
 from waveflows.parameters import with_large_arguments
+from waveflows.notebook_flow import with_notebook_bars
+from waveflows.result import RunResult
 from wavestore import lifecycle, status
 from wavestore.location import locate
 from wavestore.pipeline import run_stages
@@ -29,6 +31,7 @@ prepared_plan: ContextVar[Plan | None] = ContextVar("prepared_plan", default=Non
 
 
 # Prefect does not check the recipe, because our own messages name the line and the remedy.
+@with_notebook_bars
 @with_large_arguments
 @flow(name="wavetasks-produce", task_runner=CallersRunner(), validate_parameters=False)
 def produce(
@@ -79,9 +82,10 @@ def produce(
             pool.check(location)
             _run(pool, lifecycle.begin(location, plan, overwrite=overwrite, extend=extend), STAGES)
     events.announce(location)
-    return status(location)
+    return RunResult(status(location))
 
 
+@with_notebook_bars
 @flow(name="wavetasks-validate", task_runner=CallersRunner(), validate_parameters=False)
 def validate(store: str | Path, *, credentials: str | None = None) -> dict[str, Any]:
     """Read a store back and judge it again. It ends published or failed; no data is changed.
@@ -109,7 +113,7 @@ def validate(store: str | Path, *, credentials: str | None = None) -> dict[str, 
         pool.check(opened.location)
         _run(pool, opened, [VALIDATE])
     events.announce(opened.location)
-    return status(opened.location)
+    return RunResult(status(opened.location))
 
 
 def _plan(recipe: RecipeSource, overrides: Sequence[str]) -> Plan:
