@@ -2,8 +2,10 @@
 
 import re
 from typing import cast
+from urllib.parse import quote
 from uuid import UUID
 
+from prefect import get_run_logger
 from prefect.artifacts import (
     create_markdown_artifact,
     create_progress_artifact,
@@ -11,8 +13,13 @@ from prefect.artifacts import (
 )
 
 from waveflows import progress
+from wavestore.drafts import DraftLocation
+from wavestore.lifecycle import REPORT
+from wavestore.location import Location
 from wavestore.store import Store
+from wavetasks.planning.plan import Plan
 from wavetasks.planning.summary import ensemble_facts, ensemble_summary, size_summary
+from wavetasks.text import byte_size
 from wavetasks.validation.summary import WEAK_NOTE, Row, summary_row
 from wavetasks.validation.verdict import Verdict
 
@@ -42,6 +49,27 @@ def escaped(text: str) -> str:
     return re.sub(r"[\\`*_~\[\]<>&|#$@:]|(?<=www)\.", r"\\\g<0>", " ".join(text.split()))
 
 
+def report_link(location: Location) -> str:
+    """Return the URL of a store's report, with all that Markdown could act on percent-encoded."""
+    key = location.stored_key(REPORT) if isinstance(location, DraftLocation) else REPORT
+    if location.folder:
+        return (location.folder.absolute() / key).as_uri()
+    return quote(f"{location.url}/{key}", safe=":/")
+
+
+def log_publication(plan: Plan, location: Location) -> None:
+    """Say in the run's log what is published, and where."""
+    get_run_logger().info(
+        "Published %s at %s: %s; %s, %s. Its report is %s",
+        plan.ensemble.recipe.name,
+        location.url,
+        ensemble_summary(plan.ensemble),
+        size_summary(plan.ensemble),
+        byte_size(plan.data_bytes),
+        report_link(location),
+    )
+
+
 def verdict_markdown(store: Store, verdict: Verdict) -> str:
     """Return the summary of a validation, for Prefect's page of the run."""
     rows = [row._replace(what=escaped(row.what)) for row in map(summary_row, verdict.checks)]
@@ -56,6 +84,9 @@ def verdict_markdown(store: Store, verdict: Verdict) -> str:
             f"# {escaped(store.recipe.name)}: {store.state}",
             "",
             escaped(store.location.url),
+            "",
+            f"[Report]({report_link(store.location)}). If your browser cannot follow that link, "
+            "`wavetasks report STORE` saves the page.",
             "",
             *(f"- **{name}**: {escaped(text)}" for name, text in facts),
             "",

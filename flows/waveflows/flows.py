@@ -9,12 +9,11 @@ from prefect import flow, get_client, get_run_logger
 from prefect.runtime import flow_run
 
 from waveflows import events
-from waveflows.artifacts import publish_verdict
+from waveflows.artifacts import log_publication, publish_verdict
 from waveflows.calls import check_types, raise_if_failed
 from waveflows.cluster.runner import CallersRunner, WorkerPool
 from waveflows.credentials import locate_with
-from waveflows.parameters import with_large_arguments
-from waveflows.notebook_flow import with_notebook_bars
+from waveflows.flow_class import adapted
 from waveflows.result import RunResult
 from wavestore import lifecycle, status
 from wavestore.location import locate
@@ -31,8 +30,7 @@ prepared_plan: ContextVar[Plan | None] = ContextVar("prepared_plan", default=Non
 
 
 # Prefect does not check the recipe, because our own messages name the line and the remedy.
-@with_notebook_bars
-@with_large_arguments
+@adapted
 @flow(name="wavetasks-produce", task_runner=CallersRunner(), validate_parameters=False)
 def produce(
     recipe: str | Path | dict[str, Any] | Recipe,
@@ -82,10 +80,11 @@ def produce(
             pool.check(location)
             _run(pool, lifecycle.begin(location, plan, overwrite=overwrite, extend=extend), STAGES)
     events.announce(location)
+    log_publication(plan, location)
     return RunResult(status(location))
 
 
-@with_notebook_bars
+@adapted
 @flow(name="wavetasks-validate", task_runner=CallersRunner(), validate_parameters=False)
 def validate(store: str | Path, *, credentials: str | None = None) -> dict[str, Any]:
     """Read a store back and judge it again. It ends published or failed; no data is changed.
@@ -113,6 +112,7 @@ def validate(store: str | Path, *, credentials: str | None = None) -> dict[str, 
         pool.check(opened.location)
         _run(pool, opened, [VALIDATE])
     events.announce(opened.location)
+    log_publication(opened.plan, opened.location)
     return RunResult(status(opened.location))
 
 

@@ -10,7 +10,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 
-from wavestore.inputs import SPECTRA, TABLES
+from wavestore.inputs import READINGS, SPECTRA, TABLES
 from wavestore.location import Location
 
 DRAFTS = "validation/drafts"
@@ -38,7 +38,7 @@ class DraftLocation(Location):
         """Return where the draft has the object that readers will find at `key`."""
         if key.endswith(ROOT):
             return f"{self.prefix}/{key.removesuffix(ROOT)}{_NODE}"
-        is_document = key in (SPECTRA, TABLES) or key.startswith("validation/")
+        is_document = key in (SPECTRA, TABLES, READINGS) or key.startswith("validation/")
         return f"{self.prefix}/{key}" if is_document else key
 
     def documents(self) -> list[str]:

@@ -12,7 +12,9 @@ from wavestore.store import open_store
 ESTIMATED = {"joint-records", "joint-repaired", "spectrum-of-series", "example-joint"}
 
 
-def test_a_recipe_gives_what_the_release_gave(name, released, pins, tmp_path):
+def test_a_recipe_gives_what_the_release_gave(name, released, pins, tmp_path, monkeypatch):
+    if not name.startswith("example"):  # Drawing a report takes longer than all the rest.
+        monkeypatch.setattr("wavestore.report.ensemble_page", lambda *_: "")
     write_reported_store(released / f"recipes/{name}.yaml", tmp_path / "store")
     found, pinned = pins_of(tmp_path / "store"), pins[name]
 

@@ -36,6 +36,19 @@ def test_produce_publishes_what_simulate_gives(on_dask, api, tmp_path, method):
     assert "| direction | passed |" in artifact["data"]
     page = MarkdownIt("commonmark").render(artifact["data"])
     assert page.startswith("<h1>&lt;b&gt;*x*|: published</h1>")
+    report = tmp_path / "validation/report.html"
+    assert f"[Report]({report.as_uri()})" in artifact["data"]
+    assert report.is_file()
+
+    def logged():
+        of_run = {"logs": {"flow_run_id": {"any_": [artifact["flow_run_id"]]}}}
+        messages = [
+            each["message"] for each in httpx.post(f"{api}/logs/filter", json=of_run).json()
+        ]
+        return [message for message in messages if message.startswith("Published")]
+
+    wait_for(logged, "the log of the publication")
+    assert f"<b>*x*| at {tmp_path}: Hs 4 m, Tp 10 s, from 240°; 40 members" in logged()[0]
 
     query = {"flow_runs": {"id": {"any_": [artifact["flow_run_id"]]}}}
     shown = httpx.post(f"{api}/artifacts/filter", json=query).json()
