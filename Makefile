@@ -4,7 +4,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 PIP_INSTALL := $(BIN)/python -m pip install --disable-pip-version-check -c constraints.txt
 
-.PHONY: install demo test quick lint stack bench pins lowest
+.PHONY: install demo test quick lint docs reference figures stack bench pins lowest
 
 install: $(VENV)/installed
 
@@ -41,6 +41,17 @@ lint: install
 	else echo "hadolint is not on the PATH, so only the tests check infra/Dockerfile."; fi
 	$(BIN)/check-jsonschema --builtin-schema vendor.compose-spec infra/compose.yaml
 	$(BIN)/kubernetes-validate --strict --quiet infra/kubernetes/*.yaml
+
+# The manual as a site in out/site. A warning is an error.
+docs: install
+	$(BIN)/mkdocs build
+
+# The parts of the manual that come from the code. A test fails when they are out of date.
+reference: install
+	$(BIN)/python -m docs.scripts.reference
+
+figures: install
+	$(BIN)/python -m docs.scripts.figures
 
 stack: install
 	$(BIN)/python infra/local_stack.py out/stack
