@@ -132,8 +132,7 @@ def test_the_papers_example_prints_the_figures_of_its_page(capsys):
     assert len(rows) == 3
     for count, energy, shape in rows:
         assert (
-            f"| {count} | {energy} | {float(shape):.0f}% |"
-            in (ROOT / "docs/papers.md").read_text()
+            f"| {count} | {energy} | {float(shape):.0f}% |" in (ROOT / "docs/papers.md").read_text()
         )
 
 
