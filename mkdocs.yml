@@ -5,7 +5,9 @@ site_dir: out/site
 use_directory_urls: false
 strict: true
 hooks: [docs/scripts/hooks.py]
-exclude_docs: /scripts/
+exclude_docs: |
+  /scripts/
+  /__*
 not_in_nav: /repository/
 
 validation:

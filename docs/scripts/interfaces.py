@@ -12,7 +12,8 @@ import waveflows
 import wavestore
 import wavetasks
 from docs.scripts.markdown_text import code_list, table
-from waveflows.cli.main import app
+from waveflows.cli import main  # noqa: F401  # it registers the commands
+from waveflows.cli.app import app
 
 _SECTION = re.compile(r"^(Args|Attributes|Returns|Raises|Examples?):\n", re.MULTILINE)
 _ENTRY = re.compile(r"^(\S+): (.*(?:\n +.*)*)", re.MULTILINE)

@@ -57,7 +57,7 @@ def _rows(section: Schema, prefix: str, root: Schema) -> Iterator[tuple[str, str
         if _sections(schema, root):
             name = f"[{name}](#{(prefix + key).replace('.', '')})"
         elif any(word not in meaning for word in words):
-            meaning += f" Choices: {code_list(words)}."
+            meaning += f" Accepts {code_list(words)}."
         yield name, _default(section, key), meaning
 
 

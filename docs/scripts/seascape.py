@@ -50,7 +50,8 @@ def draw_seascape() -> Image.Image:
 
 
 def _sky(sine_of_altitude: Floats) -> Floats:
-    return HAZE + np.clip(2.5 * sine_of_altitude, 0, 1)[..., None] * (ZENITH - HAZE)
+    blueness = np.clip(2.5 * sine_of_altitude, 0, 1)[..., None]
+    return np.asarray(HAZE + blueness * (ZENITH - HAZE))
 
 
 def _shade(sight: Floats, normal: Floats) -> Floats:
