@@ -176,6 +176,8 @@ def _standard_density(
             )
     elif usual.density and not directional and density_factor(unit, directional=True):
         unit = re.sub(r"/?deg(-1)?$", "", unit)  # wavespectra keeps the unit when it integrates
+    elif usual.density and not directional and unit == "m":
+        unit = "m2/hz"  # wavespectra's parametric spectra inherit the unit of their Hs
     if directional and not (unit or section.unit):
         raise InputError(
             f"{section.path}: '{spectra.name}' has no unit, and per degree its waves would be 7.6 "

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 import xarray as xr
 from scipy.io import savemat
+from wavespectra.construct.frequency import jonswap
 
 from tests.wavetasks.readers.spectra.seas import from_file, sea_of
 from wavetasks import InputError
@@ -206,6 +207,11 @@ def test_arrays_without_units_need_the_key(tmp_path):
     with pytest.raises(InputError, match="Set the key unit"):
         read(path)
     assert read(path, unit="m2/Hz/rad", directions="to")[:2] == (pytest.approx(HS), 270)
+
+
+def test_a_parametric_spectrum_of_wavespectra_is_a_density_whatever_its_label():
+    data = jonswap(np.arange(0.04, 0.6, 0.005), fp=0.1, hs=2)
+    assert sea_of(from_file(data))[0] == pytest.approx(2, rel=0.003)
 
 
 def test_a_depth_in_feet_is_converted(tmp_path):
