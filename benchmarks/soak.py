@@ -107,8 +107,8 @@ def _is_right(section: Deployment, slot: datetime, buoy: Path, records: Records)
     stored = wavestore.open(section.store_at(slot))
     seed = section.seed_at(slot, _SEED)
     if section.name == "records":
-        first, *_, last = stored.record_time.values.astype("datetime64[s]").astype(str).tolist()
-        cases = {"records": {"start": first, "end": last, "skip_bad": True}}
+        times = stored.record_time.values.astype("datetime64[s]").astype(str).tolist()
+        cases = {"records": {"start": times[0], "end": times[-1], "skip_bad": True}}
         recipes = [_recipe("records", buoy, seed=seed, cases=cases)]
     else:
         right = _right_records(records, slot)
