@@ -46,7 +46,7 @@ def explained_on_disk(folder: Path) -> Iterator[None]:
     except OSError as error:
         if error.errno in (errno.ENOSPC, errno.EDQUOT):
             raise StoreError(f"{folder}: the disk is full. Make room.") from None
-        raise StoreError(f"{folder}: {error.strerror or error}.") from error
+        raise StoreError(f"{error.filename or folder}: {error.strerror or error}.") from error
 
 
 @contextmanager
