@@ -16,6 +16,12 @@ def byte_size(count: float) -> str:
     return f"{count:.3g} {unit}"
 
 
+def rough_duration(seconds: float) -> str:
+    """Format an estimated time to two digits, such as "40 s", "12 min" or "3.5 h"."""
+    size, unit = (3600, "h") if seconds >= 6000 else (60, "min") if seconds >= 100 else (1, "s")
+    return f"{float(f'{max(seconds, 0.1) / size:.2g}'):,.10g} {unit}"
+
+
 def counted(count: int, noun: str) -> str:
     """Format a count with its noun, such as "1 gap" or "1,200 gaps"."""
     ending = "" if count == 1 else "s"
@@ -29,6 +35,12 @@ def rounded_down(value: float, digits: int = 2) -> float:
     """
     scale = 10.0 ** (math.floor(math.log10(value)) - digits + 1)
     return float(f"{math.floor(value / scale) * scale:.{digits}g}")
+
+
+def rounded_up(value: float, digits: int = 2) -> float:
+    """Round a positive value up to `digits` significant digits, as `rounded_down` does down."""
+    scale = 10.0 ** (math.floor(math.log10(value)) - digits + 1)
+    return float(f"{math.ceil(value / scale) * scale:.{digits}g}")
 
 
 def printable(text: str) -> str:

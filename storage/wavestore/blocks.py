@@ -13,6 +13,7 @@ from functools import partial
 import numpy as np
 
 from wavestore import extending, ledger, lifecycle, shards
+from wavestore.checkpoints import StoredCheckpoints
 from wavestore.factors import read_bands
 from wavestore.skeleton import stored_shape
 from wavestore.store import Store, find_store, find_store_with
@@ -82,7 +83,8 @@ def write_block(store: Store, block: int) -> None:
 
 
 def _made(store: Store, region: Region) -> StoredLayers:
-    for layer, values in realize(store.ensemble, region, partial(read_bands, store)):
+    factors, checkpoints = partial(read_bands, store), StoredCheckpoints(store)
+    for layer, values in realize(store.ensemble, region, factors, checkpoints):
         step = store.layout.steps.get(layer.name)
         yield layer, pack(values, step, layer.name) if step else values
 
@@ -114,7 +116,7 @@ def _completed(store: Store, region: Region, published: Region) -> StoredLayers:
     sources = {published: _read(store, published)}
     sources |= {part: _made(store, part) for part in (more_members, more_cases) if all(part.shape)}
     for layer in store.ensemble.layers:
-        values = np.empty(region.shape, store.recipe.output.dtype)
+        values = np.empty(store.ensemble.extent(layer, region).shape, store.recipe.output.dtype)
         for part, source in sources.items():
             cases = as_slice(part.case, region.case.start)
             _, values[cases, as_slice(part.member, region.member.start)] = next(source)
@@ -148,7 +150,7 @@ def _read(store: Store, region: Region) -> StoredLayers:
             raise DamagedBlock(
                 f"has a chunk of {layer.name} that is truncated or corrupt"
             ) from None
-        values = np.ascontiguousarray(stored).reshape(region.shape)
+        values = np.ascontiguousarray(stored).reshape(store.ensemble.extent(layer, region).shape)
         checksum.update(values.data)
         yield layer, values
     recorded = ledger.recorded_checksum(store, region)

@@ -6,6 +6,7 @@ from dataclasses import asdict
 from importlib import metadata
 
 from wavestore import extending, ledger, outbox
+from wavestore.checkpoints import delete_checkpoints
 from wavestore.drafts import ROOT
 from wavestore.factors import delete_factors
 from wavestore.location import Location
@@ -152,10 +153,13 @@ def _forget_blocks(store: Store, ensemble: Ensemble, blocks: Sequence[int]) -> N
     blocks = [block for block in blocks if block in range(store.layout.blocks)]
     # A wrong table of waves would spoil the block again. Other factors stay: they are costly, and
     # another machine may factor a matrix differently than it was for the blocks that remain.
-    if blocks and method_of(ensemble).delivers(ensemble).waves:
+    delivery = method_of(ensemble).delivers(ensemble)
+    if blocks and (delivery.waves or delivery.evolution):
         cases = {case for block in blocks for case in store.layout.region(block).case}
         delete_factors(store, cases)
     for block in blocks:
+        if delivery.evolution:
+            delete_checkpoints(store, store.layout.region(block))
         ledger.forget(store, block)
 
 

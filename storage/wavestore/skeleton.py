@@ -115,6 +115,8 @@ def _nodes(ensemble: Ensemble, store: Store, objects: dict[str, Any]) -> zarr.Gr
 
 def stored_shape(shape: tuple[Any, ...], dims: tuple[str, ...], level: Any) -> tuple[Any, ...]:
     """Arrange values along (case, member, time, y, x), and one `level` for z, to match `dims`."""
+    if dims[-1] == "time":
+        return shape[:3]
     if "y" not in dims:
         return (*shape[:3], shape[4])
     return (*shape[:3], level, *shape[3:]) if "z" in dims else shape

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from functools import partial
 
 from wavestore.blocks import missing_blocks, read_block, write_missing_blocks
+from wavestore.checkpoints import StoredCheckpoints
 from wavestore.factors import missing_bands, read_bands, write_band
 from wavestore.store import Store
 from wavetasks.planning.layout import CASE, Layout
@@ -38,9 +39,18 @@ def _write_bands(store: Store, bands: list[int]) -> None:
         write_band(store, band)
 
 
+def _pending_chains(store: Store) -> list[int]:
+    return sorted({block // store.layout.chain_length for block in missing_blocks(store)})
+
+
+def _write_chains(store: Store, chains: list[int]) -> None:
+    length = store.layout.chain_length
+    write_missing_blocks(store, (chain * length + n for chain in chains for n in range(length)))
+
+
 def _survey_units(store: Store, units: list[int]) -> Findings:
     read, factors = partial(read_block, store), partial(read_bands, store)
-    return survey(store.ensemble, store.layout, units, read, factors)
+    return survey(store.ensemble, store.layout, units, read, factors, StoredCheckpoints(store))
 
 
 FACTOR = Stage(
@@ -54,10 +64,10 @@ FACTOR = Stage(
 REALIZE = Stage(
     "realize",
     "realize blocks",
-    count=lambda layout: layout.blocks,
-    seconds=lambda plan: plan.block_seconds,
-    pending=missing_blocks,
-    work=write_missing_blocks,
+    count=lambda layout: layout.blocks // layout.chain_length,
+    seconds=lambda plan: plan.block_seconds * plan.layout.chain_length,
+    pending=_pending_chains,
+    work=_write_chains,
 )
 VALIDATE = Stage(
     "validate",

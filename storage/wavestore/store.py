@@ -94,7 +94,8 @@ class Store:
     def layout(self) -> Layout:
         stored = json.loads(self.attributes["wavetasks_layout"])
         shape, chunk, block = (tuple(stored[key]) for key in ("shape", "chunk", "block"))
-        return Layout(shape, chunk, block, stored["bands"], stored["streamed"], stored["steps"])
+        others = stored["bands"], stored["streamed"], stored["steps"]
+        return Layout(shape, chunk, block, *others, stored.get("sequential", False))
 
     @cached_property
     def ensemble(self) -> Ensemble:

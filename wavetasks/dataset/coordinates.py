@@ -29,7 +29,8 @@ def dimensions(ensemble: Ensemble) -> dict[str, tuple[str, ...]]:
     sites, names = ensemble.sites, {}
     for name, variable in ensemble.variables.items():
         levels = ("z",) if variable.has_levels(sites) else ()
-        names[name] = ("case", "member", "time", *levels, *sites.dims)
+        space = sites.dims if variable.at_each_site else ()
+        names[name] = ("case", "member", "time", *levels, *space)
     return names
 
 

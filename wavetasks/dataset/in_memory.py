@@ -36,7 +36,7 @@ def as_dataset(ensemble: Ensemble, layers: Mapping[str, Array]) -> xr.Dataset:
         levels = [layers[layer.key] for layer in ensemble.layers if layer.name == name]
         values = np.stack(levels, axis=dims.index("z")) if "z" in dims else levels[0]
         if "y" not in dims:
-            values = values[..., 0, :]
+            values = values[..., 0, :] if dims[-1] != "time" else values[..., 0, 0]
         attributes = ensemble.variables[name].description.attributes()
         variables[name] = xr.Variable(dims, values, attributes)
     return xr.Dataset(variables, coordinates(ensemble), global_attributes(ensemble))

@@ -24,7 +24,7 @@ _NEGLIGIBLE = 0.005  # of a channel's variance, as in the default band of a sea
 
 def sea_frequencies(recipe: Recipe, sea: Sea, gauge_seconds: float) -> Lattice:
     """Return the frequencies of a sea whose waves must be free to meet so much of gauge records."""
-    band = recipe.source.band or sea.default_band()
+    band = recipe.source.band or sea.default_band(recipe.default_band_share)
     _check_nyquist(band, recipe.time.step, "sea.band")
     fewest = int(_WAVES_PER_CONSTRAINT * gauge_seconds * (band[1] - band[0]))
     return _frequencies(recipe, band, sea.energy, fewest)
@@ -75,7 +75,7 @@ def _frequencies(
 
     width, fewest = band[1] - band[0], max(fewest, DEFAULT_MIN_WAVES)
     if not isinstance(method, LatticeMethod):
-        # A filter has no frequencies of its own. These describe its target, whatever the duration.
+        # It has no frequencies of its own. These describe its target, whatever the duration.
         length = _fast_length(fewest / width, Time(duration=step, step=step))
     elif method.repeat_period:
         length = _exact_length(method.repeat_period, recipe.time)

@@ -95,6 +95,12 @@ class Ensemble:
         """The hash of all that shapes the values and coordinates, by which a store knows them."""
         return fingerprint(self.recipe, self.inputs.digest())
 
+    def extent(self, layer: Layer, region: Region) -> Region:
+        """Return the indices that a layer has in a region: one site, if it is of whole frames."""
+        if self.variables[layer.name].at_each_site:
+            return region
+        return region._replace(y=range(1), x=range(1))
+
     def random_stream(self, case: Case, member: int) -> RandomStream:
         """Return the random numbers of one member."""
         return RandomStream(self.recipe.seed, case.index, member)

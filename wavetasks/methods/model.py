@@ -7,7 +7,7 @@ frequencies, and `realize` turns the factors and each member's random numbers in
 import math
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
@@ -15,6 +15,7 @@ from wavetasks.arrays import Array, Complexes, Floats
 from wavetasks.ensemble.model import DesignCondition, Ensemble
 from wavetasks.ensemble.variables.model import Layer
 from wavetasks.errors import InputError
+from wavetasks.evolution.solver import Evolution, State
 from wavetasks.numerics.indexing import Region, Window
 from wavetasks.spectra.case import Case, JointCase, SeaCase
 from wavetasks.spectra.lattice import Lattice
@@ -43,6 +44,8 @@ class Cost(NamedTuple):
     working_bytes: int  # an upper bound on what a task holds beside its block
     factor_read_seconds: float = 0.0  # for each member, to read the factors back
     held_per_record: int = 0  # values of 4 bytes held beside the samples of each site and member
+    checkpoints: int = 0  # of one member, beside those between its blocks
+    checkpoint_bytes: int = 0  # of each, on disk
 
 
 class Splits(NamedTuple):
@@ -54,6 +57,29 @@ class Splits(NamedTuple):
     streamed: bool = False  # records may be of any length, and are never held whole
     patch: tuple[int, int] | None = None  # rows and columns that it makes in one transform
     preferred_block: int = 0  # values to which a block should grow, to share a fixed cost
+    sequential: bool = False  # each whole frame follows from the one before
+
+
+class Checkpoints(Protocol):
+    """Keeps the states of members that are stepped through time. They save work, and no more."""
+
+    def get(self, case: int, member: int, frame: int) -> State | None:
+        """Return a member's state at a frame, or None if it was not kept."""
+
+    def put(self, case: int, member: int, state: State) -> None:
+        """Keep a member's state."""
+
+
+class _NoCheckpoints:
+    def get(self, case: int, member: int, frame: int) -> None:
+        return None
+
+    def put(self, case: int, member: int, state: State) -> None:
+        return None
+
+
+NO_CHECKPOINTS: Checkpoints = _NoCheckpoints()
+Realize = Callable[[Ensemble, Region, FactorSource, Checkpoints], Layers]
 
 
 class Sinusoids(NamedTuple):
@@ -91,6 +117,8 @@ class Delivery(NamedTuple):
     weighted_sums: WeightedSums | None = None
     # Whether all members have the same frequencies, so that their phases can be compared.
     shared_frequencies: bool = True
+    # What advances a case from frame to frame, if its sea is not stationary.
+    evolution: Callable[[SeaCase], Evolution] | None = None
 
 
 def _nothing(*_: object) -> tuple[()]:
@@ -102,7 +130,7 @@ class Method:
     """A method of synthesis, as a set of functions of the ensemble."""
 
     factor: Callable[[Ensemble, Case, Lattice], Factor]
-    realize: Callable[[Ensemble, Region, FactorSource], Layers]
+    realize: Realize
     cost: Callable[[Ensemble], Cost]
     splits: Callable[[Ensemble], Splits]
     delivers: Callable[[Ensemble], Delivery]
@@ -115,13 +143,15 @@ class Method:
 
 def realize_by_case(
     fill: Callable[[Ensemble, Case, Iterable[Factor], range, Window, Floats], None],
-) -> Callable[[Ensemble, Region, FactorSource], Layers]:
+) -> Realize:
     """Return the `realize` of a method with one variable.
 
     `fill(ensemble, case, factors, members, window, out)` fills `out` (member, time, y, x).
     """
 
-    def realize(ensemble: Ensemble, region: Region, factors: FactorSource) -> Layers:
+    def realize(
+        ensemble: Ensemble, region: Region, factors: FactorSource, _: Checkpoints
+    ) -> Layers:
         values = np.empty(region.shape, np.float32)
         for index, out in zip(region.case, values, strict=True):
             case = ensemble.cases[index]

@@ -21,6 +21,7 @@ from wavetasks.methods.model import (
     BYTES_PER_FFT_SAMPLE,
     FREQUENCIES_PER_BAND,
     TABLE_SECONDS,
+    Checkpoints,
     Cost,
     Delivery,
     Factor,
@@ -87,7 +88,7 @@ def _waves_of_members(
     return _draw_members(ensemble, wave_table(case.sea, case.lattice), case, members, condition)
 
 
-def _realize(ensemble: Ensemble, region: Region, factors: FactorSource) -> Layers:
+def _realize(ensemble: Ensemble, region: Region, factors: FactorSource, _: Checkpoints) -> Layers:
     # Each layer goes through all cases again, and should not read their factors again.
     @lru_cache(len(region.case) if len(ensemble.layers) > 1 else 0)
     def table_of(case: SeaCase) -> WaveTable:

@@ -6,7 +6,15 @@ from typing import NamedTuple
 from wavetasks.ensemble.model import Ensemble
 from wavetasks.methods import cholesky, harmonics, plane_waves
 from wavetasks.methods.filters import method as filters
-from wavetasks.methods.model import Factor, FactorSource, Layers, Method
+from wavetasks.methods.hos import method as hos
+from wavetasks.methods.model import (
+    NO_CHECKPOINTS,
+    Checkpoints,
+    Factor,
+    FactorSource,
+    Layers,
+    Method,
+)
 from wavetasks.numerics.indexing import Region
 from wavetasks.spectra.case import Case
 from wavetasks.spectra.lattice import Lattice
@@ -26,6 +34,7 @@ _METHODS = {
     "filter": _Entry(filters.FILTER),
     "regression": _Entry(filters.REGRESSION),
     "arma": _Entry(filters.ARMA),
+    "hos": _Entry(hos.METHOD),
 }
 
 
@@ -35,9 +44,14 @@ def method_of(ensemble: Ensemble) -> Method:
     return entry.for_joint if ensemble.recipe.joint and entry.for_joint else entry.for_sea
 
 
-def realize(ensemble: Ensemble, region: Region, factors: FactorSource) -> Layers:
+def realize(
+    ensemble: Ensemble,
+    region: Region,
+    factors: FactorSource,
+    checkpoints: Checkpoints = NO_CHECKPOINTS,
+) -> Layers:
     """Yield each layer of a region in turn, as (case, member, time, y, x)."""
-    return method_of(ensemble).realize(ensemble, region, factors)
+    return method_of(ensemble).realize(ensemble, region, factors, checkpoints)
 
 
 def band_of(case: Case, band: int, bands: int) -> Lattice:

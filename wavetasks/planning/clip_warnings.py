@@ -21,6 +21,8 @@ def clip_warnings(ensemble: Ensemble, case: SeaCase) -> Iterator[str]:
     """Warn if members hold so few waves that the case's Hs is a poor label for them."""
     if ensemble.condition or ensemble.sites.moving:
         return  # a design wave is meant to stand out, and a moving point meets other periods
+    if ensemble.recipe.evolves:
+        return  # a member keeps the energy of its start, and the method warns of a small domain
     if (scatter := hs_scatter(ensemble, case)) > _MAX_SCATTER:
         yield (
             f"Members are so short or small that the Hs of each scatters by about {scatter:.0%} "

@@ -19,8 +19,9 @@ def check_feasible(ensemble: Ensemble) -> None:
     for name in ensemble.recipe.responses_by_name:
         if name.lower() in (*_RESERVED_NAMES, *ensemble.inputs.cases):
             raise InputError(f"responses: the store has its own use for '{name}'. Rename it.")
-    # Encounter frequencies depend on direction, in which no case is extreme.
-    for case in ensemble.cases if ensemble.sites.moving else ensemble.extreme_cases:
+    # No case is extreme in direction, which moving points and periodic domains depend on.
+    by_direction = ensemble.sites.moving or ensemble.recipe.evolves
+    for case in ensemble.cases if by_direction else ensemble.extreme_cases:
         try:
             if isinstance(case, JointCase):
                 _check_joint(case)

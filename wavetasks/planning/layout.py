@@ -42,6 +42,7 @@ class Layout:
     bands: int  # of each case
     streamed: bool = False  # validation reads one block in time, and not whole records
     steps: dict[str, float] = field(default_factory=dict)  # of each variable, if packed as int16
+    sequential: bool = False  # a block goes on from the one before it in time
 
     def __post_init__(self) -> None:
         # Two writers in one chunk lose data without an error.
@@ -58,6 +59,11 @@ class Layout:
     @property
     def blocks(self) -> int:
         return math.prod(self.counts)
+
+    @property
+    def chain_length(self) -> int:
+        """How many consecutive blocks one task must make in order. They form a *chain*."""
+        return self.counts[TIME] if self.sequential else 1
 
     def region(self, block: int) -> Region:
         """Return the indices of a block. Blocks are numbered in C order."""
@@ -88,12 +94,28 @@ def lay_out(ensemble: Ensemble) -> Layout:
     if method.delivers(ensemble).by_channel:
         # Channels are made together and judged together.
         smallest = (*chunk[:X], chunk[X] * math.ceil(shape[X] / chunk[X]))
+    if splits.sequential:
+        smallest = _whole_frames(chunk, shape)
     if splits.streamed:
         limit = max(_CHUNK, _STREAMED_SAMPLES * math.prod(smallest) // chunk[TIME])
         block = _grown(smallest, shape, (TIME, MEMBER), limit)
     else:
         block = _block(ensemble, smallest, splits, cost)
-    return Layout(shape, chunk, block, cost.bands, splits.streamed, packing_steps(ensemble))
+    steps = packing_steps(ensemble)
+    return Layout(shape, chunk, block, cost.bands, splits.streamed, steps, splits.sequential)
+
+
+def _whole_frames(chunk: Shape, shape: Shape) -> Shape:
+    """Return the smallest box of chunks that holds whole frames."""
+    sides = zip(chunk[Y:], shape[Y:], strict=True)
+    box = (*chunk[:Y], *(side * math.ceil(size / side) for side, size in sides))
+    if math.prod(box) > MAX_BLOCK:
+        raise InputError(
+            f"output.chunks: this method makes whole frames in order, and with these chunks a task "
+            f"would hold {byte_size(4 * math.prod(box))} of them. Use chunks: frames, or at most "
+            f"{max(1, MAX_BLOCK // math.prod(box[Y:])):,} samples of one member in a chunk."
+        )
+    return box
 
 
 def _block(ensemble: Ensemble, smallest: Shape, splits: Splits, cost: Cost) -> Shape:
@@ -125,6 +147,8 @@ def _chunk(ensemble: Ensemble, splits: Splits) -> Shape:
     asked = ensemble.recipe.output.chunks
     y, x = _chunk_tile(ensemble, splits)
     room = _SMALL_CHUNK if asked.read_by == "frames" else _CHUNK
+    if splits.sequential and asked.read_by != "series":
+        room = min(room, _SMALL_BLOCK * y * x // ensemble.sites.count)  # a block has whole frames
     time = min(samples, asked.time or even_part(samples, room // (y * x)))
 
     # Small members share a chunk: a store of many tiny objects is slow to write and to read.

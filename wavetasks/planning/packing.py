@@ -12,7 +12,7 @@ from wavetasks.spectra.case import as_sea
 
 HOLE = -32768
 _LARGEST = 32767
-_HEADROOM = {1: 10, 2: 20}  # the default range in standard deviations, by order
+_HEADROOM = {1: 10, 2: 20}  # the default range in standard deviations, at order 1 and above
 _COARSEST_STEP = 0.02  # in standard deviations of the weakest case or channel
 
 
@@ -49,7 +49,7 @@ def _headroom(ensemble: Ensemble) -> float:
     """Return the range of int16 in standard deviations."""
     if ensemble.recipe.output.headroom:
         return ensemble.recipe.output.headroom
-    headroom = float(_HEADROOM[ensemble.recipe.order])
+    headroom = float(_HEADROOM[min(ensemble.recipe.order, 2)])
     if isinstance(ensemble.condition, Crest):
         weakest = min(as_sea(case).variance for case in ensemble.extreme_cases)
         headroom += abs(ensemble.condition.height) / weakest**0.5

@@ -37,6 +37,7 @@ _STORING_PER_BYTE = 1.5e-9
 _STORING_PER_CHUNK = 1e-3
 _WELCH_PER_SAMPLE, _TYPICAL_PROBES = 3e-8, 30
 _THEORY_PER_CASE = 0.04
+_RERUN_FACTOR = 1.2  # of making a sequential record, to step through it again and replay parts
 _THEORY_PER_PAIR, _THEORY_DRAWS = 3e-8, 32
 
 # A Prefect task costs about a third of a second, so each should carry several seconds of work.
@@ -63,7 +64,9 @@ class Plan:
     @property
     def data_bytes(self) -> int:
         """The size of all stored values, before any compression."""
-        return self.value_bytes * math.prod(self.layout.shape) * len(self.ensemble.layers)
+        ensemble = self.ensemble
+        extents = (ensemble.extent(layer, ensemble.whole) for layer in ensemble.layers)
+        return self.value_bytes * sum(math.prod(extent.shape) for extent in extents)
 
     @property
     def block_bytes(self) -> int:
@@ -73,18 +76,33 @@ class Plan:
     @property
     def chunks(self) -> int:
         """The number of chunks in all variables."""
-        sizes = zip(self.layout.shape, self.layout.chunk, strict=True)
-        return math.prod(math.ceil(size / chunk) for size, chunk in sizes) * len(
-            self.ensemble.layers
-        )
+        return sum(count for count, _ in self._chunks_by_layer)
+
+    @cached_property
+    def _chunks_by_layer(self) -> list[tuple[int, int]]:
+        """The number of chunks in each layer, and the number of values in each of those."""
+        found = []
+        for layer in self.ensemble.layers:
+            shape = self.ensemble.extent(layer, self.ensemble.whole).shape
+            chunk = (*self.layout.chunk[:Y], *map(min, self.layout.chunk[Y:], shape[Y:]))
+            counts = (math.ceil(size / side) for size, side in zip(shape, chunk, strict=True))
+            found.append((math.prod(counts), math.prod(chunk)))
+        return found
 
     @property
     def stored_bytes(self) -> int:
         """An upper estimate of the store's size on disk, with pages for its files and folders."""
-        chunks = self.chunks * (self.value_bytes * math.prod(self.layout.chunk) + 2 * _PAGE)
+        chunks = sum(
+            count * (self.value_bytes * values + 2 * _PAGE)
+            for count, values in self._chunks_by_layer
+        )
         per_case = self.cost.factor_bytes + self.layout.bands * _PAGE + _TARGET_BYTES
         ledger = self.layout.blocks * _PAGE
-        return chunks + len(self.ensemble.cases) * per_case + ledger + _REPORT_BYTES
+        states = math.prod(self.layout.shape[:TIME]) * (
+            self.cost.checkpoints + self.layout.chain_length
+        )
+        kept = len(self.ensemble.cases) * per_case + states * self.cost.checkpoint_bytes
+        return chunks + kept + ledger + _REPORT_BYTES
 
     @property
     def task_memory(self) -> int:
@@ -142,7 +160,13 @@ class Plan:
         samples = math.prod(self.layout.shape[:Y]) * min(ensemble.sites.count, _TYPICAL_PROBES)
         pairs = ensemble.slowest_case.n_interacting**2 * min(ensemble.recipe.members, _THEORY_DRAWS)
         theory = len(ensemble.cases) * (_THEORY_PER_CASE + pairs * _THEORY_PER_PAIR)
-        return reading + samples * _WELCH_PER_SAMPLE + theory
+        again = _RERUN_FACTOR * self.making_seconds if self.layout.sequential else 0.0
+        return reading + samples * _WELCH_PER_SAMPLE + theory + again
+
+    @property
+    def making_seconds(self) -> float:
+        """The time to make and write all blocks."""
+        return self.block_seconds * self.layout.blocks
 
     @property
     def _storing_seconds(self) -> float:

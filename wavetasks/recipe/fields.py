@@ -1,4 +1,4 @@
-"""The names that the `fields` key accepts. `ensemble/variables/fields.py` defines each."""
+"""The names that the `fields` key accepts. `ensemble/variables/` defines each."""
 
 from collections.abc import Iterable
 
@@ -9,7 +9,8 @@ FIELD_GROUPS = {
 }
 AT_SURFACE = ("elevation", "elevation_linear", *FIELD_GROUPS["slope"])
 SUBMERGED = (*FIELD_GROUPS["velocity"], *FIELD_GROUPS["acceleration"], "pressure")
-FIELDS = (*AT_SURFACE, *SUBMERGED, *FIELD_GROUPS)
+EVOLVED = ("elevation", "surface_potential")  # those of a sea that is stepped through time
+FIELDS = (*AT_SURFACE, *SUBMERGED, *FIELD_GROUPS, "surface_potential")
 
 
 def expand_groups(names: Iterable[str]) -> list[str]:

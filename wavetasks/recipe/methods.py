@@ -87,4 +87,19 @@ class Arma(Section):
         return self
 
 
-AnyMethod = PlaneWaves | Cholesky | FixedLines | Harmonics | Taps | Arma
+class Hos(Section):
+    """A nonlinear sea that is stepped through time by the high-order spectral method.
+
+    The grid is its periodic domain.
+    """
+
+    kind: Literal["hos"]
+    order: Annotated[Whole, Field(ge=2, le=5)] = 3
+    """The order in steepness. From 3 on, waves exchange energy, and groups may focus."""
+    ramp: Positive | None = None
+    """The time over which the nonlinear terms come in, in s. The record begins after twice that.
+    By default it is 5 peak periods in deep water, and up to 20 in shallow water.
+    """
+
+
+AnyMethod = PlaneWaves | Cholesky | FixedLines | Harmonics | Taps | Arma | Hos

@@ -8,13 +8,14 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import Field, model_validator
 
 from wavetasks.recipe.cases import Cases
-from wavetasks.recipe.fields import FIELDS, SUBMERGED, expand_groups
+from wavetasks.recipe.fields import EVOLVED, FIELDS, SUBMERGED, expand_groups
 from wavetasks.recipe.joint import Joint
 from wavetasks.recipe.methods import (
     AnyMethod,
     Arma,
     FixedLines,
     Harmonics,
+    Hos,
     LatticeMethod,
     PlaneWaves,
     Taps,
@@ -80,7 +81,7 @@ class Recipe(Section):
     """Named places at which the sea is sampled, or the path of a table of them."""
     fields: Annotated[list[FieldName], Field(min_length=1), as_list] = Field(default=["elevation"])
     """The variables to store. `velocity`, `acceleration` and `slope` each stand for all their
-    components.
+    components. Only the method hos has `surface_potential`.
     """
     method: Annotated[AnyMethod, by_kind(AnyMethod)] = PlaneWaves(kind="plane-waves")
     """How the samples are made. For `joint` the default is "cholesky"."""
@@ -128,7 +129,9 @@ class Recipe(Section):
 
     @property
     def order(self) -> int:
-        """The order of the wave theory, 1 or 2."""
+        """The order of the wave theory, 1 or 2 unless the sea evolves."""
+        if isinstance(self.method, Hos):
+            return self.method.order
         return self.sea.order if self.sea else 1
 
     @property
@@ -154,6 +157,17 @@ class Recipe(Section):
         return isinstance(self.method, Taps | Arma)
 
     @property
+    def evolves(self) -> bool:
+        """Whether a member is stepped through time, so that each frame follows from the last."""
+        return isinstance(self.method, Hos)
+
+    @property
+    def default_band_share(self) -> float:
+        """The share of a sea's energy that is simulated if the recipe gives no band."""
+        # A sea that evolves needs room on its grid for the harmonics of the band.
+        return 0.95 if self.evolves else 0.995
+
+    @property
     def moving(self) -> bool:
         """Whether any point has a speed."""
         return any(point.speed for point in self.points or ())
@@ -161,7 +175,9 @@ class Recipe(Section):
     @property
     def by_channel(self) -> bool:
         """Whether each site is judged by its own spectrum, and not as a sample of one sea."""
-        one_sea = self.sea is not None and (self.has_waves or self.method.kind == "cholesky")
+        one_sea = self.sea is not None and (
+            self.has_waves or self.evolves or self.method.kind == "cholesky"
+        )
         return self.moving or not one_sea
 
     @property
@@ -194,8 +210,36 @@ def _check_source(recipe: Recipe) -> None:
         )
 
 
+def _check_evolution(recipe: Recipe) -> None:
+    if not recipe.evolves:
+        if "surface_potential" in recipe.fields:
+            raise ValueError("only the method hos has a surface_potential; leave that field out")
+        return
+    if not (recipe.sea and recipe.grid):
+        raise ValueError(
+            "hos steps a sea through time on a periodic domain; give a sea, and that domain as "
+            "the grid. Export takes series from its nodes"
+        )
+    if recipe.sea.order != 1 or recipe.sea.cutoff:
+        raise ValueError(
+            "hos makes its own bound waves, to method.order; leave out sea.order and sea.cutoff"
+        )
+    if recipe.sea.stretching != "none" or not set(recipe.fields) <= set(EVOLVED):
+        raise ValueError(
+            f"hos solves for the surface alone, so its fields are {' and '.join(EVOLVED)}, with "
+            "no stretching; for other fields use plane-waves, with sea.order: 2"
+        )
+    if recipe.responses or recipe.condition:
+        raise ValueError(
+            "responses and conditions need waves that keep their amplitudes, and those of hos "
+            "exchange energy; leave them out, or use plane-waves"
+        )
+
+
 def _check_method(recipe: Recipe) -> None:
     kind = recipe.method.kind
+    if recipe.evolves:
+        return
     if recipe.joint and kind == "plane-waves":
         raise ValueError("plane-waves needs the places and directions of a sea; use cholesky")
     if recipe.grid and (recipe.streamed or isinstance(recipe.method, Harmonics)):
@@ -307,6 +351,7 @@ def _check_condition(recipe: Recipe) -> None:
 # Each raises a ValueError that gives the reason why some sections do not go together.
 _RULES = (
     _check_source,
+    _check_evolution,
     _check_method,
     _check_length,
     _check_motion,

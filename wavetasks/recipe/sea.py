@@ -238,7 +238,9 @@ class SeaState(Section):
     depth: _Depth | None = None
     """The water depth in m, or "deep". By default it is the spectrum file's, or else deep."""
     band: tuple[Frequency, Frequency] | None = None
-    """The simulated frequencies, [low, high] in Hz; by default 99.5% of the energy."""
+    """The simulated frequencies, [low, high] in Hz; by default 99.5% of the energy, or 95% for
+    the method hos.
+    """
     order: Annotated[Whole, Field(ge=1, le=2)] = 1
     """1 for a linear sea; 2 adds the bound waves."""
     cutoff: Positive | None = None

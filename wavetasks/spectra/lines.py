@@ -41,7 +41,11 @@ def _lines(freq: Floats, edges: Floats, step: float) -> Lines:
 
 def equal_frequency(band: tuple[float, float], count: int, step: float) -> Lines:
     """Return `count` lines, each in the middle of a cell of equal width."""
-    edges = np.linspace(*band, count + 1)
+    return lines_between(np.linspace(*band, count + 1), step)
+
+
+def lines_between(edges: Floats, step: float) -> Lines:
+    """Return a line in the middle of each cell between ascending frequencies."""
     return _lines((edges[1:] + edges[:-1]) / 2, edges, step)
 
 

@@ -26,8 +26,8 @@ from wavetasks.spectra.spreading import (
 )
 from wavetasks.spectra.water import Water
 
-# The default band gives up 0.5% of the energy, nearly all of it from the long upper tail.
-_BAND_QUANTILES = np.array([0.0001, 0.9951])
+# What the default band gives up comes from the long upper tail, but for this share of the energy.
+_BELOW_BAND = 0.0001
 _DEPTH_AGREEMENT = 1.01  # the largest ratio between the depths of several files
 DEFAULT_FROM_DIRECTION = 270.0  # waves travel along +x
 
@@ -95,15 +95,16 @@ class Sea:
         """Return the variance in m² of all systems between consecutive frequencies."""
         return np.asarray(self.system_energy(edges).sum(axis=0))
 
-    def default_band(self) -> tuple[float, float]:
-        """Return the frequencies, in Hz, between which 99.5% of the energy lies."""
+    def default_band(self, share: float = 0.995) -> tuple[float, float]:
+        """Return the frequencies, in Hz, between which a share of the energy lies."""
         if len(self.systems) == 1:
             nodes, below = self.systems[0].shape.freq, self.systems[0].shape.cumulative
         else:
             nodes = np.unique(np.concatenate([system.shape.freq for system in self.systems]))
             parts = [weight * shape.energy_below(nodes) for weight, shape in self._weighted_shapes]
             below = np.sum(parts, axis=0)
-        low, high = np.interp(_BAND_QUANTILES * below[-1], below, nodes)
+        quantiles = np.array([_BELOW_BAND, _BELOW_BAND + share])
+        low, high = np.interp(quantiles * below[-1], below, nodes)
         return float(low), float(high)
 
 

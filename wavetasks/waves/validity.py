@@ -7,9 +7,9 @@ from wavetasks.spectra.sea import Sea
 
 # Steepness is Hs over the peak wavelength L.
 _MAX_STEEPNESS = 1 / 15  # measured seas stay below it
-_MAX_HS_OVER_DEPTH = 0.6  # where depth-limited breaking sets in
+MAX_HS_OVER_DEPTH = 0.6  # where depth-limited breaking sets in
 _MAX_SECOND_ORDER_STEEPNESS = 0.05
-_MAX_URSELL = 26  # where Stokes' theory gives way to that of long waves
+MAX_URSELL = 26  # where Stokes' theory gives way to that of long waves
 
 
 def ursell_number(hs: float, sea: Sea) -> float:
@@ -25,10 +25,10 @@ def breaking_warnings(sea: Sea) -> Iterator[str]:
             f"Hs is 1/{1 / sea.steepness:.1f} of the peak wavelength. Real seas break near "
             f"1/{1 / _MAX_STEEPNESS:.0f}; check hs and the period."
         )
-    if sea.hs > _MAX_HS_OVER_DEPTH * sea.water.depth:
+    if sea.hs > MAX_HS_OVER_DEPTH * sea.water.depth:
         yield (
             f"Hs is {sea.hs / sea.water.depth:.2f} of the depth. Real seas break near "
-            f"{_MAX_HS_OVER_DEPTH}; this one will not."
+            f"{MAX_HS_OVER_DEPTH}; this one will not."
         )
 
 
@@ -39,8 +39,8 @@ def second_order_warnings(sea: Sea) -> Iterator[str]:
             f"The steepness Hs / L is {sea.steepness:.3f}. Above {_MAX_SECOND_ORDER_STEEPNESS}, "
             "higher orders and breaking shape the highest crests, and order 2 has neither."
         )
-    if (ursell := ursell_number(sea.hs, sea)) > _MAX_URSELL:
+    if (ursell := ursell_number(sea.hs, sea)) > MAX_URSELL:
         yield (
-            f"The Ursell number Hs L² / h³ is {ursell:.0f}. Above {_MAX_URSELL} the theory "
+            f"The Ursell number Hs L² / h³ is {ursell:.0f}. Above {MAX_URSELL} the theory "
             "fails: troughs grow false humps, and the skewness is not that of a real sea."
         )

@@ -17,7 +17,7 @@ from wavetasks.ensemble.reading import Reading
 from wavetasks.planning.plan import Plan, task_count
 from wavetasks.planning.summary import ensemble_facts, ensemble_summary, size_summary
 from wavetasks.report.display import aligned
-from wavetasks.text import byte_size, counted, printable
+from wavetasks.text import byte_size, counted, printable, rough_duration
 from wavetasks.validation.summary import WEAK_NOTE, Row, summary_row
 from wavetasks.validation.verdict import Verdict
 
@@ -65,6 +65,7 @@ def plan(plan: Plan) -> None:
             ),
             ("blocks", f"{layout.blocks:,} of up to {byte_size(plan.block_bytes)}"),
             ("tasks", f"{', '.join(tasks)}, on {counted(workers, 'worker')}"),
+            ("work", _work(plan)),
             ("memory", f"up to {byte_size(plan.task_memory)} per task"),
             ("disk", f"up to {byte_size(plan.stored_bytes)}"),
         ]
@@ -73,6 +74,11 @@ def plan(plan: Plan) -> None:
         line(reading.file, "bold")
         table(reading.rows())
     warnings(plan)
+
+
+def _work(plan: Plan) -> str:
+    making, validating = map(rough_duration, (plan.making_seconds, plan.survey_seconds))
+    return f"about {making} of CPU to make, and {validating} to validate"
 
 
 def inspection(found: dict[str, Any]) -> None:

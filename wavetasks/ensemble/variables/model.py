@@ -56,6 +56,7 @@ class Variable(ABC):
     submerged: bool  # whether it depends on z
 
     is_flag: ClassVar[bool] = False  # it holds only 0 and 1
+    at_each_site: ClassVar[bool] = True  # otherwise it has one value for a whole frame
 
     def has_levels(self, sites: Sites) -> bool:
         """Return whether the stored array has the dimension z."""

@@ -1,6 +1,7 @@
 """The variables that a recipe asks for."""
 
 from wavetasks.ensemble.inputs import Inputs
+from wavetasks.ensemble.variables.evolved import ENERGY_LOST, SURFACE_POTENTIAL
 from wavetasks.ensemble.variables.fields import ELEVATION, WATER_FIELDS
 from wavetasks.ensemble.variables.model import Variable
 from wavetasks.ensemble.variables.responses import response_variables
@@ -16,6 +17,9 @@ def variables_of(recipe: Recipe, inputs: Inputs) -> dict[str, Variable]:
     if inputs.joint:
         series = JointSeries.of(inputs.joint)
         return {series.name: series}
+    if recipe.evolves:
+        asked = [SURFACE_POTENTIAL] if SURFACE_POTENTIAL.name in recipe.fields else []
+        return {variable.name: variable for variable in (ELEVATION, *asked, ENERGY_LOST)}
 
     variables: list[Variable] = [ELEVATION]
     for name in expand_groups(recipe.fields):
