@@ -127,7 +127,7 @@ def main(word: str = "") -> None:
     os.environ["DASK_LOGGING__DISTRIBUTED"] = "critical"
     from prefect.settings import PREFECT_API_URL, temporary_settings
 
-    with embedded_server() as server, temporary_settings({PREFECT_API_URL: server()}):
+    with embedded_server() as server, temporary_settings({PREFECT_API_URL: server.url()}):
         for part in (part for name, part in PARTS.items() if word in name):
             part()
         send_pending_records()

@@ -5,6 +5,8 @@ import os
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 
+from waveflows.settings import environment_within
+
 # Workers that start during the call inherit these, unless the user has set them.
 _QUIET_WORKERS = {
     "PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL": "WARNING",
@@ -23,9 +25,8 @@ def _is_worth_showing(record: logging.LogRecord) -> bool:
 def quiet_console() -> Iterator[None]:
     """Keep the routine messages of Prefect and Dask off the console during the body."""
     with ExitStack() as undo:
-        for name in _QUIET_WORKERS.keys() - os.environ.keys():
-            os.environ[name] = _QUIET_WORKERS[name]
-            undo.callback(os.environ.pop, name, None)
+        unset = {name: level for name, level in _QUIET_WORKERS.items() if name not in os.environ}
+        undo.enter_context(environment_within(unset))
         for logger in map(logging.getLogger, ("", "prefect", "distributed")):
             for handler in logger.handlers:
                 is_file = isinstance(handler, logging.FileHandler)

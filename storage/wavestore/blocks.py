@@ -13,6 +13,7 @@ from functools import partial
 import numpy as np
 
 from wavestore import extending, ledger, lifecycle, shards
+from wavestore.chunks import read_box, write_box
 from wavestore.factors import read_bands
 from wavestore.skeleton import stored_shape
 from wavestore.store import Store, find_store, find_store_with
@@ -76,7 +77,7 @@ def write_block(store: Store, block: int) -> None:
     for layer, values in layers:
         index = _index(store, region, layer)
         shape = [part.stop - part.start for part in index]
-        store.array(layer.name, writable=True, merge=merge)[index] = values.reshape(shape)
+        write_box(store, layer.name, index, values.reshape(shape), merge)
         checksum.update(values.data)
     ledger.record(store, block, checksum.hexdigest())
 
@@ -141,14 +142,14 @@ def _read(store: Store, region: Region) -> StoredLayers:
     checksum = ledger.entry_of(store, region).new_checksum()
     for layer in store.ensemble.layers:
         try:
-            stored = store.array(layer.name)[_index(store, region, layer)]
+            stored = read_box(store, layer.name, _index(store, region, layer))
         except InputError:
             raise  # refused access is no damage
         except ValueError:
             raise DamagedBlock(
                 f"has a chunk of {layer.name} that is truncated or corrupt"
             ) from None
-        values = np.ascontiguousarray(stored).reshape(region.shape)
+        values = stored.reshape(region.shape)
         checksum.update(values.data)
         yield layer, values
     recorded = ledger.recorded_checksum(store, region)

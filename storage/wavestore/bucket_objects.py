@@ -52,7 +52,8 @@ class BucketObjects:
             start = max(0, obstore.head(client, key)["size"] + start)
         return bytes(obstore.get(client, key, options={"range": {"offset": start}}).bytes())
 
-    def put(self, key: str, content: bytes | memoryview) -> None:
+    def put(self, key: str, *parts: bytes | memoryview) -> None:
+        content = parts[0] if len(parts) == 1 else b"".join(parts)
         # In one request, because a killed upload in parts is billed until someone aborts it.
         with explained(self.url):
             obstore.put(self._client, key, content, use_multipart=False)

@@ -61,8 +61,8 @@ class DraftLocation(Location):
             return super().get(key, part)
         return content
 
-    def put(self, key: str, content: bytes | memoryview) -> None:
-        super().put(self.stored_key(key), content)
+    def put(self, key: str, *parts: bytes | memoryview) -> None:
+        super().put(self.stored_key(key), *parts)
 
     def put_new(self, key: str, content: bytes) -> bool:
         return super().put_new(self.stored_key(key), content)

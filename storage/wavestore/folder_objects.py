@@ -44,9 +44,9 @@ class FolderObjects:
             return file.read(max(0, stop - start))
         return None
 
-    def put(self, key: str, content: bytes | memoryview) -> None:
+    def put(self, key: str, *parts: bytes | memoryview) -> None:
         path = self.root / key
-        with explained_on_disk(self.root), _written_beside(path, content) as temporary:
+        with explained_on_disk(self.root), _written_beside(path, *parts) as temporary:
             temporary.replace(path)
 
     def put_new(self, key: str, content: bytes) -> bool:
@@ -93,13 +93,13 @@ class FolderObjects:
 
 
 @contextmanager
-def _written_beside(path: Path, content: bytes | memoryview) -> Iterator[Path]:
+def _written_beside(path: Path, *parts: bytes | memoryview) -> Iterator[Path]:
     """Yield a synced temporary file, and sync the name that the body gives it."""
     _make_folder(path.parent)
     temporary = path.with_name(f"{path.name}#{secrets.randbits(48)}")
     try:
         with temporary.open("xb") as file:
-            file.write(content)
+            file.writelines(parts)
             file.flush()
             os.fsync(file.fileno())
         yield temporary

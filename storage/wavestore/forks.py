@@ -80,12 +80,13 @@ def _helper_error() -> StoreError:
 class _Process:
     """What this module knows of the process that it is in."""
 
-    def __init__(self, *, is_forked: bool) -> None:
-        self.is_forked, self.starting = is_forked, threading.Lock()
+    def __init__(self, *, needs_helper: bool) -> None:
+        self.needs_helper, self.starting = needs_helper, threading.Lock()
         self.helper: _Helper | None = None
+        self.may_have_threads = True  # of obstore
 
 
-_process = _Process(is_forked=False)
+_process = _Process(needs_helper=False)
 
 
 class _ThroughHelper:
@@ -108,7 +109,12 @@ class _ThroughHelper:
 
 def usable_here(objects: BucketObjects) -> BucketObjects:
     """Return the objects of a bucket in a form that works in this process."""
-    return cast(BucketObjects, _ThroughHelper(objects)) if _process.is_forked else objects
+    return cast(BucketObjects, _ThroughHelper(objects)) if _process.needs_helper else objects
+
+
+def declare_no_threads() -> None:
+    """Declare that this process never uses obstore, so that its forks need no helper."""
+    _process.may_have_threads = False
 
 
 def _after_fork() -> None:
@@ -116,7 +122,7 @@ def _after_fork() -> None:
     global _process
     if _process.helper:
         _process.helper.connection.close()
-    _process = _Process(is_forked=True)
+    _process = _Process(needs_helper=_process.may_have_threads)
     # Dask, which reads for a Dataset, would wait on the threads of its parent's pools too.
     if threaded := sys.modules.get("dask.threaded"):
         vars(threaded).update(default_pool=None, pools_lock=threading.Lock())

@@ -88,9 +88,9 @@ class Location:
         """Return the content of an object, or a part of it, or None if there is no such object."""
         return self._objects.get(key, part)
 
-    def put(self, key: str, content: bytes | memoryview) -> None:
-        """Write an object, replacing any that has this key."""
-        self._objects.put(key, content)
+    def put(self, key: str, *parts: bytes | memoryview) -> None:
+        """Write an object that is these parts end to end, replacing any that has this key."""
+        self._objects.put(key, *parts)
 
     def put_new(self, key: str, content: bytes) -> bool:
         """Write an object unless it exists, and return whether it was written.

@@ -7,7 +7,6 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from wavestore import lifecycle
-from wavestore.report import write_report
 from wavestore.skeleton import skeleton_faults
 from wavestore.stages import STAGES, Stage
 from wavestore.store import Store
@@ -37,6 +36,8 @@ def run_stages(
     coordinates = [] if faults else [_judge_coordinates(store)]
     verdict = judge(store.ensemble, store.layout, findings, faults, extra_outcomes=coordinates)
     if report:
+        from wavestore.report import write_report  # Saves 0.4 s of start-up for each worker.
+
         write_report(store, verdict)
     return lifecycle.conclude(store, verdict), verdict
 

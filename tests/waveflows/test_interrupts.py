@@ -16,7 +16,7 @@ def _is_importing(process, _):
 
 
 def _has_a_worker_importing(process, _):
-    workers = [each for each in process.children() if "spawn_main" in " ".join(each.cmdline())]
+    workers = [each for each in process.children() if "forkserver" in " ".join(each.cmdline())]
     return any(_is_importing(worker, None) for worker in workers)
 
 

@@ -62,7 +62,9 @@ def labelled(name: str, dims: str | tuple[str, ...], values: Array) -> xr.Variab
     """Return values with the attributes that belong to their name. Other names vary by case."""
     if values.dtype.kind == "U":
         values = values.astype(object)
-    return xr.Variable(dims, values, ATTRIBUTES.get(name, {"long_name": f"{name} of the case"}))
+    attributes = ATTRIBUTES.get(name, {"long_name": f"{name} of the case"})
+    # Without the fast path xarray imports Dask, to ask whether these values are Dask's.
+    return xr.Variable(dims, values, attributes, fastpath=True)
 
 
 def global_attributes(ensemble: Ensemble) -> dict[str, str]:

@@ -7,7 +7,7 @@ the same sea given the condition.
 from dataclasses import replace
 
 import numpy as np
-from scipy import fft, linalg, optimize
+from scipy import fft, linalg
 from threadpoolctl import threadpool_limits
 
 from wavetasks.arrays import Complexes, Floats
@@ -83,6 +83,8 @@ def _with_crest(crest: Crest, case: SeaCase, waves: Waves) -> Waves:
 
     # The unknowns are shifted away from zero, because the solver's steps are relative to them.
     shift = 10 * case.sea.hs
+    from scipy import optimize  # Saves 0.15 s of start-up.
+
     solution = optimize.root(lambda shifted: misfit(shifted - shift), lacking + shift, tol=1e-10)
     if np.abs(solution.fun).max() > _CREST_TOLERANCE:
         raise InputError(

@@ -25,6 +25,13 @@ _CHANCE_LIMIT = 3  # standard errors, which 0.3% of normal values exceed
 _COUPLED_SHARE = 0.05
 # Chosen: the density's colours are logarithmic down to its largest value over this.
 _LOG_RANGE = 30
+# The place of a colour bar, in parts of the height of its maps.
+_BELOW: dict[str, Any] = {
+    "location": "bottom",
+    "fraction": 0.07,
+    "pad": 0.22,
+    "use_gridspec": False,
+}
 
 
 def standard_scores(curves: Arrays) -> Complexes:
@@ -53,7 +60,7 @@ def significance(curves: Arrays) -> Iterator[Panel]:
     for axes, (title, values) in zip(score_axes, parts.items(), strict=True):
         image = _plot_cells(axes, curves, title, values, cmap=colours, norm=norm)
     label = "standard errors of a Gaussian sea"
-    figure.colorbar(image, ax=score_axes, ticks=_STEPS, label=label, location="bottom", aspect=40)
+    figure.colorbar(image, ax=score_axes, ticks=_STEPS, label=label, aspect=40, **_BELOW)
     score_axes[0].set(ylabel="second frequency (Hz)")
 
     squared = bicoherence(curves["triad"], curves["triad_pair_power"], curves["triad_third_power"])
@@ -61,7 +68,7 @@ def significance(curves: Arrays) -> Iterator[Panel]:
     image = _plot_cells(
         bicoherence_axes, curves, "squared bicoherence", squared, cmap=shades, vmin=0, vmax=1
     )
-    figure.colorbar(image, ax=bicoherence_axes, location="bottom")
+    figure.colorbar(image, ax=bicoherence_axes, **_BELOW)
     caption = (
         f"From {int(curves['triad_segments']):,} segments. A linear sea has no bispectrum, so its "
         f"maps are pale noise, with about 0.3% of the values beyond {_CHANCE_LIMIT} standard "
@@ -96,8 +103,8 @@ def density(curves: Arrays) -> Iterator[Panel]:
         ticks=[-top, -top / 10, 0, top / 10, top],
         format="%g",
         label=f"{units_of(curves)}³/Hz²",
-        location="bottom",
         aspect=60,
+        **_BELOW,
     ).minorticks_off()
     all_axes[0].set(ylabel="second frequency (Hz)")
     caption = "The same estimate in physical units. Where waves are strongest, so is its noise."

@@ -9,6 +9,7 @@ import re
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
 from wavetasks.arrays import Array
@@ -24,6 +25,8 @@ _COLUMN_WIDTH = 5.7
 _PAGE_WIDTH = 11.6
 _HEIGHT = 3.2
 _ROW_HEIGHT, _AXIS_HEIGHT = 1.25, 0.6  # of each row of a stack, and of the labels under it
+# Around each axes of a row. On the left is room for a label beside numbers such as -0.00075.
+_LEFT_MARGIN, _RIGHT_MARGIN, _BOTTOM_MARGIN, _TOP_MARGIN = 1.0, 0.2, 0.5, 0.28
 _DPI = 110
 
 _LONGEST_NAME = 14  # chosen: the characters of a name that fit beside a row of a stack
@@ -55,9 +58,20 @@ class Panel(NamedTuple):
 def new_figure(columns: int = 1, *, wide: bool = False) -> tuple[Figure, Any]:
     """Return a figure and its row of `columns` axes.
 
-    Pyplot is avoided, because it has global state and may need a display.
+    Its margins are fixed, because fitting them takes longer than drawing. A figure with a legend
+    outside its axes must ask for that with `set_layout_engine`. Pyplot is avoided, because it has
+    global state and may need a display.
     """
-    figure = Figure(figsize=(_PAGE_WIDTH if wide else _COLUMN_WIDTH, _HEIGHT), layout="constrained")
+    width = _PAGE_WIDTH if wide else _COLUMN_WIDTH
+    figure = Figure(figsize=(width, _HEIGHT))
+    axes_width = width / columns - _LEFT_MARGIN - _RIGHT_MARGIN
+    figure.subplots_adjust(
+        left=_LEFT_MARGIN / width,
+        right=1 - _RIGHT_MARGIN / width,
+        bottom=_BOTTOM_MARGIN / _HEIGHT,
+        top=1 - _TOP_MARGIN / _HEIGHT,
+        wspace=(_LEFT_MARGIN + _RIGHT_MARGIN) / axes_width,
+    )
     all_axes = figure.subplots(1, columns, squeeze=False)[0]
     for axes in all_axes:
         axes.spines[["top", "right"]].set_visible(False)
@@ -76,7 +90,11 @@ def new_stack(rows: int, *, same_x: bool = True) -> tuple[Figure, Any]:
 def data_uri(figure: Figure) -> str:
     """Return the figure as a PNG in a data URI, so that the page needs no other file."""
     content = io.BytesIO()
-    figure.savefig(content, format="png", dpi=_DPI, metadata={"Software": None})
+    figure.set_dpi(_DPI)
+    for axes in figure.axes:
+        axes.yaxis.minorticks_off()  # those of logarithmic axes are most of a report's artists
+    # `savefig` would go through the whole figure twice, the first time only to lay it out.
+    FigureCanvasAgg(figure).print_png(content, metadata={"Software": None})
     return f"data:image/png;base64,{base64.b64encode(content.getvalue()).decode()}"
 
 

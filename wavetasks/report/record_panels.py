@@ -48,7 +48,9 @@ def surface(curves: Arrays) -> Iterator[Panel]:
         half_dx, half_dy = (x[1] - x[0]) / 2, (y[1] - y[0]) / 2  # each point centres its pixel
         extent = x[0] - half_dx, x[-1] + half_dx, y[0] - half_dy, y[-1] + half_dy
         image = axes.imshow(elevation, origin="lower", extent=extent, aspect=aspect, **style)
-        figure.colorbar(image, label="elevation (m)", ticks=MaxNLocator(_COLOUR_TICKS))
+        figure.colorbar(
+            image, label="elevation (m)", fraction=0.2, ticks=MaxNLocator(_COLOUR_TICKS)
+        )
         axes.set(xlabel="x, east (m)", ylabel="y, north (m)")
     yield Panel("Surface", "Member 0 at time 0.", data_uri(figure))
 

@@ -48,6 +48,7 @@ def profiles(ensemble: Ensemble, curves: Arrays, names: Sequence[str]) -> Iterat
         axes.ticklabel_format(axis="x", scilimits=_PLAIN_EXPONENTS)
         axes.tick_params(labelleft=axes is all_axes[0])
     all_axes[0].set(ylabel="height z above still water (m)")
+    figure.set_layout_engine("constrained")
     figure.legend(*all_axes[0].get_legend_handles_labels(), loc="outside upper right", ncols=3)
     caption = f"Over all members and times, at {curves['profile_label']}."
     if ensemble.recipe.stretched:

@@ -1,32 +1,22 @@
-"""The Prefect server and the Dask cluster that a command runs its flow with.
+"""The Prefect server and the Dask cluster that a command runs its flow with."""
 
-Prefect reads its logging settings on import, so it is imported only once they are in place.
-"""
-
-import logging
-import os
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, nullcontext
 from dataclasses import dataclass
 from functools import partial
+from importlib import import_module
 from pathlib import Path
 from typing import Any, Self
 
 import waveflows
+from waveflows.cli import startup
 from waveflows.cli.interrupts import children_ignoring_interrupts
 from waveflows.cluster.choice import Compute
 from waveflows.cluster.file import read_cluster_file
-from waveflows.embedded import embedded_server
+from waveflows.importing import uncollected
 from wavestore.location import Location, locate
 from wavetasks.errors import InputError
 from wavetasks.planning.plan import Plan
-
-# Workers inherit these. Logs still reach the Prefect API.
-_QUIET = {
-    "PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL": "CRITICAL",
-    "PREFECT_INTERNAL_LOGGING_LEVEL": "CRITICAL",
-    "DASK_LOGGING__DISTRIBUTED": "critical",
-}
 
 
 @dataclass(frozen=True)
@@ -80,10 +70,11 @@ class Engine:
 
     def has_server(self) -> bool:
         """Return whether the user has named a Prefect server, which must then answer."""
-        self._set_environment()
-        # Saves 2 s of start-up for the commands that need no Prefect.
-        from prefect import get_client
-        from prefect.settings import PREFECT_API_URL
+        startup.set_environment(verbose=self.verbose)
+        with uncollected():
+            # Saves 2 s of start-up for the commands that need no Prefect.
+            from prefect import get_client
+            from prefect.settings import PREFECT_API_URL
 
         if not PREFECT_API_URL.value():
             return False
@@ -105,16 +96,18 @@ class Engine:
     def running(self, flow_name: str, plan: Plan | None) -> Iterator[Callable[..., Any]]:
         """Yield the flow, ready to be called. With no plan it has no tasks, and no cluster."""
         with ExitStack() as stack:
-            server = None if self.has_server() else stack.enter_context(embedded_server())
+            server = stack.enter_context(startup.own_server(needed=not self.has_server()))
+            with uncollected():
+                # Saves 2 s of start-up for the commands that need no Prefect.
+                from prefect.settings import PREFECT_API_URL, temporary_settings
+
+                from waveflows.events import server_is_temporary
+
+                flow = getattr(waveflows, flow_name)
+                import_module("wavestore.report")  # while the server and the workers start
             runner = plan and self._start_cluster(stack, plan)
-            # Saves 2 s of start-up for the commands that need no Prefect.
-            from prefect.settings import PREFECT_API_URL, temporary_settings
-
-            from waveflows.events import server_is_temporary
-
-            flow = getattr(waveflows, flow_name)
             if server:
-                stack.enter_context(temporary_settings({PREFECT_API_URL: server()}))
+                stack.enter_context(temporary_settings({PREFECT_API_URL: server.url()}))
                 stack.callback(server_is_temporary.reset, server_is_temporary.set(True))
             stack.callback(send_pending_records)
             yield partial(flow.with_options(task_runner=runner), credentials=self.credentials)
@@ -125,18 +118,6 @@ class Engine:
         is_local = not (self.compute.scheduler or self.compute.cluster)
         with children_ignoring_interrupts() if is_local else nullcontext():
             return stack.enter_context(self.compute.task_runner(plan))
-
-    def _set_environment(self) -> None:
-        """Keep loopback traffic away from any proxy, and the logs off the terminal."""
-        for name in ("NO_PROXY", "no_proxy"):
-            exempt = os.environ.get(name) or os.environ.get(name.swapcase()) or ""
-            hosts = dict.fromkeys([*exempt.split(","), "127.0.0.1"])
-            os.environ[name] = ",".join(filter(None, hosts))
-        if not self.verbose:
-            for name, level in _QUIET.items():
-                os.environ.setdefault(name, level)
-            logging.getLogger("distributed").setLevel(logging.CRITICAL)
-        os.environ.setdefault("DASK_LOGGING__DISTRIBUTED", "warning")
 
 
 def send_pending_records() -> None:

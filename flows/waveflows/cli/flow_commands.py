@@ -5,7 +5,9 @@ from typing import Annotated
 
 from cyclopts import Parameter, validators
 
+from waveflows.cli import startup
 from waveflows.cli.app import Overrides, RecipePath, StoreArgument, app
+from waveflows.importing import uncollected
 
 Workers = Annotated[
     int | None,
@@ -44,19 +46,21 @@ def run(
     verbose: Verbose = False,
 ) -> None:
     """Make, validate and publish an ensemble. Running it again resumes."""
-    # Saves 1.5 s of start-up for `--help`.
-    from waveflows.cli import commands
-    from waveflows.cli.engine import Engine
+    with startup.head_start(direct=direct, local=not (scheduler or cluster), verbose=verbose):
+        with uncollected():
+            # Saves 1.5 s of start-up for `--help`.
+            from waveflows.cli import commands
+            from waveflows.cli.engine import Engine
 
-    engine = Engine.from_flags(
-        workers=workers,
-        scheduler=scheduler,
-        cluster=cluster,
-        credentials=credentials,
-        verbose=verbose,
-        direct=direct,
-    )
-    commands.run(recipe, store, overrides or [], engine, overwrite=overwrite, extend=extend)
+        engine = Engine.from_flags(
+            workers=workers,
+            scheduler=scheduler,
+            cluster=cluster,
+            credentials=credentials,
+            verbose=verbose,
+            direct=direct,
+        )
+        commands.run(recipe, store, overrides or [], engine, overwrite=overwrite, extend=extend)
 
 
 @app.command(sort_key=3)
@@ -72,21 +76,21 @@ def validate(
     verbose: Verbose = False,
 ) -> None:
     """Read a store back and judge it again."""
-    # Saves 1.5 s of start-up for `--help`.
-    from waveflows.cli import commands
-    from waveflows.cli.engine import Engine
+    with startup.head_start(direct=direct, local=not (scheduler or cluster), verbose=verbose):
+        with uncollected():
+            # Saves 1.5 s of start-up for `--help`.
+            from waveflows.cli import commands
+            from waveflows.cli.engine import Engine
 
-    commands.validate(
-        store,
-        Engine.from_flags(
+        engine = Engine.from_flags(
             workers=workers,
             scheduler=scheduler,
             cluster=cluster,
             credentials=credentials,
             verbose=verbose,
             direct=direct,
-        ),
-    )
+        )
+        commands.validate(store, engine)
 
 
 @app.command(sort_key=9)

@@ -10,6 +10,7 @@ from waveflows.cli import (  # noqa: F401  # they register
     flow_commands,
     init_command,
     query_commands,
+    startup,
 )
 from waveflows.cli.app import app
 from waveflows.cli.interrupts import ending_on_interrupt
@@ -25,6 +26,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     if arguments is not None:
         return _run(arguments)
     arguments = sys.argv[1:]
+    startup.own_process()
     if "--verbose" in arguments or "serve" in arguments[:1]:
         return _run(arguments)  # these show a log, to its end
     with ending_on_interrupt(f"Stopped.{_how_to_resume(arguments)}", BROKE):
