@@ -17,6 +17,7 @@ import xxhash
 from wavetasks.arrays import Array, Complexes, Floats
 from wavetasks.ensemble.reading import Reading
 from wavetasks.recipe.identity import canonical_text
+from wavetasks.responses.oscillator import RestoringTable
 from wavetasks.responses.tables import QtfTable, ResponseTable, TransferTable
 from wavetasks.spectra.cross_spectrum import CrossSpectrum
 from wavetasks.spectra.measured import DirectionBins, MeasuredSpectrum
@@ -72,6 +73,7 @@ class Inputs:
     responses: Mapping[str, ResponseTable] = field(default_factory=dict)  # by name
     gauges: GaugeRecords | None = None
     readings: tuple[Reading, ...] = ()  # only for the user to read, so they are not hashed
+    restoring: Mapping[str, RestoringTable] = field(default_factory=dict)  # by oscillator
 
     def to_arrays(self) -> dict[str, Array]:
         """Return the numbers, but not `spectra`, as arrays with names such as `joint/csd`."""
@@ -82,6 +84,9 @@ class Inputs:
             groups["records"] = _record_arrays(self.records)
         for name, table in self.responses.items():
             groups[f"responses/{name}"] = _table_arrays(table)
+        for name, curve in self.restoring.items():
+            rows = np.array([curve.displacement, curve.restoring])
+            groups[f"restoring/{name}"] = {"rows": rows, "units": np.array([curve.units])}
         if self.gauges:
             step = np.array([self.gauges.step])
             groups["condition"] = {"values": self.gauges.values, "step": step}
@@ -113,6 +118,13 @@ class Inputs:
                 if group.startswith("responses/")
             },
             gauges=GaugeRecords(gauges["values"], float(gauges["step"][0])) if gauges else None,
+            restoring={
+                group.removeprefix("restoring/"): RestoringTable(
+                    curve["rows"][0], curve["rows"][1], str(curve["units"][0])
+                )
+                for group, curve in groups.items()
+                if group.startswith("restoring/")
+            },
         )
 
     def digest(self) -> str:

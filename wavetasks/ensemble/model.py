@@ -73,7 +73,7 @@ class Ensemble:
             if variable.has_levels(self.sites):
                 layers += [Layer(name, level) for level in range(len(self.sites.heights))]
             else:
-                layers.append(Layer(name))
+                layers.append(Layer(name, columns=variable.columns))
         return layers
 
     @cached_property

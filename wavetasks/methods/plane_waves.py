@@ -33,6 +33,7 @@ from wavetasks.methods.model import (
     few_waves_warnings,
     repetition_warnings,
 )
+from wavetasks.methods.point_models import model_costs
 from wavetasks.methods.superposition import sum_layers
 from wavetasks.numerics.geometry import Sites
 from wavetasks.numerics.indexing import Region
@@ -107,12 +108,13 @@ def _cost(ensemble: Ensemble) -> Cost:
         sites = min(sampling.sites.count, costs.tile_sites(case, sampling))
         working_bytes += _BOUND_WAVE_BYTES + 4 * case.lattice.length * sites
     bands = band_count(ensemble)
+    model_seconds, model_bytes = model_costs(ensemble, case)
     return Cost(
-        _member_seconds(ensemble, case),
+        _member_seconds(ensemble, case) + model_seconds / len(ensemble.layers),
         bands,
         TABLE_SECONDS,
         _table_bytes(ensemble, case, bands),
-        working_bytes,
+        working_bytes + model_bytes,
     )
 
 
@@ -169,6 +171,7 @@ def _delivers(ensemble: Ensemble) -> Delivery:
 def _check(ensemble: Ensemble, case: Case) -> None:
     case = as_sea(case)
     _check_pairs(case, elevation_response(case), "sea.order", "sea.cutoff")
+    model_costs(ensemble, case)
     for variable in ensemble.variables.values():
         if isinstance(variable, ResponseVariable):
             response = variable.response(case, ensemble.sites.course(0))

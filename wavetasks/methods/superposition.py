@@ -9,8 +9,10 @@ import numpy as np
 from wavetasks.arrays import Floats
 from wavetasks.ensemble.model import Ensemble
 from wavetasks.ensemble.variables.model import Derived, Layer, Place, WaveSum
+from wavetasks.ensemble.variables.nonlinear import ModelOutput
 from wavetasks.kernels.choice import choose_kernel, sum_waves
 from wavetasks.methods.model import Layers
+from wavetasks.methods.point_models import model_layers
 from wavetasks.numerics.geometry import Sampling
 from wavetasks.numerics.indexing import Region, Window, as_slice
 from wavetasks.spectra.case import SeaCase, as_sea
@@ -22,7 +24,13 @@ def sum_layers(
 ) -> Layers:
     """Yield each layer of a region. `waves_of` gives the waves of its members in one case."""
     elevation = None
+    modelled: dict[str, Floats] = {}
     for layer in ensemble.layers:
+        if isinstance(variable := ensemble.variables[layer.name], ModelOutput):
+            if layer.name not in modelled:
+                modelled |= model_layers(ensemble, variable.model, region, waves_of)
+            yield layer, modelled.pop(layer.name)
+            continue
         # No NaN fill here: every kernel writes all of its window, and tests hold them to that.
         values = np.empty(region.shape, np.float32)
         elevation = values if elevation is None else elevation

@@ -5,8 +5,13 @@ from collections.abc import Iterator
 import numpy as np
 
 from wavetasks.ensemble.model import Ensemble
-from wavetasks.numerics.geometry import Course, Sites
+from wavetasks.ensemble.variables.model import Variable
+from wavetasks.ensemble.variables.nonlinear import spectrum_of
+from wavetasks.ensemble.variables.responses import WAVE_INPUTS
+from wavetasks.ensemble.variables.stepped import SteppedOscillator, oscillator_of
+from wavetasks.numerics.geometry import Course
 from wavetasks.recipe.responses import Oscillator, Qtf, Tabulated
+from wavetasks.responses.linearisation import decay_rate_of
 from wavetasks.responses.tables import (
     QtfTable,
     ResponseTable,
@@ -20,22 +25,45 @@ _NOTABLE_SHARE = 1e-3  # of the energy
 # The sum over a lattice misses the integral of a resonance by 2 exp(-decay rate x repeat period),
 # which is about 1% at this product.
 _DECAYS_PER_PERIOD = 5
+_NO_SLOPE = 1e-6  # across a ship, over that along it
+_NEAR_LIMIT = 5  # standard deviations
 _LONG_CRESTED = 0.99  # the magnitude of the mean of exp(i heading)
 
 
 def response_warnings(ensemble: Ensemble, case: SeaCase) -> Iterator[str]:
     """Yield the warnings of all responses in one case."""
     for section in ensemble.recipe.responses:
+        variable = ensemble.variables[section.name]
         if isinstance(section, Oscillator):
-            yield from _oscillator_warnings(section, case)
+            for course in variable.courses(ensemble.sites):
+                yield from _oscillator_warnings(section, variable, case, course)
         else:
             table = ensemble.inputs.responses[section.name]
-            yield from _table_warnings(section, table, case, ensemble.sites)
+            yield from _table_warnings(section, table, case, variable.courses(ensemble.sites))
 
 
-def _oscillator_warnings(section: Oscillator, case: SeaCase) -> Iterator[str]:
-    decay_rate = section.damping / (2 * section.mass)
-    decay_rate -= np.sqrt(max(0, decay_rate**2 - section.stiffness / section.mass))
+def _oscillator_warnings(
+    section: Oscillator, variable: Variable, case: SeaCase, course: Course
+) -> Iterator[str]:
+    if section.input == "slope" and course.heading is not None:
+        across, along = (
+            spectrum_of(WAVE_INPUTS["slope"], case, Course(heading=course.heading + turn)).std
+            for turn in (0, 90)
+        )
+        if across <= _NO_SLOPE * along:
+            yield (
+                f"On the heading {course.heading:g}° the waves run along the ship, so the slope "
+                f"across it does not drive {section.name}. Turn the heading, or leave it out."
+            )
+            return
+    decay_rate = decay_rate_of(
+        section.damping / section.mass, (section.stiffness or 0) / section.mass
+    )
+    if model := oscillator_of(variable):
+        if not model.force_spectrum(case, course).std:
+            return
+        decay_rate = model.linearised(case, course).decay_rate
+        yield from _stepping_warnings(section.name, model, case, course)
     if decay_rate * case.lattice.period < _DECAYS_PER_PERIOD:
         yield (
             f"{section.name} rings for {1 / decay_rate:.4g} s, and the frequencies of this sea are "
@@ -44,8 +72,25 @@ def _oscillator_warnings(section: Oscillator, case: SeaCase) -> Iterator[str]:
         )
 
 
+def _stepping_warnings(
+    name: str, model: SteppedOscillator, case: SeaCase, course: Course
+) -> Iterator[str]:
+    linear, stepping = model.linearised(case, course), model.stepping(case, course)
+    if not stepping.settles:
+        yield (
+            f"{name} is started {stepping.lead * case.lattice.step:,.0f} s before its record, "
+            "which is too late for it to forget that start. Check its damping, or raise time.step."
+        )
+    limit = min(model.body.limits, key=lambda limit: abs(limit - linear.motion.mean))
+    if abs(limit - linear.motion.mean) < _NEAR_LIMIT * linear.motion.std:
+        yield (
+            f"{name} may pass its limit of {limit:.4g}. It then stays there to the end of that "
+            "record, and `wavetasks extremes` gives the times."
+        )
+
+
 def _table_warnings(
-    section: Tabulated, table: ResponseTable, case: SeaCase, sites: Sites
+    section: Tabulated, table: ResponseTable, case: SeaCase, courses: list[Course]
 ) -> Iterator[str]:
     name, waves = section.name, typical_waves(case, 2**14)
     shares = np.abs(waves.amplitude) ** 2 / (2 * case.variance)
@@ -57,7 +102,7 @@ def _table_warnings(
         )
 
     if table.heading is not None:
-        for heading in dict.fromkeys(course.heading for course in sites.courses):
+        for heading in dict.fromkeys(course.heading for course in courses):
             _, _, covered = bracket_heading(table.heading, waves, Course(heading=heading))
             if (outside := shares[in_range & ~covered].sum()) > _NOTABLE_SHARE:
                 yield (

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator
 
 from wavetasks.ensemble.model import Ensemble
+from wavetasks.ensemble.variables.nonlinear import ModelOutput
 from wavetasks.methods.registry import method_of
 from wavetasks.spectra.case import Case, JointCase, SeaCase, as_sea
 from wavetasks.spectra.sea import mean_from_direction
@@ -59,3 +60,7 @@ def ensemble_facts(ensemble: Ensemble) -> Iterator[tuple[str, str]]:
     if isinstance(case, SeaCase) and case.n_interacting:
         waves = counted(case.n_interacting, "wave")
         yield "order", f"2, from all pairs of {waves} up to {min(case.cutoff, high):.3g} Hz"
+    for name, variable in ensemble.variables.items():
+        if isinstance(variable, ModelOutput) and name in ensemble.recipe.responses_by_name:
+            course = variable.courses(ensemble.sites)[0]
+            yield f"response {name}", variable.model.describe(as_sea(case), course)

@@ -13,11 +13,12 @@ from wavetasks.readers.sections.cases import case_columns
 from wavetasks.readers.sections.gauges import read_gauges
 from wavetasks.readers.sections.joint import read_joint
 from wavetasks.readers.sections.records import record_cases
+from wavetasks.readers.sections.restoring import read_restoring
 from wavetasks.readers.spectra.detection import read_spectra, read_spectrum
 from wavetasks.recipe.cases import RecordRange
 from wavetasks.recipe.joint import Joint
 from wavetasks.recipe.model import Recipe
-from wavetasks.recipe.responses import Qtf, Rao
+from wavetasks.recipe.responses import Oscillator, Qtf, Rao
 from wavetasks.recipe.sea import SeaState, SpectrumFile
 
 
@@ -50,7 +51,12 @@ def read_inputs(recipe: Recipe) -> Inputs:
 
     tabulated = [section for section in recipe.responses if isinstance(section, Rao | Qtf)]
     tables = {each.name: read_transfer(each, recipe.source) for each in tabulated}
-    inputs = replace(inputs, responses=tables)
+    restoring = {
+        each.name: read_restoring(each.restoring, each)
+        for each in recipe.responses
+        if isinstance(each, Oscillator) and each.restoring
+    }
+    inputs = replace(inputs, responses=tables, restoring=restoring)
     if recipe.condition and recipe.condition.measured:
         gauges = read_gauges(recipe.condition.measured, recipe.time.duration)
         inputs = replace(inputs, gauges=gauges)

@@ -20,7 +20,7 @@ from wavetasks.recipe.methods import (
     Taps,
 )
 from wavetasks.recipe.output import Output
-from wavetasks.recipe.responses import AnyResponse, Condition, Oscillator, Qtf
+from wavetasks.recipe.responses import AnyResponse, Condition, Qtf, points_of, velocity_names
 from wavetasks.recipe.sampling import MAX_SAMPLES, MAX_STREAMED_SAMPLES, Grid, Point, Time
 from wavetasks.recipe.sea import SeaState
 from wavetasks.recipe.section import (
@@ -34,7 +34,6 @@ from wavetasks.recipe.section import (
     by_kind,
     word_from,
 )
-from wavetasks.text import suggestion
 
 MAX_MOVING_POINTS = 64
 
@@ -266,7 +265,13 @@ def _check_distinct_names(recipe: Recipe) -> None:
         "grid.z": recipe.heights if recipe.grid else [],
         "points": [point.name for point in recipe.points or ()],
         "fields": recipe.fields,
-        "responses": [response.name.lower() for response in recipe.responses],
+        "responses": [
+            name.lower()
+            for name in (
+                *(r.name for r in recipe.responses),
+                *velocity_names(recipe.responses).values(),
+            )
+        ],
         "joint.channels": (recipe.joint.channels or []) if recipe.joint else [],
     }
     for key, names in named.items():
@@ -281,16 +286,10 @@ def _check_responses(recipe: Recipe) -> None:
             "responses are sums over waves at named points; give points, and the method "
             "plane-waves, equal-energy or equal-frequency"
         )
-    earlier = ["elevation"]
+    points_of(recipe.responses, [point.name for point in recipe.points or ()])
     for response in recipe.responses:
-        if isinstance(response, Oscillator) and response.input not in earlier:
-            raise ValueError(
-                f"responses: the input of {response.name} must be the elevation or an earlier "
-                f"response. {suggestion(response.input, earlier)}"
-            )
         if isinstance(response, Qtf) and (recipe.moving or recipe.method.kind != "plane-waves"):
             raise ValueError("responses: a qtf needs plane-waves, and points that stand still")
-        earlier.append(response.name)
 
 
 def _check_condition(recipe: Recipe) -> None:

@@ -1,13 +1,30 @@
 """The sections `responses` and `condition`. docs/loads.md has their conventions."""
 
+import math
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self, get_args
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from wavetasks.recipe.section import Coordinate, Name, Number, Positive, Section, Whole, one_of
+from wavetasks.recipe.section import (
+    Coordinate,
+    Name,
+    Number,
+    Positive,
+    Section,
+    Whole,
+    as_list,
+    one_of,
+)
+from wavetasks.text import suggestion
 
 DEGREES_OF_FREEDOM = ("surge", "sway", "heave", "roll", "pitch", "yaw")
+WAVE_INPUTS = ("elevation", "slope", "slope_x", "slope_y")  # of an oscillator
+
+_FARTHEST_LIMIT = 10  # chosen: times the displacement at which a cubic restoring vanishes
+
+_NotNegative = Annotated[Number, Field(ge=0)]
 
 
 class Named(Section):
@@ -18,6 +35,10 @@ class Named(Section):
     """The name of the stored variable: letters, digits and underscores."""
     units: Name | None = None
     """The unit of that variable. A file's values are converted to it, if they have a unit."""
+    points: Annotated[list[Name], Field(min_length=1), as_list] | None = None
+    """The names of the points at which it is computed; at the others 0 is stored. By default it is
+    computed at all points, or for an oscillator wherever its input is.
+    """
 
     @model_validator(mode="after")
     def _check_name(self) -> Self:
@@ -86,22 +107,109 @@ class Qtf(Tabulated):
 
 
 class Oscillator(Named):
-    """The steady state x of mass x'' + damping x' + stiffness x = gain * input."""
+    """The motion x of mass x'' + damping(x') + restoring(x) = gain * input.
+
+    If anything in it is not linear, it is stepped in time, and NAME_velocity is stored too.
+    """
 
     kind: Literal["oscillator"]
     mass: Positive
     """The mass or inertia, with the added mass, such as in kg."""
-    damping: Positive
+    damping: _NotNegative
     """The linear damping, in units that suit the mass, such as N s/m."""
-    stiffness: Positive
-    """The stiffness, in units that suit the mass, such as N/m."""
+    stiffness: _NotNegative | None = None
+    """The stiffness, in units that suit the mass, such as N/m. Give either this or `restoring`."""
     input: str = "elevation"
-    """The value "elevation", or the name of an earlier response."""
+    """One of "elevation", "slope", "slope_x" and "slope_y", or the name of an earlier response."""
     gain: Number = 1.0
     """The force for one unit of the input."""
+    quadratic_damping: _NotNegative = 0.0
+    """The coefficient of |x'| x'."""
+    cubic_damping: _NotNegative = 0.0
+    """The coefficient of the cube of x'."""
+    cubic_stiffness: Number = 0.0
+    """The coefficient of the cube of x; negative for a ship that can capsize."""
+    restoring: Path | None = None
+    """A table of the restoring force or moment against x, such as a GZ curve."""
+    restoring_scale: Positive = 1.0
+    """A factor on that table's values. For a GZ curve it is the ship's weight."""
+    limit: Positive | None = None
+    """The magnitude of x at which the motion ends, as in a capsize. By default that is where a
+    table ends, or where a negative `cubic_stiffness` leaves no restoring.
+    """
+
+    @property
+    def is_linear(self) -> bool:
+        """Whether the motion is linear in the input."""
+        terms = self.quadratic_damping, self.cubic_damping, self.cubic_stiffness
+        return not (any(terms) or self.restoring or self.limit)
+
+    @model_validator(mode="after")
+    def _check_terms(self) -> Self:
+        if not (self.damping or self.quadratic_damping or self.cubic_damping):
+            raise ValueError("with no damping the motion has no steady state; raise damping")
+        if self.restoring:
+            if self.stiffness is not None or self.cubic_stiffness:
+                raise ValueError(
+                    "the table in restoring is the whole restoring force; leave out stiffness "
+                    "and cubic_stiffness, and scale the table with restoring_scale"
+                )
+            return self
+        if self.restoring_scale != 1:
+            raise ValueError("restoring_scale multiplies a table; give restoring, or leave it out")
+        if not (self.stiffness or self.cubic_stiffness > 0):
+            raise ValueError("nothing brings it back; give a stiffness above 0, or restoring")
+        if self.stiffness and self.cubic_stiffness < 0 and self.limit:
+            vanishing = math.sqrt(-self.stiffness / self.cubic_stiffness)
+            if self.limit > _FARTHEST_LIMIT * vanishing:
+                raise ValueError(
+                    f"the restoring vanishes at {vanishing:.3g}, far below the limit of "
+                    f"{self.limit:g}; give both in the same unit, or leave the limit out"
+                )
+        return self
 
 
 AnyResponse = Rao | Qtf | Oscillator
+
+
+def nonlinear_names(responses: Sequence[AnyResponse]) -> set[str]:
+    """Return the names of the responses that are no sums over waves or pairs of waves."""
+    names: set[str] = set()
+    for response in responses:
+        if isinstance(response, Oscillator) and (not response.is_linear or response.input in names):
+            names.add(response.name)
+    return names
+
+
+def velocity_names(responses: Sequence[AnyResponse]) -> dict[str, str]:
+    """Return the name of the stored velocity of each oscillator that is stepped in time."""
+    stepped = nonlinear_names(responses)
+    oscillators = (each.name for each in responses if isinstance(each, Oscillator))
+    return {name: f"{name}_velocity" for name in oscillators if name in stepped}
+
+
+def points_of(responses: Sequence[AnyResponse], points: Sequence[str]) -> dict[str, list[str]]:
+    """Return the names of the points at which each response is computed.
+
+    Raises:
+        ValueError: A response names an unknown point or input, or a point that its input lacks.
+    """
+    found = {name: list(points) for name in WAVE_INPUTS}
+    for response in responses:
+        source = response.input if isinstance(response, Oscillator) else WAVE_INPUTS[0]
+        if source not in found:
+            raise ValueError(
+                f"responses: the input of {response.name} must be the elevation or an earlier "
+                f"response, or a slope. {suggestion(source, found)}"
+            )
+        for name in sorted(set(response.points or ()).difference(found[source])):
+            cause = f"its input {source} is not computed" if name in points else "there is no point"
+            raise ValueError(
+                f"responses: {response.name} is asked for at {name!r}, where {cause}. "
+                f"{suggestion(name, found[source][:20])}"
+            )
+        found[response.name] = response.points or found[source]
+    return {response.name: found[response.name] for response in responses}
 
 
 class Crest(Section):

@@ -248,11 +248,18 @@ def _point(point: Point) -> str:
 
 
 def _response(section: AnyResponse) -> str:
+    where = f"; at {_listed(section.points)}" if section.points else ""
     if isinstance(section, Oscillator):
-        keys = ("mass", "damping", "stiffness", "gain")
-        values = (f"{key} {number_text(getattr(section, key), 6)}" for key in keys)
-        return f"oscillator driven by {section.input}; {'; '.join(values)}"
-    return f"{_KINDS[section.kind]} from {section.path.name}"
+        given = section.model_dump(exclude_defaults=True) | {"gain": section.gain}
+        values = [
+            f"{key.replace('_', ' ')} {number_text(value, 6)}"
+            for key, value in given.items()
+            if isinstance(value, float)
+        ]
+        if section.restoring:
+            values.append(f"restoring from {section.restoring.name}")
+        return f"oscillator driven by {section.input}; {'; '.join(values)}{where}"
+    return f"{_KINDS[section.kind]} from {section.path.name}{where}"
 
 
 def _file_names(content: object) -> Iterator[str]:

@@ -11,6 +11,7 @@ from functools import partial
 from itertools import product
 
 import numpy as np
+from scipy.special import cosdg, sindg
 
 from wavetasks.arrays import Array, Floats, Ints
 from wavetasks.numerics.geometry import Course
@@ -24,6 +25,7 @@ from wavetasks.responses.tables import (
     look_up,
 )
 from wavetasks.spectra.case import SeaCase
+from wavetasks.spectra.sea import mean_from_direction
 from wavetasks.waves.bound import BoundWaves
 from wavetasks.waves.components import Waves, encountered
 from wavetasks.waves.interaction import interaction_coefficients
@@ -64,6 +66,29 @@ def elevation_response(case: SeaCase) -> Response:
         return of_pairs
 
     return Response(lambda waves: np.ones(len(waves.omega)), kernel, case.n_interacting, True)
+
+
+def slope_response(case: SeaCase, heading: float | None) -> Response:
+    """Return the slope of the surface towards the port side of a bow with a compass heading.
+
+    Without a heading the seas are abeam: it is the slope in the waves' mean direction of travel.
+    """
+    if heading is None:
+        heading = 270.0 if case.is_flat else mean_from_direction(case.sea, case.lattice) - 90
+    east, north = -cosdg(heading), sindg(heading)  # exact, so that head seas give no slope at all
+    elevation = elevation_response(case)
+
+    def across(waves: Waves) -> Array:
+        return 1j * (waves.kx * east + waves.ky * north)
+
+    if (elevation_kernel := elevation.kernel) is None:
+        return Response(across)
+
+    def kernel(waves: Waves) -> QuadraticKernel:
+        of_elevation, gain = elevation_kernel(waves), across(waves)
+        return lambda m, n, sign: of_elevation(m, n, sign) * (gain[m] + sign * gain[n])
+
+    return replace(elevation, linear=across, kernel=kernel)
 
 
 def rao_response(table: TransferTable, course: Course) -> Response:
@@ -163,9 +188,10 @@ def _weighted_sum(qtf: Array, first: _Stencil, second: _Stencil, m: Ints, n: Int
 
 def oscillator_response(section: Oscillator, force: Response, course: Course) -> Response:
     """Return the steady solution of mass y'' + damping y' + stiffness y = gain * force."""
+    stiffness = section.stiffness or 0.0
 
     def compliance(omega: Floats) -> Array:
-        impedance = section.stiffness - section.mass * omega**2 - 1j * section.damping * omega
+        impedance = stiffness - section.mass * omega**2 - 1j * section.damping * omega
         return np.asarray(section.gain / impedance)
 
     def linear(waves: Waves) -> Array:

@@ -26,7 +26,8 @@ from wavetasks.validation.verdict import Verdict
 _LISTING_ORDER = (
     *("exact", "recipe"),
     *("hs", "variance", "every record", "spectrum", "periods", "direction", "coherence", "phase"),
-    *("covariance", "skewness", "kurtosis", "bispectrum", "asymmetry", "responses", "independence"),
+    *("covariance", "skewness", "kurtosis", "bispectrum", "asymmetry", "responses"),
+    *("oscillators", "pile loads", "independence"),
 )
 _ALWAYS_LISTED = (
     "exact",

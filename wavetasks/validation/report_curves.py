@@ -55,7 +55,7 @@ def profile_curves(sample: Sample, values: BlockValues) -> Curves:
     They are taken at the first probe of a grid, or else at the first point of each height. The
     lowest value is kept as the largest `drop` below zero.
     """
-    sites, region, (name, level) = sample.ensemble.sites, values.region, values.layer
+    sites, region, (name, level, _) = sample.ensemble.sites, values.region, values.layer
     variable = sample.ensemble.variables[name]
     if not variable.submerged or variable.is_flag:
         return Curves()

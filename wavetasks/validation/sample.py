@@ -80,6 +80,8 @@ class Sample:
         self.witnessed = {layer: np.empty(samples, np.float32) for layer in ensemble.layers}
         # The unpacked elevation of the block being read, by its number, if a check has made it.
         self.surfaces: dict[int, Floats] = {}
+        # What a check keeps of one layer or block until it is handed the next, by keys of its own.
+        self.kept: dict[object, Floats] = {}
         # Of each response at up to three probes.
         self.responses = {
             (name, probe): np.empty((members, samples), np.float32)

@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import ClassVar, NamedTuple
 
 from wavetasks.arrays import Floats
@@ -18,6 +18,7 @@ class Description(NamedTuple):
     long_name: str
     units: str = ""
     standard_name: str = ""
+    comment: str = ""
 
     def attributes(self) -> dict[str, str]:
         return {key: value for key, value in self._asdict().items() if value}
@@ -28,6 +29,7 @@ class Place(NamedTuple):
 
     z: float = 0.0
     course: Course = Course()
+    covered: bool = True  # otherwise the variable is not computed there, and is 0
 
 
 class Layer(NamedTuple):
@@ -35,6 +37,7 @@ class Layer(NamedTuple):
 
     name: str
     level: int | None = None  # its index in `grid.z`
+    columns: frozenset[int] | None = None  # as in `Variable`
 
     @property
     def key(self) -> str:
@@ -43,7 +46,8 @@ class Layer(NamedTuple):
     def place(self, sites: Sites, column: int) -> Place:
         """Return the height and the course of this layer in one column of sites."""
         if sites.kind == "point":
-            return Place(sites.heights[column], sites.courses[column])
+            covered = self.columns is None or column in self.columns
+            return Place(sites.heights[column], sites.courses[column], covered)
         return Place(0.0 if self.level is None else sites.heights[self.level])
 
 
@@ -54,12 +58,23 @@ class Variable(ABC):
     name: str
     description: Description
     submerged: bool  # whether it depends on z
+    # The named points at which it is computed, if those are not all.
+    columns: frozenset[int] | None = field(default=None, kw_only=True)
 
     is_flag: ClassVar[bool] = False  # it holds only 0 and 1
 
     def has_levels(self, sites: Sites) -> bool:
         """Return whether the stored array has the dimension z."""
         return self.submerged and sites.kind == "grid"
+
+    def covers(self, column: int) -> bool:
+        """Return whether the variable is computed in a column of sites."""
+        return self.columns is None or column in self.columns
+
+    def courses(self, sites: Sites) -> list[Course]:
+        """Return the distinct courses of the named points at which it is computed."""
+        covered = (course for column, course in enumerate(sites.courses) if self.covers(column))
+        return list(dict.fromkeys(covered))
 
     @property
     def depends_on_place(self) -> bool:

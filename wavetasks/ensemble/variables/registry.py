@@ -23,5 +23,5 @@ def variables_of(recipe: Recipe, inputs: Inputs) -> dict[str, Variable]:
         variables.append(Stretched.of(linear) if linear.submerged and recipe.stretched else linear)
     if recipe.has_submerged_fields:
         variables.append(WET)
-    variables += response_variables(recipe.responses, inputs.responses)
+    variables += response_variables(recipe, inputs)
     return {variable.name: variable for variable in variables}

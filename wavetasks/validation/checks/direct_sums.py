@@ -11,6 +11,7 @@ import numpy as np
 
 from wavetasks.arrays import Complexes, Floats
 from wavetasks.ensemble.variables.model import Layer, Place, WaveSum
+from wavetasks.ensemble.variables.nonlinear import ModelOutput
 from wavetasks.ensemble.variables.stretched import Stretched
 from wavetasks.ensemble.variables.wet import Wet
 from wavetasks.kernels.choice import is_off_lattice
@@ -28,8 +29,10 @@ _TIMES = 12
 def _layers(sample: Sample) -> list[Layer]:
     ensemble = sample.ensemble
     if sample.delivery.waves and (ensemble.condition or is_off_lattice(sample.sea, ensemble.sites)):
-        return ensemble.layers
-    return ensemble.layers[1:]
+        layers = ensemble.layers
+    else:
+        layers = ensemble.layers[1:]
+    return [each for each in layers if not isinstance(ensemble.variables[each.name], ModelOutput)]
 
 
 def _examine(sample: Sample) -> Iterator[Outcome]:

@@ -13,6 +13,7 @@ import numpy as np
 
 from wavetasks.arrays import Floats, Ints
 from wavetasks.ensemble.variables.model import Derived, Variable, WaveSum
+from wavetasks.ensemble.variables.nonlinear import ModelOutput
 from wavetasks.methods.superposition import fill_layer
 from wavetasks.planning.layout import TIME
 from wavetasks.validation.checks.model import Check, Evidence, WrongValues
@@ -32,6 +33,8 @@ _WORST_OVER_RMS = math.sqrt(3)
 
 def _examine(sample: Sample, values: BlockValues) -> Iterator[Evidence]:
     variable, step = sample.ensemble.variables[values.layer.name], _step(sample, values)
+    if isinstance(variable, ModelOutput):
+        return  # it has a check of its own
     if isinstance(variable, Derived):
         what, errors = "largest error", _replay_errors(sample, values, variable)
     else:

@@ -10,6 +10,7 @@ import numpy as np
 
 from wavetasks.arrays import Array
 from wavetasks.ensemble.variables.responses import ResponseVariable
+from wavetasks.ensemble.variables.stepped import oscillator_of
 from wavetasks.estimators.curves import stretch_around
 from wavetasks.numerics.geometry import Sites
 from wavetasks.validation.checks.model import Check, Extreme, Topic
@@ -27,14 +28,27 @@ def _find_extremes(sample: Sample, values: BlockValues) -> Iterator[Extreme]:
         yield from _of_each_channel(sample, values)
         return
 
+    positions = values.highest_at, values.lowest_at
+    if variable.columns is not None:
+        covered = np.array([variable.covers(column) for column in values.region.x])
+        if not covered.any():
+            return
+        computed = np.where(covered, values.stored, np.nan)
+        positions = int(np.nanargmax(computed)), int(np.nanargmin(computed))
     ends = []
-    for (kind, sign), position in zip(_ENDS, (values.highest_at, values.lowest_at), strict=True):
+    for (kind, sign), position in zip(_ENDS, positions, strict=True):
         ends.append((sign * float(values.stored.flat[position]), position))
         yield Extreme(Topic(kind, layer.name), ends[-1][0], _index(sample, values, position))
 
-    if isinstance(variable, ResponseVariable):
+    if layer.name in sample.ensemble.recipe.responses_by_name:
         # A second-order response is far slower than the waves, so it gets the longest stretch.
-        is_slow = variable.response(sample.sea, sites.course(0)).n_interacting
+        source = variable
+        while model := oscillator_of(source):
+            source = model.input
+        is_slow = (
+            isinstance(source, ResponseVariable)
+            and source.response(sample.sea, sites.course(0)).n_interacting
+        )
         score, position = max(ends, key=lambda end: (end[0], -end[1]))
         yield _excerpt(sample, values, score, position, None if is_slow else sample.case.peak)
     elif layer == sample.ensemble.layers[0] or (

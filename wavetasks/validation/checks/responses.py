@@ -27,6 +27,9 @@ _LEAST_SIGNAL_TO_ROUNDING = 1e4
 
 def _examine(sample: Sample) -> Iterator[Tally]:
     for (name, probe), series in sample.responses.items():
+        variable = sample.ensemble.variables[name]
+        if not (isinstance(variable, ResponseVariable) and variable.covers(sample.probes.x[probe])):
+            continue  # no theory of a nonlinear response is good enough to judge it by
         for tally in _tallies(sample, name, probe, series):
             yield replace(tally, expectation=replace(tally.expectation, name=_NAME))
 

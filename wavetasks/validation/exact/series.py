@@ -12,6 +12,7 @@ from wavetasks.numerics.indexing import spans
 from wavetasks.spectra.lattice import Lattice
 
 _LONGEST_STRETCH = 2**20
+_SHORT_PERIOD = 2**15
 _TOLERANCE = 1e-8
 
 
@@ -24,6 +25,23 @@ def sinusoid_series(omega: Floats, sums: Complexes, lattice: Lattice, time: rang
     angles = np.concatenate([omega, -omega]) * lattice.step
     stretches = spans(time, _LONGEST_STRETCH)
     return np.concatenate([_sum_by_taylor(angles, sums.ravel() / 2, lattice, s) for s in stretches])
+
+
+def real_series(omega: Floats, amplitude: Complexes, lattice: Lattice, time: range) -> Floats:
+    """Return Re Σ amplitude exp(-i omega t) at the samples `time`."""
+    in_bins = omega * (lattice.period / (2 * np.pi))
+    bins = np.rint(in_bins).astype(int)
+    is_periodic = np.abs(in_bins - bins).max() < _TOLERANCE and bins.min() >= 0
+    if is_periodic and 2 * bins.max() < lattice.length <= 4 * max(len(time), _SHORT_PERIOD):
+        # The real part of a transform is the transform of half its spectrum and the mirror image.
+        spectrum = np.bincount(bins, amplitude.real) + 1j * np.bincount(bins, amplitude.imag)
+        spectrum[1:] /= 2
+        return np.asarray(
+            fft.hfft(spectrum, lattice.length).take(np.arange(time.start, time.stop), mode="wrap")
+        )
+    stretches = spans(time, _LONGEST_STRETCH)
+    angles = omega * lattice.step
+    return np.concatenate([_sum_by_taylor(angles, amplitude, lattice, s).real for s in stretches])
 
 
 def _sum_by_taylor(
