@@ -40,6 +40,12 @@ _DESCRIPTIONS = {
     "from_direction": Description(
         "target mean direction", "degree", "sea_surface_wave_from_direction"
     ),
+    "current_speed": Description("speed of the current at the surface", "m s-1"),
+    "current_to_direction": Description("direction of the current", "degree"),
+    "blocked_share": Description("share of the band's variance that the current blocks", "1"),
+    "height": Description("height of the regular wave", "m"),
+    "period": Description("period of the regular wave", "s"),
+    "wave_phase": Description("phase of the regular wave", "degree"),
     "freq": Description("frequency", "Hz", "sea_surface_wave_frequency"),
     "density": Description(
         "mean density in the cell", "m2 s", "sea_surface_wave_variance_spectral_density"

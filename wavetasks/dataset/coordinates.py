@@ -12,7 +12,7 @@ from wavetasks.dataset.attributes import labelled
 from wavetasks.ensemble.model import Ensemble
 from wavetasks.methods.registry import method_of
 from wavetasks.numerics.geometry import Sites
-from wavetasks.spectra.case import Case, JointCase, SeaCase
+from wavetasks.spectra.case import Case, GivenCase, JointCase, SeaCase
 from wavetasks.spectra.lines import equal_frequency
 from wavetasks.spectra.sea import direction_moments, mean_from_direction
 from wavetasks.spectra.spreading import compass_moments
@@ -92,7 +92,10 @@ def _columns_by_case(ensemble: Ensemble) -> tuple[Columns, Columns]:
             parameters["hs"].append(case.sea.hs)
             parameters["tp"].append(1 / case.peak)
             parameters["from_direction"].append(mean_from_direction(case.sea, case.lattice))
-            for name, values in _spectrum(case, coarse=len(ensemble.cases) > 1).items():
+            if case.water.currents and case.water.doppler:
+                parameters["blocked_share"].append(case.blocked_share)
+            coarse = len(ensemble.cases) > 1 or isinstance(case, GivenCase)
+            for name, values in _spectrum(case, coarse=coarse).items():
                 spectra[name].append(values)
         for name, value in method_of(ensemble).coordinates(ensemble, case):
             parameters[name].append(value)

@@ -60,6 +60,10 @@ def components_of(ensemble: Ensemble, case: int, member: int) -> xr.Dataset:
         "amplitude": np.abs(waves.amplitude),
         "phase": np.angle(waves.amplitude),
     }
+    if as_sea(ensemble.cases[case]).water.shifts_waves:
+        columns = {
+            name: data[waves.amplitude != 0] for name, data in columns.items()
+        }  # not blocked
     return xr.Dataset({name: labelled(name, "component", data) for name, data in columns.items()})
 
 

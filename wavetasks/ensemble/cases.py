@@ -13,7 +13,7 @@ from wavetasks.recipe.document import KeyPath
 from wavetasks.recipe.model import Recipe
 from wavetasks.recipe.parameters import parameters_of, varied
 from wavetasks.recipe.sea import SeaState
-from wavetasks.spectra.case import Case, JointCase, SeaCase, as_sea
+from wavetasks.spectra.case import Case, GivenCase, JointCase, SeaCase, as_sea
 from wavetasks.spectra.measured import MeasuredSpectrum
 from wavetasks.spectra.sea import build_sea
 from wavetasks.waves.validity import ursell_number
@@ -73,10 +73,11 @@ class Cases(Sequence[Case]):
     def _sea_case(
         self, index: int, section: SeaState, spectra: Mapping[int, MeasuredSpectrum]
     ) -> SeaCase:
-        sea, gauges = build_sea(section, spectra), self._inputs.gauges
+        sea, gauges = build_sea(section, spectra, self._inputs.wave_lists), self._inputs.gauges
         gauge_seconds = gauges.values.size * gauges.step if gauges else 0.0
         cutoff = (section.cutoff or sea.default_cutoff) if section.order == 2 else 0.0
-        return SeaCase(index, sea, sea_frequencies(self._recipe, sea, gauge_seconds), cutoff)
+        lattice = sea_frequencies(self._recipe, sea, gauge_seconds)
+        return (GivenCase if sea.given else SeaCase)(index, sea, lattice, cutoff)
 
 
 def find_extreme_cases(cases: Sequence[Case]) -> list[Case]:
@@ -99,6 +100,10 @@ def _measures(case: SeaCase) -> list[float]:
     highest_pair = lattice.indices.start + case.n_interacting if case.n_interacting else 0
     highest_wavenumber = lattice.band[1] ** 2 + lattice.band[1] / depth**0.5
     in_band = float(sea.energy(np.array(lattice.band))[0]) / sea.variance if sea.variance else 1.0
+    of_current = []
+    if case.water.currents:
+        at_surface = abs(complex(case.water.current_at(0.0)))
+        of_current = [at_surface, case.blocked_share, float(case.energy @ case.wavenumber**2)]
     return [
         cost,
         len(lattice.indices),
@@ -111,4 +116,5 @@ def _measures(case: SeaCase) -> list[float]:
         sea.hs / depth,
         ursell_number(sea.hs, sea),
         in_band,
+        *of_current,
     ]

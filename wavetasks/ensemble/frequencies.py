@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 
+import numpy as np
 from scipy import fft
 
 from wavetasks.arrays import Floats
@@ -11,23 +12,53 @@ from wavetasks.recipe.methods import FixedLines, Harmonics, LatticeMethod
 from wavetasks.recipe.model import Recipe
 from wavetasks.recipe.sampling import MAX_SAMPLES, Time
 from wavetasks.spectra.cross_spectrum import CrossSpectrum
+from wavetasks.spectra.given import LINE_HALF_WIDTH, WaveList
 from wavetasks.spectra.lattice import Lattice, lattice_of
-from wavetasks.spectra.lines import equal_energy, equal_frequency
+from wavetasks.spectra.lines import equal_energy, equal_frequency, lines_at
 from wavetasks.spectra.sea import Sea
 from wavetasks.text import rounded_down
 
 DEFAULT_MIN_WAVES = 1000
 _WAVES_PER_CONSTRAINT = 8  # for each degree of freedom that gauge records take up
 _HARMONIC_FACTOR_CELLS = 1024  # at least, so that a harmonic's jitter can follow the spectrum
+_FEWEST_ON_LATTICE = 16  # chosen: fewer given waves cost little at any frequencies
 _NEGLIGIBLE = 0.005  # of a channel's variance, as in the default band of a sea
 
 
 def sea_frequencies(recipe: Recipe, sea: Sea, gauge_seconds: float) -> Lattice:
     """Return the frequencies of a sea whose waves must be free to meet so much of gauge records."""
+    if sea.given:
+        return _given_frequencies(recipe, sea.given)
     band = recipe.source.band or sea.default_band()
     _check_nyquist(band, recipe.time.step, "sea.band")
     fewest = int(_WAVES_PER_CONSTRAINT * gauge_seconds * (band[1] - band[0]))
     return _frequencies(recipe, band, sea.energy, fewest)
+
+
+def _given_frequencies(recipe: Recipe, waves: WaveList) -> Lattice:
+    """Return the frequencies of given waves: as a lattice if they fill one, which is faster."""
+    time, band = recipe.time, recipe.source.band
+    lowest, highest = float(waves.freq[0]), float(waves.freq[-1])
+    freq = waves.within(band).freq if band else waves.freq
+    if not len(freq):
+        raise InputError(
+            f"sea.band holds none of the given waves, which lie from {lowest:.4g} to "
+            f"{highest:.4g} Hz. Give the band in Hz, or leave it out."
+        )
+    if freq[-1] >= 0.5 / time.step:
+        raise InputError(
+            f"a given wave has a period of {1 / freq[-1]:.4g} s, which a time.step of "
+            f"{time.step:g} s cannot show. Use a step under half of that, or cut it with sea.band."
+        )
+    band = band or (lowest * (1 - LINE_HALF_WIDTH), highest * (1 + LINE_HALF_WIDTH))
+    if len(freq) >= _FEWEST_ON_LATTICE and freq[-1] > freq[0]:
+        length = round((len(freq) - 1) / (freq[-1] - freq[0]) / time.step)
+        first = round(freq[0] * length * time.step)
+        indices = range(first, first + len(freq))
+        lattice = Lattice(length, time.step, band, indices, indices)
+        if time.samples <= length <= MAX_SAMPLES and np.allclose(lattice.freq, freq, 1e-11, 0):
+            return lattice
+    return lines_at(freq, band, time.step, time.samples)
 
 
 def joint_frequencies(recipe: Recipe, joint: CrossSpectrum) -> Lattice:

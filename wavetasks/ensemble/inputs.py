@@ -19,6 +19,7 @@ from wavetasks.ensemble.reading import Reading
 from wavetasks.recipe.identity import canonical_text
 from wavetasks.responses.tables import QtfTable, ResponseTable, TransferTable
 from wavetasks.spectra.cross_spectrum import CrossSpectrum
+from wavetasks.spectra.given import WaveList
 from wavetasks.spectra.measured import DirectionBins, MeasuredSpectrum
 
 CaseTable = Mapping[str, Array]  # what differs between cases: one column for each coordinate
@@ -72,6 +73,7 @@ class Inputs:
     responses: Mapping[str, ResponseTable] = field(default_factory=dict)  # by name
     gauges: GaugeRecords | None = None
     readings: tuple[Reading, ...] = ()  # only for the user to read, so they are not hashed
+    wave_lists: Mapping[int, WaveList] = field(default_factory=dict)  # by wave system
 
     def to_arrays(self) -> dict[str, Array]:
         """Return the numbers, but not `spectra`, as arrays with names such as `joint/csd`."""
@@ -82,6 +84,8 @@ class Inputs:
             groups["records"] = _record_arrays(self.records)
         for name, table in self.responses.items():
             groups[f"responses/{name}"] = _table_arrays(table)
+        for system, waves in self.wave_lists.items():
+            groups[f"waves/{system}"] = waves.arrays()
         if self.gauges:
             step = np.array([self.gauges.step])
             groups["condition"] = {"values": self.gauges.values, "step": step}
@@ -113,6 +117,11 @@ class Inputs:
                 if group.startswith("responses/")
             },
             gauges=GaugeRecords(gauges["values"], float(gauges["step"][0])) if gauges else None,
+            wave_lists={
+                int(group.removeprefix("waves/")): WaveList(**columns)
+                for group, columns in groups.items()
+                if group.startswith("waves/")
+            },
         )
 
     def digest(self) -> str:

@@ -49,10 +49,7 @@ def sum_on_patches(
 
 def add_as_frames(bound: BoundWaves, sampling: Sampling, window: Window, out: Floats) -> None:
     """Add bound waves to `out` (time, y, x), treating each as a plane wave of its own."""
-    amplitude = bound.waves.amplitude
-    for pairs, modes, coefficient in bound.batches(_PAIRS_PER_FRAME_BATCH):
-        products = pairs.products(coefficient, amplitude, partners(amplitude))
-        waves = Waves(modes.omega, modes.kx, modes.ky, products)
+    for waves in bound.as_waves(_PAIRS_PER_FRAME_BATCH):
         sum_by_space_nufft(waves, sampling, window, out, add=True, oversampling=_OVERSAMPLING)
     out += np.float32(bound.mean)
 

@@ -47,6 +47,9 @@ def choose_kernel(case: SeaCase, sampling: Sampling) -> Kernel:
     the bits of the elevation at order 1.
     """
     sites, n_waves = sampling.sites, len(case.lattice.indices)
+    n_paired = case.n_interacting
+    if isinstance(case.lattice, Lines):  # its bound waves are summed among the free ones
+        n_waves, n_paired = n_waves + n_paired**2, 0
     linear: dict[LinearKernel, float]
     if is_off_lattice(case, sites):
         linear = {"time nufft": costs.time_nufft_seconds(n_waves, sampling)}
@@ -59,7 +62,7 @@ def choose_kernel(case: SeaCase, sampling: Sampling) -> Kernel:
         "at sites": costs.bound_at_sites_seconds(case, sites) + 2 * in_time
     }
     patch = None
-    if sites.kind == "grid":
+    if sites.kind == "grid" and not isinstance(case.lattice, Lines):
         square = _square_patch(case, sampling)
         bound["on patches"] = costs.bound_on_patches_seconds(case, sites, square) + in_time
         bound["as frames"] = costs.space_nufft_seconds(case.n_interacting**2, sampling)
@@ -67,7 +70,7 @@ def choose_kernel(case: SeaCase, sampling: Sampling) -> Kernel:
             patch = square
 
     best_linear, best_bound = min(linear, key=linear.__getitem__), min(bound, key=bound.__getitem__)
-    bound_seconds = bound[best_bound] if case.n_interacting else 0.0
+    bound_seconds = bound[best_bound] if n_paired else 0.0
     return Kernel(best_linear, best_bound, patch, linear[best_linear], bound_seconds)
 
 

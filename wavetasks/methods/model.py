@@ -91,6 +91,8 @@ class Delivery(NamedTuple):
     weighted_sums: WeightedSums | None = None
     # Whether all members have the same frequencies, so that their phases can be compared.
     shared_frequencies: bool = True
+    # Whether members are random samples of the case. If not, no statistic applies to them.
+    is_random: bool = True
 
 
 def _nothing(*_: object) -> tuple[()]:

@@ -40,6 +40,7 @@ from wavetasks.recipe.responses import Qtf
 from wavetasks.responses.volterra import Response, elevation_response
 from wavetasks.spectra.case import Case, SeaCase, as_sea
 from wavetasks.spectra.lattice import Lattice
+from wavetasks.spectra.lines import Lines
 from wavetasks.spectra.process import Process
 from wavetasks.spectra.spreading import QUANTILE_LEVELS
 from wavetasks.text import counted, rounded_down
@@ -60,12 +61,14 @@ _GAUGE_FIT_PER_SQUARED_SAMPLE = 1e-7
 _CREST_FIT_PER_PAIR = 2e-7
 
 _BOUND_WAVE_BYTES = 2**27  # for the batches of pairs and their transforms
+_OPEN_LEVEL_BYTES = 96  # for each system and frequency, on a current
 _MAX_ALIASED = 1e-3  # of the energy that a moving point meets
 _MAX_INTERACTING = 50_000
+_MAX_INTERACTING_OFF_LATTICE = 1000  # each of their pairs is held as a wave of its own
 
 
 def _factor(ensemble: Ensemble, case: Case, band: Lattice) -> Factor:
-    return wave_table(as_sea(case).sea, band)._asdict()
+    return wave_table(as_sea(case).sea, band).arrays()
 
 
 def _draw_members(
@@ -77,7 +80,7 @@ def _draw_members(
 ) -> Iterator[Waves]:
     for member in members:
         stream = ensemble.random_stream(case, member)
-        waves = draw_waves(table, case.lattice, stream, ensemble.recipe.amplitudes)
+        waves = draw_waves(table, case, stream, ensemble.recipe.amplitudes)
         yield conditioned(condition, case, waves, stream) if condition else waves
 
 
@@ -134,7 +137,8 @@ def _table_bytes(ensemble: Ensemble, case: SeaCase, bands: int) -> int:
     # The other cases may have longer tables of directions, and each band repeats a row.
     most_rows = max(_direction_rows(as_sea(other)) for other in ensemble.extreme_cases)
     rows = 2 * most_rows + systems * bands
-    return 24 * systems * len(case.lattice.indices) + 8 * rows * len(QUANTILE_LEVELS)
+    per_cell = _OPEN_LEVEL_BYTES + 24 if case.water.currents else 24
+    return per_cell * systems * len(case.lattice.indices) + 8 * rows * len(QUANTILE_LEVELS)
 
 
 def _direction_rows(case: SeaCase) -> int:
@@ -183,14 +187,20 @@ def _check(ensemble: Ensemble, case: Case) -> None:
 def _check_pairs(case: SeaCase, response: Response, key: str, limit: str) -> None:
     """Raise InputError if the pairs of a second-order sum would alias, or are too many."""
     lattice, count = case.lattice, response.n_interacting
-    highest_sum = 2 * (lattice.indices.start + count - 1)
-    if count and response.has_sums and highest_sum > (lattice.length - 1) // 2:
-        top, nyquist = float(lattice.edges[count]), 0.5 / lattice.step
+    nyquist, is_lines = 0.5 / lattice.step, isinstance(lattice, Lines)
+    if count and response.has_sums and 2 * lattice.freq[count - 1] > nyquist * (1 - 1e-12):
+        top = float(lattice.freq[count - 1] if is_lines else lattice.edges[count])
         raise InputError(
             f"{key}: waves up to {top:.3g} Hz make sums up to {2 * top:.3g} Hz, which "
             f"would alias at the Nyquist frequency of {nyquist:.3g} Hz. Use a time.step of "
             f"{rounded_down(0.2499 / top):g} s or less, or a {limit} of "
             f"{rounded_down(0.4999 * nyquist):g} Hz or less."
+        )
+    if is_lines and count > _MAX_INTERACTING_OFF_LATTICE:
+        raise InputError(
+            f"{key}: {count:,} given waves would interact at second order. The limit is "
+            f"{_MAX_INTERACTING_OFF_LATTICE:,}, unless they are consecutive harmonics of a period "
+            f"that is a whole number of steps and covers the record. Give a lower {limit}."
         )
     if count > _MAX_INTERACTING:
         raise InputError(

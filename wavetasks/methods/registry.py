@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from wavetasks.ensemble.model import Ensemble
-from wavetasks.methods import cholesky, harmonics, plane_waves
+from wavetasks.methods import cholesky, given, harmonics, plane_waves
 from wavetasks.methods.filters import method as filters
 from wavetasks.methods.model import Factor, FactorSource, Layers, Method
 from wavetasks.numerics.indexing import Region
@@ -31,6 +31,8 @@ _METHODS = {
 
 def method_of(ensemble: Ensemble) -> Method:
     """Return the method that makes an ensemble."""
+    if ensemble.recipe.has_given_waves:
+        return given.METHOD
     entry = _METHODS[ensemble.recipe.method.kind]
     return entry.for_joint if ensemble.recipe.joint and entry.for_joint else entry.for_sea
 

@@ -49,6 +49,8 @@ def fill_layer(
         fill_sum = partial(_fill_sum, case, ensemble.sampling, waves, part)
         if isinstance(variable, WaveSum):
             fill_sum(variable, place, out[..., columns])
+            if steady := np.float32(variable.steady(case, place.z)):
+                out[..., columns] += steady
         elif isinstance(variable, Derived):
             variable.derive(case, place, elevation[..., columns], fill_sum, out[..., columns])
         else:
@@ -64,10 +66,7 @@ def _fill_sum(
     place: Place,
     out: Floats,
 ) -> None:
-    free, bound = (
-        variable.linear_waves(case, waves, place),
-        variable.bound_waves(case, waves, place),
-    )
+    free, bound = variable.terms(case, waves, place)
     sum_waves(choose_kernel(case, sampling), free, bound, case.lattice, sampling, window, out)
 
 

@@ -19,7 +19,7 @@ _WAVES, _PAIRS, _MAX_POINTS = 2**14, 2**14, 64
 
 def clip_warnings(ensemble: Ensemble, case: SeaCase) -> Iterator[str]:
     """Warn if members hold so few waves that the case's Hs is a poor label for them."""
-    if ensemble.condition or ensemble.sites.moving:
+    if ensemble.condition or ensemble.sites.moving or ensemble.recipe.has_given_waves:
         return  # a design wave is meant to stand out, and a moving point meets other periods
     if (scatter := hs_scatter(ensemble, case)) > _MAX_SCATTER:
         yield (

@@ -49,6 +49,11 @@ def _check_sea(ensemble: Ensemble, case: SeaCase) -> None:
             f"sea.band {list(case.lattice.band)} holds none of the energy, which lies between "
             f"{low:.3g} and {high:.3g} Hz. Give the band in Hz, or leave it out."
         )
+    if case.blocked_share > 1 - _LEAST_BAND_SHARE:
+        raise InputError(
+            "sea.current blocks all the waves: they are too short to advance against it. Check "
+            "to_direction, which is where the water flows to, or give a lower speed."
+        )
     bed = -case.water.depth
     if ensemble.recipe.has_submerged_fields and min(ensemble.sites.heights) < bed:
         raise InputError(f"a z lies below the bed at {bed:g} m. Raise it.")

@@ -27,7 +27,8 @@ def response_warnings(ensemble: Ensemble, case: SeaCase) -> Iterator[str]:
     """Yield the warnings of all responses in one case."""
     for section in ensemble.recipe.responses:
         if isinstance(section, Oscillator):
-            yield from _oscillator_warnings(section, case)
+            if not ensemble.recipe.has_given_waves:  # their frequencies need resolve nothing
+                yield from _oscillator_warnings(section, case)
         else:
             table = ensemble.inputs.responses[section.name]
             yield from _table_warnings(section, table, case, ensemble.sites)
@@ -54,6 +55,12 @@ def _table_warnings(
         yield (
             f"{outside:.1%} of the wave energy lies outside the table of {name}, which runs from "
             f"{table.freq[0]:.3g} to {table.freq[-1]:.3g} Hz. It gives no response."
+        )
+
+    if case.water.shifts_waves:
+        yield (
+            f"The table of {name} is read at each wave's frequency at a fixed point, and is not "
+            "corrected for the current. Give a table that was computed with this current."
         )
 
     if table.heading is not None:

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from wavetasks.ensemble.model import Ensemble
 from wavetasks.methods.registry import method_of
 from wavetasks.spectra.case import Case, JointCase, SeaCase, as_sea
+from wavetasks.spectra.current import DEFAULT_EXPONENT, DEFAULT_REFERENCE_DEPTH
 from wavetasks.spectra.sea import mean_from_direction
 from wavetasks.text import counted
 
@@ -15,6 +16,8 @@ def case_summary(case: Case) -> str:
     if isinstance(case, JointCase):
         return "joint process"
     direction = round(mean_from_direction(case.sea, case.lattice)) % 360
+    if (given := case.sea.given) and len(given.freq) == 1:
+        return f"H {2 * given.amplitude[0]:.3g} m, T {1 / case.peak:.3g} s, from {direction}°"
     return f"Hs {case.sea.hs:.3g} m, Tp {1 / case.peak:.3g} s, from {direction}°"
 
 
@@ -39,6 +42,23 @@ def depth_text(depth: float) -> str:
     return "deep" if math.isinf(depth) else f"{depth:g} m"
 
 
+def current_text(case: SeaCase) -> str:
+    """Return a case's currents, and what they do to its waves."""
+    parts = []
+    for current in case.water.currents:
+        profile = {
+            "uniform": "uniform",
+            "power-law": f"power law of {current.exponent or DEFAULT_EXPONENT:.3g}",
+            "wind": f"wind-driven down to {current.reference_depth or DEFAULT_REFERENCE_DEPTH:g} m",
+        }[current.profile]
+        parts.append(f"{current.speed:.3g} m/s to {current.to_direction % 360:.4g}°, {profile}")
+    effect = "no Doppler shift"
+    if case.water.doppler:
+        by = " by the surface speed" if case.water.doppler == "surface" else ""
+        effect = f"Doppler shift{by}, {case.blocked_share:.1%} of the energy blocked"
+    return f"{'; plus '.join(parts)}; {effect}"
+
+
 def ensemble_facts(ensemble: Ensemble) -> Iterator[tuple[str, str]]:
     """Yield headings and texts that describe the case that takes longest to make."""
     case, inputs = ensemble.slowest_case, ensemble.inputs
@@ -51,6 +71,10 @@ def ensemble_facts(ensemble: Ensemble) -> Iterator[tuple[str, str]]:
             yield "site", f"system {index}: {spectrum.site}"
     if isinstance(case, SeaCase):
         yield "depth", depth_text(case.water.depth)
+        if case.water.currents:
+            yield "current", current_text(case)
+    if (sea := ensemble.recipe.sea) and ensemble.recipe.stretched:
+        yield "stretching", sea.stretching
 
     low, high = case.lattice.band
     share = "" if case.is_flat else f", {case.band_share:.1%} of the energy"

@@ -10,6 +10,7 @@ from wavetasks.ensemble.model import Ensemble
 from wavetasks.methods.registry import method_of
 from wavetasks.numerics.geometry import Sites
 from wavetasks.planning.clip_warnings import clip_warnings
+from wavetasks.planning.field_warnings import field_warnings
 from wavetasks.planning.response_warnings import response_warnings
 from wavetasks.planning.unit_warnings import unit_warnings
 from wavetasks.recipe.model import Recipe
@@ -19,6 +20,7 @@ from wavetasks.text import rounded_down
 from wavetasks.waves.validity import breaking_warnings, second_order_warnings
 
 _MAX_OUTSIDE_BAND = 0.01  # each of these is a share of the energy, or of a coherence
+_MAX_BLOCKED = 0.001
 _MAX_LOST_COHERENCE = 0.03
 _MAX_UNRESOLVED = 0.1
 _MAX_ABOVE_CUTOFF = 0.1
@@ -53,6 +55,8 @@ def _case_warnings(ensemble: Ensemble, case: Case) -> Iterator[str]:
         yield from breaking_warnings(case.sea)
         yield from _second_order_warnings(case)
         yield from _band_warnings(case)
+        yield from field_warnings(ensemble, case)
+        yield from _current_warnings(case)
         yield from _grid_warnings(case, ensemble.sites)
         yield from clip_warnings(ensemble, case)
         yield from method_of(ensemble).case_warnings(ensemble, case)
@@ -93,7 +97,17 @@ def _band_warnings(case: SeaCase) -> Iterator[str]:
     if (lost := 1 - case.band_share) > _MAX_OUTSIDE_BAND:
         yield (
             f"The band leaves out {lost:.1%} of the energy, so Hs will be "
-            f"{4 * math.sqrt(case.variance):.3g} m, not {case.sea.hs:.3g} m. Widen sea.band."
+            f"{case.sea.hs * math.sqrt(case.band_share):.3g} m, not {case.sea.hs:.3g} m. "
+            "Widen sea.band."
+        )
+
+
+def _current_warnings(case: SeaCase) -> Iterator[str]:
+    if case.blocked_share > _MAX_BLOCKED:
+        yield (
+            f"The current blocks {case.blocked_share:.1%} of the energy in the band: those waves "
+            f"cannot advance against it. They are dropped, so Hs will be "
+            f"{4 * math.sqrt(case.variance):.3g} m."
         )
 
 
@@ -104,7 +118,7 @@ def _grid_warnings(case: SeaCase, sites: Sites) -> Iterator[str]:
     spacing = max((spacing for spacing, count in axes if count > 1), default=0)
     shares = case.energy / case.variance
     if (unresolved := shares[case.wavenumber * spacing > np.pi].sum()) > _MAX_UNRESOLVED:
-        k = case.wavenumber[np.searchsorted(shares.cumsum(), 1 - _MAX_UNRESOLVED)]
+        k = np.quantile(case.wavenumber, 1 - _MAX_UNRESOLVED, weights=shares, method="inverted_cdf")
         yield (
             f"{unresolved:.0%} of the energy is in waves shorter than two grid steps. Values "
             "are exact at the grid points, but cannot be interpolated between them; a step of "
@@ -135,6 +149,9 @@ def _input_warnings(ensemble: Ensemble) -> Iterator[str]:
                     f"from_direction replaces any directions of {system.spectrum.path.name}, so "
                     "its crests are long. Give a spreading for short crests."
                 )
+        if system.spectrum.kind == "components" and system.from_direction is None:
+            if np.isnan(ensemble.inputs.wave_lists[index].heading).any():
+                yield "The given waves have no directions, so they come from 270°."
         if system.spectrum.kind == "tma" and math.isinf(as_sea(ensemble.cases[0]).water.depth):
             yield "A tma spectrum in deep water is a jonswap spectrum. Give sea.depth."
     if ensemble.inputs.records:

@@ -13,12 +13,13 @@ from wavetasks.readers.sections.cases import case_columns
 from wavetasks.readers.sections.gauges import read_gauges
 from wavetasks.readers.sections.joint import read_joint
 from wavetasks.readers.sections.records import record_cases
+from wavetasks.readers.sections.wave_lists import read_wave_list
 from wavetasks.readers.spectra.detection import read_spectra, read_spectrum
 from wavetasks.recipe.cases import RecordRange
 from wavetasks.recipe.joint import Joint
 from wavetasks.recipe.model import Recipe
 from wavetasks.recipe.responses import Qtf, Rao
-from wavetasks.recipe.sea import SeaState, SpectrumFile
+from wavetasks.recipe.sea import SeaState, SpectrumFile, WaveListFile
 
 
 def load_ensemble(source: RecipeSource, settings: Sequence[str] = ()) -> Ensemble:
@@ -43,9 +44,14 @@ def read_inputs(recipe: Recipe) -> Inputs:
     else:
         systems = recipe.source.systems
         spectra = {index: read_spectrum(systems[index]) for index in _files_of(recipe.source)}
-        inputs = Inputs(spectra)
+        wave_lists = {
+            index: read_wave_list(system.spectrum)
+            for index, system in enumerate(systems)
+            if isinstance(system.spectrum, WaveListFile)
+        }
+        inputs = Inputs(spectra, wave_lists=wave_lists)
         if recipe.cases:
-            columns = case_columns(recipe.cases, recipe.source, recipe.seed, spectra)
+            columns = case_columns(recipe.cases, recipe.source, recipe.seed, inputs)
             inputs = replace(inputs, cases=columns)
 
     tabulated = [section for section in recipe.responses if isinstance(section, Rao | Qtf)]

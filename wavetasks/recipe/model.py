@@ -133,8 +133,13 @@ class Recipe(Section):
 
     @property
     def stretched(self) -> bool:
-        """Whether submerged fields follow the surface by Wheeler stretching."""
-        return self.sea is not None and self.sea.stretching == "wheeler"
+        """Whether submerged fields follow the surface by any kind of stretching."""
+        return self.sea is not None and self.sea.stretching != "none"
+
+    @property
+    def has_given_waves(self) -> bool:
+        """Whether the recipe lists its waves, so that a member is no random sample of a sea."""
+        return self.sea is not None and self.sea.has_given_waves
 
     @property
     def amplitudes(self) -> str:
@@ -216,6 +221,19 @@ def _check_method(recipe: Recipe) -> None:
         raise ValueError(f"{kind} shapes Gaussian noise, and has no amplitudes to fix")
 
 
+def _check_waves(recipe: Recipe) -> None:
+    kind = recipe.method.kind
+    if recipe.sea and recipe.sea.current and recipe.sea.doppler and not recipe.has_waves:
+        raise ValueError(
+            f"a current changes the length of each wave by its direction, and {kind} has no list "
+            "of waves; use the method plane-waves"
+        )
+    if recipe.has_given_waves and kind != "plane-waves":
+        raise ValueError(f"{kind} chooses its own waves, and these are given; remove the method")
+    if recipe.has_given_waves and recipe.condition:
+        raise ValueError("a condition changes random waves, and these are given; remove it")
+
+
 def _check_length(recipe: Recipe) -> None:
     time = recipe.time
     limit = MAX_STREAMED_SAMPLES if recipe.streamed else MAX_SAMPLES
@@ -256,8 +274,8 @@ def _check_heights(recipe: Recipe) -> None:
     if max(recipe.heights) > 0 and not recipe.stretched:
         raise ValueError(
             f"z = {max(recipe.heights):g} m is above still water, where the theory gives no "
-            "kinematics; z is negative under water. For crests, set sea.stretching: wheeler "
-            "at order 1"
+            "kinematics; z is negative under water. For crests, set sea.stretching to "
+            "wheeler, vertical or extrapolation"
         )
 
 
@@ -308,6 +326,7 @@ def _check_condition(recipe: Recipe) -> None:
 _RULES = (
     _check_source,
     _check_method,
+    _check_waves,
     _check_length,
     _check_motion,
     _check_heights,

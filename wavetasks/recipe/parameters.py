@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 from wavetasks.errors import InputError
 from wavetasks.recipe.checking import checked, key_path, with_value
 from wavetasks.recipe.document import KeyPath
-from wavetasks.recipe.sea import Parametric, SeaState, WaveSystem
+from wavetasks.recipe.sea import Parametric, SeaState, SpectrumFile, WaveListFile, WaveSystem
 from wavetasks.text import spelt_as, suggestion
 
 
@@ -20,26 +20,31 @@ class Parameter(NamedTuple):
 def parameters_of(sea: SeaState) -> list[Parameter]:
     """Return every parameter of a sea that cases may change.
 
-    With several wave systems, a name ends in the index of its system, as in `hs_1`.
+    With several wave systems or currents, a name ends in the index of its own, as in `hs_1`.
     """
     parameters = [Parameter(name, (name,)) for name in ("depth", "cutoff")]
     for index, system in enumerate(sea.systems):
         suffix = f"_{index}" if len(sea.systems) > 1 else ""
         for name, path in _system_parameters(system):
             parameters.append(Parameter(name + suffix, ("systems", index, *path)))
+    for index in range(len(sea.current)):
+        suffix = f"_{index}" if len(sea.current) > 1 else ""
+        for key in ("speed", "to_direction"):
+            parameters.append(Parameter(f"current_{key}{suffix}", ("current", index, key)))
     return parameters
 
 
 def _system_parameters(system: WaveSystem) -> Iterator[Parameter]:
     """Yield the parameters of one wave system, with paths relative to that system."""
-    is_parametric = isinstance(system.spectrum, Parametric)
+    is_parametric = not isinstance(system.spectrum, SpectrumFile | WaveListFile)
     # A file keeps its own directions, unless the recipe gives one.
     if is_parametric or system.from_direction is not None:
         yield Parameter("from_direction", ("from_direction",))
     if is_parametric:
         for key in type(system.spectrum).model_fields:
-            if key != "kind":
-                yield Parameter(key, ("spectrum", key))
+            if key not in ("kind", "band"):
+                # The name `phase` is that of wave components, which have it in radians.
+                yield Parameter("wave_phase" if key == "phase" else key, ("spectrum", key))
     if system.spreading:
         for key in type(system.spreading).model_fields:
             if key != "kind":
@@ -56,6 +61,8 @@ def find_parameter(sea: SeaState, key: str, place: str) -> Parameter:
     """
     by_name = {parameter.name: parameter for parameter in parameters_of(sea)}
     path = key_path(key.removeprefix("sea."))
+    if len(sea.current) == 1 and len(path) == 2 and path[0] == "current":
+        path = ("current", 0, path[1])  # one current may be written without a list
     for parameter in by_name.values():
         if parameter.path == path or parameter.name == spelt_as(key, by_name):
             return parameter
@@ -83,6 +90,8 @@ def varied(content: Any, values: Mapping[KeyPath, float], label: str) -> SeaStat
             period_path = (*path[:-1], period)
             if period in content["systems"][system_index]["spectrum"] and period_path not in values:
                 content = with_value(content, period_path, None)
+    if isinstance(content.get("current"), Mapping):
+        content = {**content, "current": [content["current"]]}
     for path, value in values.items():
         content = with_value(content, path, value)
     return checked(SeaState, content, label, {})

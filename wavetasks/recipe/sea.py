@@ -1,14 +1,32 @@
 """The `sea` section: spectra, spreading and water."""
 
 import math
+import sys
 from collections.abc import Mapping
 from datetime import UTC, datetime
 from pathlib import Path
-from typing import Annotated, Any, ClassVar, Literal, Self
+from typing import Annotated, Any, ClassVar, Literal, Self, get_args
 
-from pydantic import BeforeValidator, Field, InstanceOf, PlainValidator, model_validator
+from pydantic import (
+    BeforeValidator,
+    Field,
+    InstanceOf,
+    PlainValidator,
+    TypeAdapter,
+    model_validator,
+)
 
-from wavetasks.recipe.section import Number, Positive, Section, Whole, Written, by_kind, one_of
+from wavetasks.recipe.current import Current
+from wavetasks.recipe.section import (
+    Number,
+    Positive,
+    Section,
+    Whole,
+    Written,
+    as_list,
+    by_kind,
+    one_of,
+)
 from wavetasks.text import spelt_as
 
 Period = Annotated[Number, Field(ge=0.01, le=10_000)]
@@ -50,12 +68,47 @@ class Parametric(Section):
         return next((name, value) for name in self.PERIODS if (value := getattr(self, name)))
 
 
+def _number_or_word(word: str, low: float, high: float, expected: str) -> PlainValidator:
+    """Return a validator that accepts one word, or a number from `low` to `high`."""
+
+    def parse(value: Any) -> float | str:
+        if spelt_as(value, [word]) == word:
+            return word
+        try:
+            number = math.nan if isinstance(value, bool) else float(value)
+        except (TypeError, ValueError):
+            number = math.nan
+        if not low <= number <= high:
+            raise ValueError(f"should be {expected}, or '{word}'")
+        return number
+
+    return PlainValidator(parse)
+
+
+_Gamma = Annotated[
+    float | Literal["dnv"],
+    _number_or_word("dnv", 1, 100, "a number from 1 to 100"),
+    Written(Annotated[Number, Field(ge=1, le=100)] | Literal["dnv"], only=True),
+]
+
+
 class Jonswap(Parametric):
     """The JONSWAP spectrum, or the TMA spectrum that adapts it to the sea's depth."""
 
     kind: Literal["jonswap", "tma"]
-    gamma: Annotated[Number, Field(ge=1, le=100)] = 3.3
-    """The peak enhancement factor; 1 gives Pierson-Moskowitz."""
+    gamma: _Gamma = 3.3
+    """The peak enhancement factor; 1 gives Pierson-Moskowitz. "dnv" takes it from Tp / √Hs, by the
+    rule of DNV-RP-C205.
+    """
+
+
+class Torsethaugen(Parametric):
+    """Torsethaugen's two-peaked spectrum of wind sea and swell, in its simplified form of 2004.
+
+    The peak period is that of the primary peak.
+    """
+
+    kind: Literal["torsethaugen"]
 
 
 class PiersonMoskowitz(Parametric):
@@ -79,6 +132,38 @@ class GaussianSwell(Parametric):
     kind: Literal["gaussian"]
     sigma: Annotated[Number, Field(ge=1e-6)] | None = None
     """The curve's standard deviation, in Hz; by default a tenth of the peak frequency."""
+
+
+class WhiteNoise(Section):
+    """A spectrum of equal density at all frequencies of a band."""
+
+    kind: Literal["white-noise"]
+    hs: Annotated[Number, Field(ge=0, le=100)]
+    """Significant wave height, 4 √m0, in m."""
+    band: tuple[Frequency, Frequency] | None = None
+    """The frequencies that have energy, [low, high] in Hz; by default `sea.band`."""
+
+
+class RegularWave(Section):
+    """One wave, which is Airy's at order 1 and Stokes's at order 2."""
+
+    kind: Literal["regular"]
+    height: Annotated[Number, Field(ge=0, le=100)]
+    """From crest to trough, in m."""
+    period: Period
+    """The period at a fixed point, in s."""
+    phase: Annotated[Number, Field(ge=-360, le=360)] = 0.0
+    """In degrees, within cos(k x - omega t + phase). At 0 a crest is at the origin at time 0."""
+
+
+class WaveListFile(Section):
+    """Given waves, from a table, a FUNWAVE wavemaker file or a SeaState `.Comp` file."""
+
+    kind: Literal["components"]
+    path: Path
+    """The file, relative to the recipe."""
+    directions: Annotated[Sense, one_of("from", "to", "cartesian")] | None = None
+    """What a table's directions are, as for the kind `file`."""
 
 
 def _parse_record(value: Any) -> int | datetime | Literal["latest"]:
@@ -193,7 +278,17 @@ class Mitsuyasu(Section):
     """The spreading parameter s at the peak frequency."""
 
 
-AnySpectrum = Jonswap | PiersonMoskowitz | OchiHubble | GaussianSwell | SpectrumFile
+GivenWaves = RegularWave | WaveListFile  # these are not drawn at random from a spectrum
+AnySpectrum = (
+    Jonswap
+    | PiersonMoskowitz
+    | OchiHubble
+    | GaussianSwell
+    | Torsethaugen
+    | WhiteNoise
+    | SpectrumFile
+    | GivenWaves
+)
 AnySpreading = Cos2s | CosN | WrappedNormal | Mitsuyasu
 
 
@@ -201,7 +296,7 @@ class WaveSystem(Section):
     """One wind sea or swell."""
 
     spectrum: Annotated[AnySpectrum, by_kind(AnySpectrum), BeforeValidator(_dataset_as_file)]
-    """The frequency spectrum: a family with its height and period, or a file."""
+    """The frequency spectrum: a family with its height and period, a file, or given waves."""
     spreading: Annotated[AnySpreading, by_kind(AnySpreading)] | None = None
     """The directional spreading. By default crests are long, or as a file gives them."""
     from_direction: Annotated[Number, Field(ge=-360, le=360)] | None = None
@@ -209,25 +304,28 @@ class WaveSystem(Section):
     the file's, or else 270, for waves that travel towards +x.
     """
 
+    @model_validator(mode="after")
+    def _check_spreading(self) -> Self:
+        if self.spreading and isinstance(self.spectrum, GivenWaves):
+            raise ValueError("a given wave has one direction; remove spreading")
+        return self
 
-def _parse_depth(value: Any) -> float | Literal["deep"]:
-    """Convert a depth to a positive, finite number of metres, or to "deep"."""
-    if spelt_as(value, ["deep"]) == "deep":
-        return "deep"
+
+def _parse_doppler(value: Any) -> bool | Literal["surface"]:
+    if spelt_as(value, ["surface"]) == "surface":
+        return "surface"
     try:
-        metres = math.nan if isinstance(value, bool) else float(value)
-    except (TypeError, ValueError):
-        metres = math.nan
-    if not 0 < metres < math.inf:
-        raise ValueError("should be a positive number of metres, or 'deep'")
-    return metres
+        return TypeAdapter(bool).validate_python(value)
+    except ValueError:
+        raise ValueError("should be true, false or 'surface'") from None
 
 
 _Depth = Annotated[
     float | Literal["deep"],
-    PlainValidator(_parse_depth),
+    _number_or_word("deep", math.ulp(0), sys.float_info.max, "a positive number of metres"),
     Written(Positive | Literal["deep"], only=True),
 ]
+Stretching = Literal["none", "vertical", "extrapolation", "wheeler"]
 
 
 class SeaState(Section):
@@ -243,8 +341,14 @@ class SeaState(Section):
     """1 for a linear sea; 2 adds the bound waves."""
     cutoff: Positive | None = None
     """Components above this frequency, in Hz, make no bound waves."""
-    stretching: Annotated[Literal["none", "wheeler"], one_of("none", "wheeler")] = "none"
-    """The value "wheeler" extends first-order kinematics up to the moving surface."""
+    current: Annotated[list[Current], Field(max_length=8), as_list] = Field(default=[])
+    """A current, or a list of currents that are summed."""
+    doppler: Annotated[bool | Literal["surface"], PlainValidator(_parse_doppler)] = True
+    """Whether the current changes the wavelengths. With false it is only added to the velocity.
+    With "surface" waves feel its speed at the surface, and not its mean over the depth they reach.
+    """
+    stretching: Annotated[Stretching, one_of(*get_args(Stretching))] = "none"
+    """How kinematics are carried up to the moving surface."""
     amplitudes: Annotated[Literal["random", "fixed"], one_of("random", "fixed")] = "random"
     """The value "random" gives a Gaussian sea. "fixed" randomizes only the phases."""
     gravity: Annotated[Number, Field(ge=0.1, le=1000)] = 9.81
@@ -252,13 +356,29 @@ class SeaState(Section):
     density: Annotated[Number, Field(ge=1, le=20_000)] = 1025.0
     """The density of the water, in kg/m³."""
 
+    @property
+    def has_given_waves(self) -> bool:
+        """Whether the waves are listed, and not drawn at random from spectra."""
+        return any(isinstance(system.spectrum, GivenWaves) for system in self.systems)
+
     @model_validator(mode="after")
-    def _check_band_and_stretching(self) -> Self:
-        if self.band and self.band[0] >= self.band[1]:
-            raise ValueError(f"band is {list(self.band)}; give [low, high] in Hz, low first")
-        if self.order == 2 and self.stretching == "wheeler":
+    def _check_bands(self) -> Self:
+        bands = [self.band] if self.band else []
+        for system in self.systems:
+            if isinstance(system.spectrum, WhiteNoise):
+                if not (band := system.spectrum.band or self.band):
+                    raise ValueError("white noise needs limits; give it a band: [low, high] in Hz")
+                bands.append(band)
+        for low, high in bands:
+            if low >= high:
+                raise ValueError(f"band is {[low, high]}; give [low, high] in Hz, low first")
+        return self
+
+    @model_validator(mode="after")
+    def _check_given_waves(self) -> Self:
+        if len({isinstance(system.spectrum, GivenWaves) for system in self.systems}) > 1:
             raise ValueError(
-                "Wheeler stretching is an estimate of nonlinear effects for a linear sea, and at "
-                "order 2 would count them twice; use order 1, or no stretching"
+                "given waves and random ones cannot be mixed, because their sum has no statistics "
+                "to validate; use a narrow gaussian spectrum for a swell, or give all the waves"
             )
         return self

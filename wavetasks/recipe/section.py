@@ -77,7 +77,7 @@ def word_from(*words: str) -> AfterValidator:
 
 def _wrap_scalar(value: Any) -> Any:
     """Read a single value as a list of one."""
-    return [value] if isinstance(value, str | int | float) else value
+    return [value] if isinstance(value, str | int | float | Mapping | BaseModel) else value
 
 
 as_list = BeforeValidator(_wrap_scalar)

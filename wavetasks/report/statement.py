@@ -8,14 +8,15 @@ import numpy as np
 
 from wavetasks.arrays import Array
 from wavetasks.ensemble.model import Ensemble
-from wavetasks.planning.summary import depth_text, ensemble_facts
+from wavetasks.planning.summary import current_text, depth_text, ensemble_facts
 from wavetasks.recipe.cases import Cases
 from wavetasks.recipe.responses import AnyResponse, Crest, Oscillator
 from wavetasks.recipe.sampling import Point
-from wavetasks.recipe.sea import Parametric, SeaState, SpectrumFile, WaveSystem
+from wavetasks.recipe.sea import Parametric, SeaState, SpectrumFile, WaveListFile, WaveSystem
 from wavetasks.recipe.section import Section
 from wavetasks.report.drawing import Panel, Table, number_text
 from wavetasks.spectra.case import as_sea
+from wavetasks.spectra.given import WaveList
 from wavetasks.spectra.measured import MeasuredSpectrum
 from wavetasks.spectra.sea import DEFAULT_FROM_DIRECTION
 
@@ -34,6 +35,9 @@ _KINDS = {
     "bretschneider": "Bretschneider",
     "ochi-hubble": "Ochi-Hubble",
     "gaussian": "Gaussian swell",
+    "torsethaugen": "Torsethaugen",
+    "white-noise": "white noise",
+    "regular": "regular wave",
     "cos2s": "cos-2s",
     "cosn": "cos-n",
     "wrapped-normal": "wrapped normal",
@@ -51,10 +55,12 @@ _SYMBOLS = {
 }
 # By the names that `recipe/parameters.py` gives. Each unit has the space that precedes it.
 _UNITS = {
-    **dict.fromkeys(Parametric.PERIODS, " s"),
-    **dict.fromkeys(("hs", "depth"), " m"),
+    **dict.fromkeys((*Parametric.PERIODS, "period"), " s"),
+    **dict.fromkeys(("hs", "depth", "height"), " m"),
     **dict.fromkeys(("sigma", "cutoff"), " Hz"),
-    **dict.fromkeys(("from_direction", "spreading_sigma"), "°"),
+    **dict.fromkeys(("from_direction", "spreading_sigma", "wave_phase"), "°"),
+    "current_speed": " m/s",
+    "current_to_direction": "°",
 }
 _AMPLITUDES = {
     "random": "random, with random phases",
@@ -85,7 +91,8 @@ def _sea_facts(ensemble: Ensemble, sea: SeaState) -> Iterator[Fact]:
         several = len(sea.systems) > 1
         suffix = f"_{index}" if several else ""
         varied = {name.removesuffix(suffix) for name in varying if name.endswith(suffix)}
-        for label, text in _system_facts(system, ensemble.inputs.spectra.get(index), varied):
+        record, waves = ensemble.inputs.spectra.get(index), ensemble.inputs.wave_lists.get(index)
+        for label, text in _system_facts(system, record, waves, varied):
             yield f"system {index}: {label}" if several else label, text
     if ensemble.recipe.cases:
         yield "cases", f"{len(ensemble.cases):,}, {_origin_of_cases(ensemble.recipe.cases)}"
@@ -94,6 +101,9 @@ def _sea_facts(ensemble: Ensemble, sea: SeaState) -> Iterator[Fact]:
     depths = {as_sea(extreme).water.depth for extreme in ensemble.extreme_cases}
     yield "depth", depth_text(case.water.depth) if len(depths) == 1 else _BY_CASE
     yield "water", f"density {sea.density:g} kg/m³, gravity {sea.gravity:g} m/s²"
+    if sea.current:
+        example = f" (in case {case.index})" if len(ensemble.cases) > 1 else ""
+        yield "current", current_text(case) + example
     yield "order", "1, linear" if sea.order == 1 else "2, with sum and difference bound waves"
     if sea.order == 2:
         cutoff = f"{sea.cutoff:g} Hz" if sea.cutoff else "√(2g/Hs)/2π"
@@ -101,19 +111,22 @@ def _sea_facts(ensemble: Ensemble, sea: SeaState) -> Iterator[Fact]:
             cutoff = f"{case.cutoff:.3g} Hz, which is {cutoff}"
         cutoff = _BY_CASE if "cutoff" in varying else cutoff
         yield "cutoff", f"{cutoff}; components above it make no bound waves"
-    yield "stretching", "Wheeler" if sea.stretching == "wheeler" else "none"
+    yield "stretching", "Wheeler" if sea.stretching == "wheeler" else sea.stretching
     yield from _condition_facts(ensemble)
 
 
 def _system_facts(
-    system: WaveSystem, record: MeasuredSpectrum | None, varied: set[str]
+    system: WaveSystem, record: MeasuredSpectrum | None, waves: WaveList | None, varied: set[str]
 ) -> Iterator[Fact]:
     if isinstance(system.spectrum, SpectrumFile):
         yield "spectrum", _spectrum_file(system.spectrum, record, varied)
+    elif isinstance(system.spectrum, WaveListFile):
+        yield "spectrum", f"the waves that {system.spectrum.path.name} lists"
     else:
-        yield "spectrum", _family(system.spectrum, varied)
+        yield "spectrum", _family(system.spectrum, varied, {"phase": "wave_phase"})
 
     has_directions = record is not None and record.moments is not None
+    has_directions |= waves is not None and not np.isnan(waves.heading).any()
     if system.spreading:
         yield "spreading", _family(system.spreading, varied, {"sigma": "spreading_sigma"})
     elif has_directions and system.from_direction is None:
@@ -140,6 +153,10 @@ def _family(section: Section, varied: set[str], renamed: Mapping[str, str] | Non
         is_replaced = key in Parametric.PERIODS and varied.intersection(Parametric.PERIODS)
         if name in varied:
             words.append(f"{symbol} {_BY_CASE}")
+        elif value == "dnv":
+            words.append(f"{symbol} by DNV's rule")
+        elif isinstance(value, tuple):
+            words.append(f"{value[0]:g} to {value[1]:g} Hz")
         elif value is not None and not is_replaced:
             words.append(f"{symbol} {value:g}{_UNITS.get(name, '')}")
         elif name == "sigma":
@@ -228,7 +245,7 @@ def _simulation_facts(ensemble: Ensemble) -> Iterator[Fact]:
     for label, text in ensemble_facts(ensemble):
         if label in ("band", "method"):
             yield label, text + example
-    yield "amplitudes", _AMPLITUDES[recipe.amplitudes]
+    yield "amplitudes", "as given" if recipe.has_given_waves else _AMPLITUDES[recipe.amplitudes]
     yield "stored as", recipe.output.dtype
     yield "input files", _listed(list(dict.fromkeys(_file_names(recipe.model_dump())))) or "none"
 

@@ -25,7 +25,7 @@ from wavetasks.responses.tables import (
 )
 from wavetasks.spectra.case import SeaCase
 from wavetasks.waves.bound import BoundWaves
-from wavetasks.waves.components import Waves, encountered
+from wavetasks.waves.components import Waves, drifting, encountered
 from wavetasks.waves.interaction import interaction_coefficients
 from wavetasks.waves.kinematics import Modes
 from wavetasks.waves.pairs import Pairs
@@ -56,7 +56,7 @@ def elevation_response(case: SeaCase) -> Response:
     """Return the elevation itself, with its bound waves at order 2."""
 
     def kernel(waves: Waves) -> QuadraticKernel:
-        signed = np.array([waves.omega, waves.kx, waves.ky])
+        signed = np.array([drifting(waves, case.water).omega, waves.kx, waves.ky])
 
         def of_pairs(m: Ints, n: Ints, sign: Ints) -> Array:
             return interaction_coefficients(signed[:, m], sign * signed[:, n], case.water)[0]

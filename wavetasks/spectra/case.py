@@ -12,8 +12,11 @@ import numpy as np
 
 from wavetasks.arrays import Complexes, Floats
 from wavetasks.numerics.geometry import Sites
+from wavetasks.spectra.blocking import largest_wavenumber, open_levels, open_shares
 from wavetasks.spectra.coherence import point_covariances
 from wavetasks.spectra.cross_spectrum import CrossSpectrum
+from wavetasks.spectra.doppler import shifted_wavenumber
+from wavetasks.spectra.given import WaveList
 from wavetasks.spectra.lattice import Lattice
 from wavetasks.spectra.sea import Sea
 from wavetasks.spectra.water import Water
@@ -38,14 +41,24 @@ class SeaCase:
         return self.sea.peak
 
     @cached_property
-    def energy(self) -> Floats:
-        """The variance in m² at each frequency of the lattice."""
+    def unblocked_energy(self) -> Floats:
+        """The variance in m² that each frequency would have if the current blocked no wave."""
         return self.sea.energy(self.lattice.edges)
 
     @cached_property
+    def energy(self) -> Floats:
+        """The variance in m² at each frequency of the lattice."""
+        if not self.water.shifts_waves:
+            return self.unblocked_energy
+        shares = open_shares(open_levels(self.sea, self.lattice.freq))
+        return np.asarray((self.sea.system_energy(self.lattice.edges) * shares).sum(axis=0))
+
+    @cached_property
     def wavenumber(self) -> Floats:
-        """The wavenumber in rad/m at each frequency of the lattice."""
-        return self.water.wavenumber(self.lattice.freq)
+        """The wavenumber in rad/m at each frequency; on a current, the largest of any direction."""
+        if not self.water.shifts_waves:
+            return self.water.wavenumber(self.lattice.freq)
+        return largest_wavenumber(self.sea, self.lattice.freq)
 
     @property
     def variance(self) -> float:
@@ -59,7 +72,13 @@ class SeaCase:
     @property
     def band_share(self) -> float:
         """The share of the sea's variance that lies in the band."""
-        return self.variance / self.sea.variance if self.sea.variance else 1.0
+        return float(self.unblocked_energy.sum()) / self.sea.variance if self.sea.variance else 1.0
+
+    @property
+    def blocked_share(self) -> float:
+        """The share of the band's variance that is dropped, because the current blocks it."""
+        whole = float(self.unblocked_energy.sum())
+        return max(0.0, 1 - self.variance / whole) if whole else 0.0
 
     @cached_property
     def concentration(self) -> float:
@@ -80,6 +99,37 @@ class SeaCase:
     def covariances(self, sites: Sites, cells: Lattice) -> Complexes:
         """Return E[c_i conj c_j] / 2 for elevations Re c exp(-i omega t); (cell, site, site)."""
         return point_covariances(self.sea, sites, cells)
+
+
+class GivenCase(SeaCase):
+    """A sea whose waves are listed. Each frequency of the lattice is that of one of them."""
+
+    @cached_property
+    def waves(self) -> WaveList:
+        """The waves in the band."""
+        if self.sea.given is None:
+            raise TypeError("the sea has no given waves")
+        return self.sea.given.within(self.lattice.band)
+
+    @cached_property
+    def _roots(self) -> Floats:
+        freq, heading = self.lattice.freq, self.waves.heading
+        return shifted_wavenumber(
+            self.water.wavenumber(freq), 2 * np.pi * freq, heading, self.water
+        )
+
+    @cached_property
+    def unblocked_energy(self) -> Floats:
+        return np.asarray(self.waves.amplitude**2 / 2)
+
+    @cached_property
+    def energy(self) -> Floats:
+        return np.where(np.isnan(self._roots), 0.0, self.unblocked_energy)
+
+    @cached_property
+    def wavenumber(self) -> Floats:
+        still_k = self.water.wavenumber(self.lattice.freq)
+        return np.where(np.isnan(self._roots), still_k, self._roots)
 
 
 @dataclass(frozen=True, eq=False)

@@ -17,9 +17,7 @@ from wavetasks.spectra.water import group_ratio, wavenumber
 _RELATIVE_FREQ = np.concatenate(
     [np.exp(np.arange(-1600, 1600) / 1000), np.geomspace(math.exp(1.6), 1e5, 1000)]
 )
-# JONSWAP's standard widths below and above the peak, and the exponent of gamma that they give.
-_JONSWAP_SIGMA = np.where(_RELATIVE_FREQ <= 1, 0.07, 0.09)
-_JONSWAP_EXPONENT = np.exp(-0.5 * ((_RELATIVE_FREQ - 1) / _JONSWAP_SIGMA) ** 2)
+_FLAT_NODES = 1001  # chosen, for the trapezoidal rule to give the mean periods of white noise
 
 # Chosen for a Gaussian swell: its default sigma over fp, and the extent and size of its table.
 _SWELL_RELATIVE_SIGMA = 0.1
@@ -33,6 +31,15 @@ _PERIOD_TOLERANCE = 1e-10
 # Takes the section, the peak frequency in Hz, the depth and gravity. Returns frequencies in Hz and
 # a density of any scale.
 Shape = Callable[[Any, float, float, float], tuple[Floats, Floats]]
+
+
+def _peak_exponent(relative_freq: Floats) -> Floats:
+    """Return the exponent of gamma, with JONSWAP's standard widths below and above the peak."""
+    sigma = np.where(relative_freq <= 1, 0.07, 0.09)
+    return np.asarray(np.exp(-0.5 * ((relative_freq - 1) / sigma) ** 2))
+
+
+_JONSWAP_EXPONENT = _peak_exponent(_RELATIVE_FREQ)
 
 
 @lru_cache(maxsize=8)
@@ -53,10 +60,56 @@ def _ochi_hubble(section: OchiHubble, peak: float, *water: float) -> tuple[Float
     return _RELATIVE_FREQ * peak, _gamma_shape(section.shape)
 
 
+def dnv_gamma(hs: float, tp: float) -> float:
+    """Return JONSWAP's gamma by DNV-RP-C205: 5 up to a Tp / √Hs of 3.6, and 1 from 5 on."""
+    return min(5.0, max(1.0, math.exp(5.75 - 1.15 * tp / math.sqrt(hs)))) if hs else 1.0
+
+
 def _jonswap(section: Jonswap, peak: float, *water: float) -> tuple[Floats, Floats]:
-    return _RELATIVE_FREQ * peak, _gamma_shape(1) * np.exp(
-        math.log(section.gamma) * _JONSWAP_EXPONENT
-    )
+    gamma = dnv_gamma(section.hs, 1 / peak) if section.gamma == "dnv" else section.gamma
+    return _RELATIVE_FREQ * peak, _gamma_shape(1) * np.exp(math.log(gamma) * _JONSWAP_EXPONENT)
+
+
+def _torsethaugen_peaks(hs: float, tp: float, gravity: float) -> list[tuple[float, float, float]]:
+    """Return the height, the period and gamma of both peaks, after Torsethaugen and Haver."""
+
+    def gamma_of(height: float, period: float) -> float:
+        return float(35 * (2 * math.pi * height / (gravity * period**2)) ** (6 / 7))
+
+    developed = 6.6 * math.cbrt(hs)  # the period of a fully developed sea
+    if tp <= developed:
+        distance = min(1, (developed - tp) / (developed - 2 * math.sqrt(hs)))
+        primary = hs * (0.7 + 0.3 * math.exp(-((2 * distance) ** 2)))
+        secondary = math.sqrt(max(hs**2 - primary**2, 0))
+        gamma, second_period = gamma_of(primary, tp), developed + 2
+    else:
+        distance = 1 if tp >= 25 else (tp - developed) / (25 - developed)
+        primary = hs * (0.6 + 0.4 * math.exp(-((distance / 0.3) ** 2)))
+        secondary = math.sqrt(max(hs**2 - primary**2, 0))
+        gamma = gamma_of(hs, developed) * (1 + 6 * distance)
+        second_period = 6.6 * math.cbrt(secondary)
+    return [(primary, tp, max(gamma, 1)), (secondary, second_period, 1)]
+
+
+def _torsethaugen(
+    section: Parametric, peak: float, depth: float, gravity: float
+) -> tuple[Floats, Floats]:
+    """Return the sum of two peaks, each with the shape y⁻⁴ exp(-y⁻⁴) at y = f T."""
+    # Flat water still needs a shape, and takes that of 1 m.
+    peaks = [each for each in _torsethaugen_peaks(section.hs or 1, 1 / peak, gravity) if each[0]]
+    freq = np.unique([_RELATIVE_FREQ / period for _, period, _ in peaks])
+    density = np.zeros(len(freq))
+    for height, period, gamma in peaks:
+        y = freq * period
+        scale = height**2 * period * (1 + 1.1 * math.log(gamma) ** 1.19) / gamma
+        density += scale * y**-4 * np.exp(-(y**-4)) * gamma ** _peak_exponent(y)
+    return freq, density
+
+
+def flat_spectrum(low: float, high: float) -> Spectrum:
+    """Return white noise of 1 m² between two frequencies in Hz. Its peak is their middle."""
+    freq = np.linspace(low, high, _FLAT_NODES)
+    return Spectrum(freq, np.full(len(freq), 1 / (high - low)), (low + high) / 2)
 
 
 def _tma(section: Jonswap, peak: float, depth: float, gravity: float) -> tuple[Floats, Floats]:
@@ -87,6 +140,7 @@ _SHAPES: dict[str, Shape] = {
     ),
     "ochi-hubble": _ochi_hubble,
     "gaussian": _gaussian,
+    "torsethaugen": _torsethaugen,
 }
 
 

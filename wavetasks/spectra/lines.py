@@ -45,6 +45,13 @@ def equal_frequency(band: tuple[float, float], count: int, step: float) -> Lines
     return _lines((edges[1:] + edges[:-1]) / 2, edges, step)
 
 
+def lines_at(freq: Floats, band: tuple[float, float], step: float, samples: int) -> Lines:
+    """Return lines at given frequencies in ascending order, which may repeat."""
+    edges = np.concatenate([band[:1], (freq[1:] + freq[:-1]) / 2, band[1:]])
+    cells = range(len(freq))
+    return Lines(samples, step, band, cells, cells, freq, edges)
+
+
 def equal_energy(
     energy_between: Callable[[Floats], Floats], band: tuple[float, float], count: int, step: float
 ) -> Lines:

@@ -2,16 +2,23 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from wavetasks.arrays import Complexes, Floats
 from wavetasks.errors import InputError
-from wavetasks.recipe.sea import SeaState, SpectrumFile, WaveSystem
+from wavetasks.recipe.sea import (
+    Parametric,
+    RegularWave,
+    SeaState,
+    WaveSystem,
+    WhiteNoise,
+)
 from wavetasks.spectra.binned import Binned
-from wavetasks.spectra.families import unit_spectrum
+from wavetasks.spectra.families import flat_spectrum, unit_spectrum
+from wavetasks.spectra.given import Listed, WaveList, join_lists, line_spectrum
 from wavetasks.spectra.lattice import Lattice
 from wavetasks.spectra.max_entropy import MaxEntropy
 from wavetasks.spectra.measured import MeasuredSpectrum
@@ -47,6 +54,7 @@ class Sea:
 
     systems: tuple[System, ...]
     water: Water
+    given: WaveList | None = None  # if there are such waves, the one system describes them
 
     @property
     def variance(self) -> float:
@@ -125,23 +133,58 @@ def direction_moments(sea: Sea, lattice: Lattice, order: int) -> Complexes:
 
 def mean_from_direction(sea: Sea, lattice: Lattice) -> float:
     """Return the mean direction in compass degrees, weighted by the energy if there is any."""
+    if sea.given:
+        phasor = (sea.given.amplitude**2 + 1e-100) @ np.exp(1j * sea.given.heading)
+        return float(from_direction_of(np.angle(phasor)).round(6) % 360)
     energy = sea.energy(lattice.edges)
     first_moments = direction_moments(sea, lattice, 1)[:, 1]
     mean = np.average(first_moments, 0, energy if energy.any() else None)
     return float(from_direction_of(np.angle(mean)).round(6) % 360)
 
 
-def build_sea(section: SeaState, measured: Mapping[int, MeasuredSpectrum]) -> Sea:
+def build_sea(
+    section: SeaState,
+    measured: Mapping[int, MeasuredSpectrum],
+    wave_lists: Mapping[int, WaveList] | None = None,
+) -> Sea:
     """Return the sea that a `sea` section describes.
 
-    `measured` holds the record of each system that comes from a file, by the system's position.
+    `measured` and `wave_lists` hold what the files of the systems give, by the system's position.
     """
-    water = Water(_depth(section, measured), section.gravity, section.density)
+    water = _water(section, _depth(section, measured))
+    if section.has_given_waves:
+        waves = join_lists(
+            [
+                _given_waves(each, (wave_lists or {}).get(i))
+                for i, each in enumerate(section.systems)
+            ]
+        )
+        variance = float(waves.amplitude @ waves.amplitude) / 2
+        return Sea((System(line_spectrum(waves), variance, Listed(waves)),), water, waves)
     systems = (
-        _build_system(system, measured.get(index), water)
+        _build_system(system, measured.get(index), water, section.band)
         for index, system in enumerate(section.systems)
     )
     return Sea(tuple(systems), water)
+
+
+def _water(section: SeaState, depth: float) -> Water:
+    if math.isinf(depth) and any(current.profile == "power-law" for current in section.current):
+        raise InputError("sea.current: a power-law profile starts at the bed. Give sea.depth.")
+    return Water(depth, section.gravity, section.density, tuple(section.current), section.doppler)
+
+
+def _given_waves(section: WaveSystem, waves: WaveList | None) -> WaveList:
+    """Return the waves of one system, with the recipe's direction if it gives one."""
+    if isinstance(wave := section.spectrum, RegularWave):
+        row = 1 / wave.period, wave.height / 2, math.radians(wave.phase), math.nan, math.nan
+        waves = WaveList(*np.array(row)[:, None])
+    elif waves is None:
+        raise LookupError("the inputs lack a list of waves")
+    heading = np.nan_to_num(waves.heading, nan=float(heading_of(DEFAULT_FROM_DIRECTION)))
+    if section.from_direction is not None:
+        heading[:] = heading_of(section.from_direction)
+    return replace(waves, heading=heading)
 
 
 def _depth(section: SeaState, measured: Mapping[int, MeasuredSpectrum]) -> float:
@@ -156,16 +199,23 @@ def _depth(section: SeaState, measured: Mapping[int, MeasuredSpectrum]) -> float
     return depths[0]
 
 
-def _build_system(section: WaveSystem, record: MeasuredSpectrum | None, water: Water) -> System:
+def _build_system(
+    section: WaveSystem,
+    record: MeasuredSpectrum | None,
+    water: Water,
+    band: tuple[float, float] | None,
+) -> System:
     if record is not None:
         variance = from_bins(record.freq, record.density).variance
         table = from_bins(record.freq, record.density if variance else np.ones_like(record.density))
         shape = Spectrum(table.freq, table.density / table.variance, table.peak)
-    elif isinstance(section.spectrum, SpectrumFile):
-        raise LookupError(f"no record was read from {section.spectrum.path}")
-    else:
+    elif isinstance(section.spectrum, Parametric):
         shape = unit_spectrum(section.spectrum, water.depth, water.gravity)
         variance = (section.spectrum.hs / 4) ** 2
+    elif isinstance(section.spectrum, WhiteNoise) and (limits := section.spectrum.band or band):
+        shape, variance = flat_spectrum(*limits), section.spectrum.hs**2 / 16
+    else:
+        raise LookupError(f"the inputs lack the record of a {section.spectrum.kind} spectrum")
     return System(shape, variance, _spreading(section, record, shape.peak))
 
 

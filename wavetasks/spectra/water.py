@@ -2,10 +2,13 @@
 
 import math
 from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 
-from wavetasks.arrays import Floats
+from wavetasks.arrays import Complexes, Floats
+from wavetasks.recipe.current import Current
+from wavetasks.spectra.current import velocity_at
 
 # Newton's method reaches rounding error in this many steps from Eckart's estimate. A fixed count
 # keeps each result independent of the other frequencies that are solved with it.
@@ -14,15 +17,37 @@ _NEWTON_STEPS = 5
 
 @dataclass(frozen=True)
 class Water:
-    """Still water of one depth."""
+    """Water of one depth, which may flow."""
 
     depth: float  # m; infinite for deep water
     gravity: float = 9.81  # m/s²
     density: float = 1025.0  # kg/m³
+    currents: tuple[Current, ...] = ()
+    doppler: bool | Literal["surface"] = True  # as the recipe's key
+
+    @property
+    def shifts_waves(self) -> bool:
+        """Whether a current makes the length of a wave depend on its direction."""
+        return bool(self.doppler) and any(current.speed for current in self.currents)
 
     def wavenumber(self, freq: Floats) -> Floats:
-        """Return the wavenumber in rad/m at frequencies in Hz."""
+        """Return the wavenumber in rad/m at frequencies in Hz, as it is with no current."""
         return wavenumber(freq, self.depth, self.gravity)
+
+    def intrinsic(self, omega: Floats, kx: Floats, ky: Floats) -> Floats:
+        """Return the angular frequency of free waves as the flowing water feels it."""
+        if not self.shifts_waves:
+            return omega
+        return still_frequency(np.sqrt(kx**2 + ky**2), self.depth, self.gravity)
+
+    def current_at(self, z: Floats | float) -> Complexes:
+        """Return the current in m/s at heights in m, as east + i north."""
+        return velocity_at(self.currents, np.asarray(z, float), self.depth)
+
+
+def still_frequency(k: Floats, depth: float, gravity: float) -> Floats:
+    """Return the angular frequency that waves of positive wavenumbers have with no current."""
+    return np.asarray(np.sqrt(gravity * k * np.tanh(k * depth)))
 
 
 def wavenumber(freq: Floats, depth: float, gravity: float) -> Floats:

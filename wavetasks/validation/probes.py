@@ -67,7 +67,7 @@ def place_probes(sites: Sites, case: SeaCase, region: Region, tile: tuple[int, .
     for label, pairs in pairs_by_label.items():
         x, y = sites.position(*np.array(pairs[0]).T)
         lag_x, lag_y = float(x[1] - x[0]), float(y[1] - y[0])
-        if math.hypot(lag_x, lag_y) * case.wavenumber[-1] <= _MAX_PAIR_PHASE:
+        if math.hypot(lag_x, lag_y) * case.wavenumber.max() <= _MAX_PAIR_PHASE:
             first, second = np.array([(index_of[a], index_of[b]) for a, b in pairs]).T
             classes.append(ProbePairs(label, lag_x, lag_y, first, second))
     rows, columns = np.array(list(index_of)).T

@@ -10,7 +10,6 @@ from wavetasks.estimators.curves import Curves
 from wavetasks.estimators.welch import Welch
 from wavetasks.numerics.geometry import Sites
 from wavetasks.spectra.case import JointCase, SeaCase
-from wavetasks.spectra.coherence import coherence
 from wavetasks.spectra.sea import direction_moments
 from wavetasks.validation.probes import ProbePairs
 from wavetasks.validation.sample import BlockValues, Sample
@@ -18,6 +17,7 @@ from wavetasks.validation.theory.bispectrum import triad_theory
 from wavetasks.validation.theory.channels import processes_of
 from wavetasks.validation.theory.cross_spectrum import matrix_theory
 from wavetasks.validation.theory.spectrum import welch_theory
+from wavetasks.waves.coherence import pair_coherence
 from wavetasks.waves.distributions import forristall_crests, naess_heights
 
 _SHOWN_CHANNELS = 8
@@ -160,9 +160,7 @@ def _pair(sample: Sample, welch: Welch) -> Curves:
 
     pairs = max(sample.probes.pairs, key=preference)
     theory = welch_theory(target, welch, sample.rounding_variance())
-    cross = (
-        target.padded(coherence(case.sea, case.lattice, pairs.lag_x, pairs.lag_y)) * target.linear
-    )
+    cross = target.padded(pair_coherence(case, pairs.lag_x, pairs.lag_y)) * target.linear
     smoothed = theory.auto_gain @ cross.real - 1j * (theory.quadrature_gain @ cross.imag)
     linear = theory.auto_gain @ target.linear
     # Where bound waves or leakage dominate, the first-order target says nothing.

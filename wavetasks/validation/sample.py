@@ -104,19 +104,24 @@ class Sample:
         return target_of(self.ensemble, self.sea)
 
     @property
+    def is_random(self) -> bool:
+        """Whether there are waves, drawn at random, so that the members have statistics."""
+        return self.delivery.is_random and not self.case.is_flat
+
+    @property
     def by_channel(self) -> bool:
-        """Whether there are waves, and each site is judged by a spectrum of its own."""
-        return self.delivery.by_channel and not self.case.is_flat
+        """Whether each site is judged by a spectrum of its own."""
+        return self.is_random and self.delivery.by_channel
 
     @property
     def is_long_record(self) -> bool:
         """Whether the sites sample one sea, for long enough to estimate its spectrum."""
-        return not self.delivery.by_channel and not self.case.is_flat and self.welch is not None
+        return self.is_random and not self.delivery.by_channel and self.welch is not None
 
     @property
     def is_clip(self) -> bool:
         """Whether the sites sample one sea, too briefly to estimate its spectrum."""
-        return not self.delivery.by_channel and not self.case.is_flat and self.welch is None
+        return self.is_random and not self.delivery.by_channel and self.welch is None
 
     @property
     def unresolved(self) -> float:

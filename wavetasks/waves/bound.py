@@ -10,7 +10,7 @@ from wavetasks.numerics.indexing import as_slice
 from wavetasks.spectra.case import SeaCase
 from wavetasks.spectra.lattice import Lattice
 from wavetasks.spectra.water import Water
-from wavetasks.waves.components import Waves
+from wavetasks.waves.components import Waves, drifting
 from wavetasks.waves.kinematics import (
     Modes,
     Transfer,
@@ -36,9 +36,20 @@ class BoundWaves:
 
     def batches(self, size: int = PAIRS_IN_CACHE) -> Iterator[tuple[Pairs, Modes, Array]]:
         """Yield the pairs in batches of about `size`, with their modes and coefficients."""
-        for pairs in pair_batches(self.waves, self.lattice.indices.start, size):
+        # Off a lattice the pairs' indices mean nothing, but any start above 0 lists every pair.
+        first_index = max(1, self.lattice.indices.start)
+        for pairs in pair_batches(drifting(self.waves, self.water), first_index, size):
             modes = pairs.modes(self.water)
             yield pairs, modes, self.coefficients(pairs, modes)
+
+    def as_waves(self, size: int = PAIRS_IN_CACHE) -> Iterator[Waves]:
+        """Yield the pairs as plane waves of their own, in batches, without the mean."""
+        omega, amplitude = self.waves.omega, self.waves.amplitude
+        partner_omega, partner_amplitude = partners(omega, odd=True), partners(amplitude)
+        for pairs, modes, coefficient in self.batches(size):
+            first, partner = pairs.wave_indices
+            products = pairs.products(coefficient, amplitude, partner_amplitude)
+            yield Waves(omega[first] + partner_omega[partner], modes.kx, modes.ky, products)
 
     def spectra_at(self, x: Floats, y: Floats) -> Complexes:
         """Return c of the field Re Σ c exp(-i omega t) at some places; (place, lattice index)."""
@@ -50,6 +61,14 @@ class BoundWaves:
             spectra[:, as_slice(pairs.indices)] = pairs.sums(coefficient, amplitudes, others)
         spectra[:, 0] = self.mean
         return spectra
+
+
+def with_bound_waves(free: Waves, bound: BoundWaves) -> Waves:
+    """Return free waves, bound waves and their mean as one list of plane waves."""
+    zero = np.zeros(1)
+    parts = [free, *bound.as_waves(), Waves(zero, zero, zero, np.array([bound.mean], complex))]
+    columns = zip(*((each.omega, each.kx, each.ky, each.amplitude) for each in parts), strict=True)
+    return Waves(*map(np.concatenate, columns))
 
 
 def bound_field(transfer: Transfer, case: SeaCase, waves: Waves, z: float) -> BoundWaves:

@@ -12,7 +12,7 @@ import numpy as np
 
 from wavetasks.arrays import Floats, Ints
 from wavetasks.spectra.case import SeaCase
-from wavetasks.waves.components import Waves, example_members
+from wavetasks.waves.components import Waves, drifting, example_members
 from wavetasks.waves.interaction import sum_and_difference_kernels
 from wavetasks.waves.pairs import pair_batches, starts_with_self_pair
 
@@ -53,7 +53,8 @@ def bound_theory(
     spectra = np.zeros((draws, 2 * (first + count) - 1))
     row_sums, row_magnitudes = np.zeros((2, draws, count))
     amplitude_kurtosis = 1.0 if fixed else 2.0
-    for draw, waves in enumerate(example_members(case, draws)):
+    for draw, member in enumerate(example_members(case, draws)):
+        waves = drifting(member, case.water)
         for pairs in pair_batches(waves.first(count), first):
             _add_pairs(
                 pairs.runs,

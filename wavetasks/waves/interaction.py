@@ -7,7 +7,8 @@ a bound wave whose potential has the kernel F, and whose elevation has the kerne
         / [2 w1 w2 (W² - g K tanh Kh)]
     G = [2 W F - g² d / (w1 w2) + w1 w2 + w1² + w2²] / (2 g)
 
-Here W = w1 + w2, K = |k1 + k2| and d = k1 · k2. G is in 1/m, and F in 1/s.
+Here W = w1 + w2, K = |k1 + k2| and d = k1 · k2. G is in 1/m, and F in 1/s. On a current, w1
+and w2 are intrinsic frequencies.
 """
 
 import math
@@ -78,7 +79,7 @@ def interaction_coefficients(first: Floats, second: Floats, water: Water) -> tup
     fill_interaction_coefficients(
         (w1, kx1, ky1), (w2, kx2, ky2), water.depth, water.gravity, kernels[0], kernels[1]
     )
-    kernels[:, w1 + w2 == 0] = 0
+    kernels[:, (w1 + w2 == 0) & (kx1 + kx2 == 0) & (ky1 + ky2 == 0)] = 0
     elevation_kernel, potential_kernel = kernels.reshape(2, *first.shape[1:])
     return elevation_kernel, potential_kernel
 

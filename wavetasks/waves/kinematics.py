@@ -6,7 +6,8 @@ With A = amplitude exp(i (kx x + ky y - omega t)), a wave of either order has
     the potential   Im[potential_kernel A] cosh k(z + h) / cosh kh
 
 and each field is Re[transfer A]. Every transfer function here takes the modes, the height z in
-metres and the water, and returns one number for each mode.
+metres and the water, and returns one number for each mode. Above still water a field goes on in a
+straight line, with its gradient there.
 """
 
 import math
@@ -22,7 +23,7 @@ from wavetasks.spectra.water import Water
 class Modes(NamedTuple):
     """Free or bound plane waves, apart from their amplitudes."""
 
-    omega: Floats
+    omega: Floats  # intrinsic: as seen from the water, if that flows
     kx: Floats
     ky: Floats
     elevation_kernel: Floats
@@ -34,12 +35,16 @@ Transfer = Callable[[Modes, float, Water], Array]
 
 def free_modes(omega: Floats, kx: Floats, ky: Floats, water: Water) -> Modes:
     """Return the modes of linear waves, whose potential is g / omega times their elevation."""
+    omega = water.intrinsic(omega, kx, ky)
     return Modes(omega, kx, ky, np.ones(len(omega)), water.gravity / omega)
 
 
 def _depth_profiles(modes: Modes, z: float, depth: float) -> tuple[Floats, Floats, Floats]:
     """Return k, and both cosh k(z + h) and sinh k(z + h) over cosh kh, without overflow."""
     k = np.sqrt(modes.kx**2 + modes.ky**2)
+    if z > 0:
+        tanh = np.tanh(k * depth)
+        return k, 1 + k * z * tanh, tanh + k * z
     direct = np.exp(k * z)
     if math.isinf(depth):
         return k, direct, direct
@@ -82,5 +87,8 @@ def potential_pressure(modes: Modes, z: float, water: Water) -> Array:
 
 
 def time_derivative(transfer: Transfer) -> Transfer:
-    """Return the transfer function of a field's rate of change at a fixed place."""
+    """Return the transfer function of a field's rate of change, drifting with any current.
+
+    That rate balances the gradient of the pressure, and so drives the inertia force on a body.
+    """
     return lambda modes, z, water: -1j * modes.omega * transfer(modes, z, water)

@@ -1,4 +1,4 @@
-"""Wheeler stretching: the linear field of the still water column, mapped onto the moving one."""
+"""Wheeler stretching: the field of the still water column, mapped onto the moving one."""
 
 import math
 from collections.abc import Callable
@@ -23,8 +23,14 @@ def stretched_height(z: float, elevation: Floats, depth: float) -> Floats:
     return np.asarray(np.clip((z - elevation) / relative_depth, -depth, 0))
 
 
+def largest_wavenumber_of(case: SeaCase) -> float:
+    """Return the wavenumber of the shortest wave, free or bound, in rad/m."""
+    k = case.wavenumber
+    return float(max(k.max(), 2 * k[: case.n_interacting].max(initial=0)))
+
+
 def stretch(
-    fill_linear: Callable[[float, Floats], None],
+    fill_still: Callable[[float, Floats], None],
     z: float,
     elevation: Floats,
     case: SeaCase,
@@ -32,12 +38,12 @@ def stretch(
 ) -> None:
     """Fill `out` with the stretched field at the height z, and with 0 where that is dry.
 
-    `fill_linear(height, array)` fills an array with the linear field at one height. Each sample has
-    a stretched height of its own, so it is interpolated between fields at fixed heights. Those are
-    the same in every block.
+    `fill_still(height, array)` fills an array with the field at one height of the still column.
+    Each sample has a stretched height of its own, so it is interpolated between fields at fixed
+    heights. Those are the same in every block.
     """
     depth = case.water.depth
-    thickness = _PANEL_DECAY_LENGTHS / float(case.wavenumber[-1])
+    thickness = _PANEL_DECAY_LENGTHS / largest_wavenumber_of(case)
     if not math.isinf(depth):
         thickness = depth / math.ceil(depth / thickness)
     wet = elevation >= np.float64(z)
@@ -52,7 +58,7 @@ def stretch(
         within = panels_down[inside] - np.float32(panel)
         total = np.zeros_like(within)
         for node in _NODES:
-            fill_linear(-(panel + node) * thickness, linear)
+            fill_still(-(panel + node) * thickness, linear)
             lagrange_term = linear[inside]
             for other in _NODES[node != _NODES].tolist():
                 lagrange_term *= (within - other) / float(node - other)

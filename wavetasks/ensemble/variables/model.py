@@ -5,10 +5,13 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import ClassVar, NamedTuple
 
+import numpy as np
+
 from wavetasks.arrays import Floats
 from wavetasks.numerics.geometry import Course, Sites
 from wavetasks.spectra.case import Case, SeaCase
-from wavetasks.waves.bound import BoundWaves
+from wavetasks.spectra.lines import Lines
+from wavetasks.waves.bound import BoundWaves, with_bound_waves
 from wavetasks.waves.components import Waves
 
 
@@ -82,8 +85,22 @@ class WaveSum(Variable):
     def bound_waves(self, case: SeaCase, waves: Waves, place: Place) -> BoundWaves | None:
         """Return the second-order part, if there is one."""
 
+    def steady(self, case: SeaCase, z: Floats | float) -> Floats:
+        """Return the part that is there without waves, such as a current, at some heights."""
+        return np.zeros(np.shape(z))
 
-# Fills an array with a wave sum at a place, over the window that is being made.
+    def terms(self, case: SeaCase, waves: Waves, place: Place) -> tuple[Waves, BoundWaves | None]:
+        """Return plane waves, and bound waves on the lattice, whose sum is the part that varies.
+
+        Off a lattice the pairs share no frequencies, so each is listed among the plane waves.
+        """
+        free, bound = self.linear_waves(case, waves, place), self.bound_waves(case, waves, place)
+        if bound and isinstance(case.lattice, Lines):
+            return with_bound_waves(free, bound), None
+        return free, bound
+
+
+# Fills an array with a wave sum at a place, less its steady part, over the window being made.
 Summer = Callable[[WaveSum, Place, Floats], None]
 
 

@@ -1,7 +1,7 @@
 """The variables that a recipe asks for."""
 
 from wavetasks.ensemble.inputs import Inputs
-from wavetasks.ensemble.variables.fields import ELEVATION, WATER_FIELDS
+from wavetasks.ensemble.variables.fields import ELEVATION, water_field
 from wavetasks.ensemble.variables.model import Variable
 from wavetasks.ensemble.variables.responses import response_variables
 from wavetasks.ensemble.variables.series import JointSeries
@@ -17,10 +17,13 @@ def variables_of(recipe: Recipe, inputs: Inputs) -> dict[str, Variable]:
         series = JointSeries.of(inputs.joint)
         return {series.name: series}
 
+    if (sea := recipe.sea) is None:
+        raise KeyError("the inputs lack the cross-spectrum of the recipe's joint process")
     variables: list[Variable] = [ELEVATION]
     for name in expand_groups(recipe.fields):
-        linear = WATER_FIELDS[name]
-        variables.append(Stretched.of(linear) if linear.submerged and recipe.stretched else linear)
+        field = water_field(name, sea)
+        is_stretched = field.submerged and recipe.stretched
+        variables.append(Stretched.of(field, sea.stretching) if is_stretched else field)
     if recipe.has_submerged_fields:
         variables.append(WET)
     variables += response_variables(recipe.responses, inputs.responses)

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from wavetasks.arrays import Array, Floats
+from wavetasks.ensemble.inputs import Inputs
 from wavetasks.errors import InputError
 from wavetasks.numerics.random import NO_CASE, RandomStream
 from wavetasks.recipe.cases import Draw
@@ -27,7 +28,7 @@ def sample_cases(
     ranges: Mapping[str, Any],
     sea: SeaState,
     seed: int,
-    measured: Mapping[int, Any],
+    inputs: Inputs,
 ) -> dict[str, Array]:
     """Return the drawn values of each parameter, by coordinate name; shape (case,).
 
@@ -38,7 +39,7 @@ def sample_cases(
         ranges: The lowest and highest value of each parameter, by coordinate name.
         sea: The sea state whose parameters are drawn.
         seed: The seed of the recipe.
-        measured: The measured spectra of the sea, by the index of their wave system.
+        inputs: What the files of the sea hold.
 
     Raises:
         InputError: Nearly all draws are too steep, or a draw is not a valid sea state.
@@ -52,7 +53,9 @@ def sample_cases(
     for draw, point in enumerate(_sobol_points(len(names), seed)):
         values = low + point * (high - low)
         overrides = dict(zip(paths, values.tolist(), strict=True))
-        drawn_sea = build_sea(varied(sea_content, overrides, "cases.sample"), measured)
+        drawn_sea = build_sea(
+            varied(sea_content, overrides, "cases.sample"), inputs.spectra, inputs.wave_lists
+        )
         if drawn_sea.steepness <= section.max_steepness:
             accepted.append(values)
         if len(accepted) == section.count:

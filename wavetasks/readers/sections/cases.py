@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from wavetasks.arrays import Array
+from wavetasks.ensemble.inputs import Inputs
 from wavetasks.errors import InputError
 from wavetasks.readers.readings import reading_of
 from wavetasks.readers.sections.case_list import list_cases, period_of
@@ -20,16 +21,14 @@ from wavetasks.recipe.parameters import find_parameter
 from wavetasks.recipe.sea import SeaState
 
 
-def case_columns(
-    section: Cases, sea: SeaState, seed: int, measured: Mapping[int, Any]
-) -> dict[str, Array]:
+def case_columns(section: Cases, sea: SeaState, seed: int, inputs: Inputs) -> dict[str, Array]:
     """Return the values of each coordinate of the cases, by its name; shape (case,).
 
     Args:
         section: Gives the cases as a table, as a sample, or as a sweep of all combinations.
         sea: The sea state whose parameters the cases override.
         seed: The seed of the recipe, which a sample depends on.
-        measured: The measured spectra of the sea, by the index of their wave system.
+        inputs: What the files of the sea hold.
 
     Raises:
         InputError: A parameter is unknown or repeated, or there are no cases or too many.
@@ -38,7 +37,7 @@ def case_columns(
         columns = read_case_table(section.table, sea)
     elif section.sample:
         ranges = _by_coordinate_name(section.sample.ranges, sea, "cases.sample.ranges")
-        columns = sample_cases(section.sample, ranges, sea, seed, measured)
+        columns = sample_cases(section.sample, ranges, sea, seed, inputs)
     else:
         columns = _all_combinations(_by_coordinate_name(section.sweep or {}, sea, "cases.sweep"))
     first_column = next(iter(columns.values()))

@@ -25,7 +25,8 @@ def spectrum_of_waves(
     if not (np.isfinite(freq) & np.isfinite(amplitude) & (freq >= 0)).all() or not freq.any():
         raise InputError(f"{path}: a wave has no usable frequency or amplitude. Correct it.")
     reading_of(path).assume(
-        "it lists waves, whose energy was spread over bins of frequency. Members get new phases."
+        "it lists waves, whose energy was spread over bins of frequency. Members get new phases. "
+        "The kind components keeps the waves as they are."
     )
     freq_axis, rows = np.unique(freq, return_inverse=True)
     if len(freq_axis) == 1:

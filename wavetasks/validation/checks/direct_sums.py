@@ -19,10 +19,10 @@ from wavetasks.validation.checks.model import Check
 from wavetasks.validation.limits import ROUNDING, Outcome, bounded
 from wavetasks.validation.sample import Sample
 from wavetasks.waves.components import Waves, encountered
-from wavetasks.waves.wheeler import stretched_height
 
 _NAME = "fields"
-_TIMES = 12
+_TIMES = 12  # at order 2 each stretched height takes a sum over all pairs, so there are fewer
+_STEADY_WEIGHT = 0.01  # a current counts towards a field's size only for its rounding in float32
 
 
 def _layers(sample: Sample) -> list[Layer]:
@@ -61,14 +61,18 @@ def _error(sample: Sample, waves: Waves, layer: Layer, place: Place) -> float:
     if isinstance(variable, Wet):
         return float((stored != wet)[clear].any())
 
-    times = np.linspace(0, len(elevation) - 1, _TIMES).astype(int)
+    is_dear = case.n_interacting and isinstance(variable, Stretched)
+    times = np.linspace(0, len(elevation) - 1, 1 if is_dear else _TIMES).astype(int)
     times = np.unique([*times, elevation.argmax(), elevation.argmin()])
     seconds, allowance = times * case.lattice.step, steps.get(layer.name, 0.0) / 2
     if isinstance(variable, Stretched):
-        heights = stretched_height(place.z, elevation[times], case.water.depth)
+        heights = variable.source_heights(place.z, elevation[times].astype(float), case.water.depth)
         truth, size = _stretched_sum(variable.source, case, waves, place, heights, seconds)
         truth = np.where(wet[times], truth, 0)
-        allowance += 4 * size * sample.rounding_variance() ** 0.5 * case.wavenumber[-1]
+        # The stored elevation is rounded, and with it the height that Wheeler's method takes.
+        shift = 4 * sample.rounding_variance() ** 0.5
+        lower, upper = (variable.source.steady(case, heights + each) for each in (-shift, shift))
+        allowance += size * shift * case.wavenumber.max() + np.abs(upper - lower).max()
     elif isinstance(variable, WaveSum):
         truth, size = _wave_sum(variable, case, waves, place, seconds)
     else:
@@ -85,10 +89,11 @@ def _wave_sum(
     variable: WaveSum, case: SeaCase, waves: Waves, place: Place, seconds: Floats
 ) -> tuple[Floats, float]:
     """Return the values of a variable, and its typical size."""
-    amplitude = variable.linear_waves(case, waves, place).amplitude
-    values = (amplitude * _phasors(waves, place, seconds)).sum(axis=1).real
-    size = float(np.linalg.norm(amplitude)) / 2**0.5
-    if bound := variable.bound_waves(case, waves, place):
+    free, bound = variable.terms(case, waves, place)
+    steady = float(variable.steady(case, place.z))
+    values = (free.amplitude * _phasors(free, place, seconds)).sum(axis=1).real + steady
+    size = float(np.linalg.norm(free.amplitude)) / 2**0.5 + _STEADY_WEIGHT * abs(steady)
+    if bound:
         spectrum = bound.spectra_at(np.zeros(1), np.zeros(1))[0]
         cycles = np.outer(seconds, np.arange(len(spectrum))) / case.lattice.period
         values += (np.exp(-2j * np.pi * cycles) @ spectrum).real
@@ -100,12 +105,13 @@ def _stretched_sum(
     source: WaveSum, case: SeaCase, waves: Waves, place: Place, heights: Floats, seconds: Floats
 ) -> tuple[Floats, float]:
     """Return a field at a height for each time, and its size at the surface."""
-    amplitudes = np.array(
-        [source.linear_waves(case, waves, place._replace(z=float(z))).amplitude for z in heights]
-    )
+    values, sizes = np.empty(len(seconds)), []
+    for z in np.unique(heights):
+        alike, there = heights == z, place._replace(z=float(z))
+        values[alike], size = _wave_sum(source, case, waves, there, seconds[alike])
+        sizes.append(size)
     at_surface = source.linear_waves(case, waves, place._replace(z=0.0)).amplitude
-    values = (amplitudes * _phasors(waves, place, seconds)).sum(axis=1).real
-    return values, float(np.linalg.norm(at_surface))
+    return values, max(float(np.linalg.norm(at_surface)), *sizes)
 
 
 CHECK = Check(lambda sample: bool(_layers(sample)), on_sample=_examine)

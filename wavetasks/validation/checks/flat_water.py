@@ -14,4 +14,4 @@ def _examine(sample: Sample) -> Iterator[Evidence]:
         yield skipped(name, "the water is flat")
 
 
-CHECK = Check(lambda sample: sample.case.is_flat, ("hs",), _examine)
+CHECK = Check(lambda sample: sample.case.is_flat and sample.delivery.is_random, ("hs",), _examine)

@@ -112,4 +112,4 @@ def judge_signatures(by_member: Mapping[int, Array], neg_log_alpha: float) -> It
     yield expectation.judge(shared, count, neg_log_alpha + math.log(2))
 
 
-CHECK = Check(lambda sample: not sample.case.is_flat, (_NAME,), _signatures, _digests)
+CHECK = Check(lambda sample: sample.is_random, (_NAME,), _signatures, _digests)

@@ -177,4 +177,8 @@ def _examine_every_record(sample: Sample) -> Iterator[Outcome]:
 CHECK = Check(
     lambda sample: sample.is_long_record, ("hs", "skewness", "kurtosis"), _examine_long_record
 )
-EVERY_RECORD = Check(lambda sample: not sample.by_channel, ("every record",), _examine_every_record)
+EVERY_RECORD = Check(
+    lambda sample: sample.delivery.is_random and not sample.by_channel,
+    ("every record",),
+    _examine_every_record,
+)

@@ -8,6 +8,7 @@ from wavetasks.validation.checks import (
     exact,
     extremes,
     flat_water,
+    given_waves,
     independence,
     moments,
     responses,
@@ -31,6 +32,7 @@ CHECKS = (
     bispectrum.CHECK,
     short_records.CHECK,
     flat_water.CHECK,
+    given_waves.CHECK,
     independence.CHECK,
     extremes.CHECK,
 )

@@ -67,4 +67,4 @@ def _theory(
     return wave_process(case, sampling, columns, list(channels), waves, amplitudes, segment)
 
 
-CHECK = Check(lambda sample: not sample.case.is_flat, (_NAME,), _examine)
+CHECK = Check(lambda sample: sample.is_random, (_NAME,), _examine)

@@ -14,7 +14,6 @@ from wavetasks.arrays import Complexes, Floats
 from wavetasks.ensemble.model import Ensemble
 from wavetasks.numerics.indexing import Window
 from wavetasks.spectra.case import SeaCase
-from wavetasks.spectra.coherence import coherences
 from wavetasks.validation.checks.model import WELCH_STATISTICS, Check, Evidence
 from wavetasks.validation.checks.moments import hs_tally, record_variance_tail, shape_tallies
 from wavetasks.validation.limits import Expectation, TailBound, Tally, skipped
@@ -22,7 +21,8 @@ from wavetasks.validation.probes import clip_spots
 from wavetasks.validation.sample import Sample
 from wavetasks.validation.theory.constants import QUANTILE_ERROR
 from wavetasks.validation.theory.hermite import hermite_tail
-from wavetasks.waves.components import GOLDEN, headings, wave_table
+from wavetasks.waves.coherence import pair_coherences
+from wavetasks.waves.components import GOLDEN, unit_waves
 
 _NAME = "covariance"
 # The theory of a clip takes about as long as making it. So beyond the first this many cases, only
@@ -100,7 +100,7 @@ def _expectation(sample: Sample, label: str, lags: list[Floats], tail: TailBound
 
 @lru_cache(maxsize=16)
 def _coherences(case: SeaCase, lags: tuple[tuple[float, float], ...]) -> Complexes:
-    return coherences(case.sea, case.lattice, lags)
+    return pair_coherences(case, lags)
 
 
 @lru_cache(maxsize=16)
@@ -127,11 +127,11 @@ def _typical_correlation(ensemble: Ensemble, case: SeaCase, window: Window) -> F
     """Return the correlation between the spots, in a sea of a few waves of equal energy."""
     order = np.arange(_TYPICAL_WAVES) + 0.5
     cells = np.searchsorted(case.energy.cumsum(), order / _TYPICAL_WAVES * case.variance)
-    heading = headings(wave_table(case.sea, case.lattice), cells, order * GOLDEN % 1)
+    waves = unit_waves(case, cells, order * GOLDEN % 1)
     sample_number, row, column = clip_spots(ensemble, case, window)[0].T
     x, y = ensemble.sites.position(row, column)
-    phase = (np.outer(x, np.cos(heading)) + np.outer(y, np.sin(heading))) * case.wavenumber[cells]
-    phase -= np.outer(sample_number * case.lattice.step, 2 * np.pi * case.lattice.freq[cells])
+    phase = np.outer(x, waves.kx) + np.outer(y, waves.ky)
+    phase -= np.outer(sample_number * case.lattice.step, waves.omega)
     phase = (phase % (2 * np.pi)).astype(np.float32)
     patterns = np.hstack([np.cos(phase), np.sin(phase)])
     return np.asarray(patterns @ patterns.T / np.float32(_TYPICAL_WAVES))

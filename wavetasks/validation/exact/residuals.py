@@ -59,12 +59,14 @@ def wave_residuals(
     step: float,
 ) -> Iterator[Residual]:
     """Yield residuals that cover all of `stored` (time, y, x), one layer of one member."""
+    if case.water.currents:
+        heights = np.array([layer.place(sites, column).z for column in window.x])
+        if (steady := variable.steady(case, heights).astype(np.float32)).any():
+            # Beside a current, float32 rounds the weak waves at depth as packing would.
+            stored = stored - steady
+            step = max(step, 2 * float(np.spacing(np.abs(steady).max())))
     if sites.kind == "grid":
-        place = layer.place(sites, 0)
-        free, bound = (
-            variable.linear_waves(case, waves, place),
-            variable.bound_waves(case, waves, place),
-        )
+        free, bound = variable.terms(case, waves, layer.place(sites, 0))
         side = _LARGEST_TILE_SIDE if step <= _FINE_STEP * _std(free) else _SMALL_TILE_SIDE
         for y, x in itertools.product(spans(window.y, side), spans(window.x, side)):
             yield _on_tile(free, bound, case, sites, window, y, x, stored, step)
@@ -170,26 +172,23 @@ def _at_points(
     for index, column in enumerate(columns):
         by_place[layer.place(sites, column) if variable.depends_on_place else Place()].append(index)
 
-    free_sums, bound_sums = np.zeros((2, len(waves.omega)), complex), None
+    free_sums, bound_sums = np.zeros((2, 1), complex), None
     x, y = sites.position(np.zeros(1, int), np.array(columns))
     for place, alike in by_place.items():
-        free, bound = (
-            variable.linear_waves(case, waves, place),
-            variable.bound_waves(case, waves, place),
-        )
+        free, bound = variable.terms(case, waves, place)
         # Few points at a time, because each holds the amplitudes of all waves.
-        size = max(1, 2**20 // len(waves.omega))
+        size = max(1, 2**20 // len(free.omega))
         for part in (alike[start : start + size] for start in range(0, len(alike), size)):
             of_free, of_bound, std = _weigh_points(
                 free, bound, x[part], y[part], weights.values[part]
             )
             scales[part] = scale = _scale(std, step)
-            free_sums += of_free / scale
+            free_sums = free_sums + of_free / scale
             if of_bound is not None:
                 bound_sums = of_bound / scale + (0 if bound_sums is None else bound_sums)
 
     east, north = sites.course(columns.start).velocity
-    omega = waves.omega - waves.kx * east - waves.ky * north
+    omega = free.omega - free.kx * east - free.ky * north
     defined = _series(omega, free_sums, bound_sums, case.lattice, window.time)
     one_row = np.ones(1, complex)
     observed = weigh_samples(

@@ -6,14 +6,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wavetasks.arrays import Complexes, Floats, Ints
+from wavetasks.arrays import Array, Complexes, Floats, Ints
 from wavetasks.validation.reference.comparison import EXACT, RELATIVE, TINY, Comparison, worst_of
+from wavetasks.validation.reference.currents import Water, frequency_on_current, highest_frequency
 from wavetasks.validation.reference.directions import table_levels
-from wavetasks.validation.reference.spectra import Water
 
 STRATA = 16  # each run of so many frequencies takes one heading from each of as many sectors
 # One test fails by chance with probability 2 exp(-50), so 1e9 cases do with less than 1e-12.
 _NEG_LOG_ALPHA = 50.0
+_FELT_CURRENT = 1e-5  # of a sheared current's speed: the error of the tables of its mean
+_LONGER = 0.99
+_COUNTED_HEADINGS, _SEARCHED_HEADINGS = 256, 120
+_NEAR_BLOCKING = 0.01  # relative, in frequency: the error of that search
 
 
 class PlaneWaves(NamedTuple):
@@ -25,13 +29,42 @@ class PlaneWaves(NamedTuple):
     amplitude: Complexes
 
 
-def compare_dispersion(waves: PlaneWaves, water: Water) -> Comparison:
+def compare_dispersion(waves: PlaneWaves, water: Water) -> Iterator[Comparison]:
     """Compare each wave's period with the one that its length has in this water."""
-    k = np.sqrt(waves.kx**2 + waves.ky**2)
-    tanh = 1.0 if math.isinf(water.depth) else np.tanh(k * water.depth)
-    expected = 2 * np.pi / np.sqrt(np.maximum(water.gravity * k * tanh, TINY))
-    detail = "period of a wave, beside the one that its length gives"
-    return worst_of(detail, 2 * np.pi / waves.omega, expected, EXACT * expected, "s")
+    omega, kx, ky = waves.omega, waves.kx, waves.ky
+    detail, tolerance = "period of a wave, beside the one that its length gives", EXACT
+    if water.flows and water.doppler:
+        omega, kx, ky = (values[waves.amplitude != 0] for values in (omega, kx, ky))
+        if not len(omega):
+            return
+        speed = sum(abs(flow.velocity) for flow in water.flows if flow.profile != "uniform")
+        tolerance += _FELT_CURRENT * speed * float((np.hypot(kx, ky) / omega).max())
+        # Of the two waves of one period against a current, the shorter has no rise with k.
+        longer = frequency_on_current(water, kx * _LONGER, ky * _LONGER)
+        yield Comparison("waves that the current sweeps back", int((longer > omega).sum()), 0, 0.5)
+    expected = 2 * np.pi / np.maximum(frequency_on_current(water, kx, ky), TINY)
+    yield worst_of(detail, 2 * np.pi / omega, expected, tolerance * expected, "s")
+
+
+def compare_blocking(freq: Floats, quantiles: Floats, kept: Floats, water: Water) -> Comparison:
+    """Compare the share of energy that is `kept` at some frequencies with a count of headings.
+
+    `quantiles` has the shape (freq, level).
+    """
+    levels = (np.arange(_COUNTED_HEADINGS) + 0.5) / _COUNTED_HEADINGS
+    headings = np.array([np.interp(levels, table_levels(len(row)), row) for row in quantiles])
+    with np.errstate(divide="ignore"):
+        circle = np.linspace(0, 2 * np.pi, _SEARCHED_HEADINGS, endpoint=False)
+        # The reciprocal stays smooth where the limit grows without bound, across the current.
+        period = np.interp(headings, circle, 1 / highest_frequency(water, circle), period=2 * np.pi)
+    ratio = 2 * np.pi * freq[:, None] * period
+    least, most = (
+        (ratio < 1 - _NEAR_BLOCKING).mean(axis=1),
+        (ratio < 1 + _NEAR_BLOCKING).mean(axis=1),
+    )
+    tolerance = (most - least) / 2 + 2 / _COUNTED_HEADINGS
+    detail = "share of the energy at one frequency that the current lets pass"
+    return worst_of(detail, 100 * kept, 50 * (least + most), 100 * tolerance, "%")
 
 
 def compare_amplitudes(amplitude: Complexes, energy: Floats, fixed: bool) -> Iterator[Comparison]:
@@ -52,6 +85,7 @@ def compare_draw(
     energy: Floats,
     quantiles: Floats,
     fixed: bool,
+    is_whole: Array,
 ) -> Iterator[Comparison]:
     """Compare a few waves with those that their own random numbers pick from the tables.
 
@@ -62,13 +96,14 @@ def compare_draw(
         energy: Shape (system, wave), in m².
         quantiles: Headings; shape (system, wave, level).
         fixed: Whether the amplitudes are fixed.
+        is_whole: Whether each wave could take any heading of the tables, with none blocked.
     """
     total = energy.sum(axis=0)
     modulus = np.sqrt(2 * total * (1.0 if fixed else -np.log(uniforms[:, 0])))
     yield worst_of("amplitude of a wave", np.abs(waves.amplitude), modulus, RELATIVE * modulus, "m")
 
     # The systems share the probabilities from 0 to 1 in proportion to their energy.
-    cells, levels = np.flatnonzero(total > TINY), table_levels(quantiles.shape[2])
+    cells, levels = np.flatnonzero((total > TINY) & is_whole), table_levels(quantiles.shape[2])
     if not len(cells):
         return
     place, ends = ((sectors + uniforms[:, 3]) / STRATA * total)[cells], energy[:, cells].cumsum(0)

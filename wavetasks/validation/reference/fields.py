@@ -14,31 +14,51 @@ from wavetasks.validation.reference.comparison import (
     decay_of,
     worst_of,
 )
+from wavetasks.validation.reference.currents import Water, current, doppler_shift
 from wavetasks.validation.reference.draws import PlaneWaves
-from wavetasks.validation.reference.spectra import Water
 
 _PACKING = 0.51  # steps: half of one, and the rounding of float32
+_FLOAT32 = 1e-6  # of a current, whose rounding may exceed the waves at depth
+_GRADIENT_STEP = 1e-4  # in decay lengths
 
 
 def airy(name: str, waves: PlaneWaves, water: Water, z: Floats | float) -> tuple[Array, Array]:
-    """Return a field's complex amplitudes apart from depth, and their decay to the height z."""
+    """Return a field's complex amplitudes apart from depth, and their decay to the height z.
+
+    Above still water the decay goes on along its tangent.
+    """
     omega, kx, ky, amplitude = waves
     if name in ("elevation", "elevation_linear"):
         return amplitude, np.ones(1)
     if name in ("slope_x", "slope_y"):
         return 1j * (kx if name == "slope_x" else ky) * amplitude, np.ones(1)
     k = np.sqrt(kx**2 + ky**2)
-    # cosh k(z + h) or sinh k(z + h), over sinh kh or for the pressure cosh kh.
-    decay = decay_of(-k * z)
-    if not math.isinf(water.depth):
-        mirrored, bed = decay_of(2 * k * (z + water.depth)), decay_of(2 * k * water.depth)
-        decay *= 1 - mirrored if name in ("w", "az") else 1 + mirrored
-        decay /= 1 + bed if name == "pressure" else 1 - bed
+    decay = _decay(name, k, water.depth, np.minimum(z, 0))
+    if np.max(z) > 0:
+        above, below = (_decay(name, k, water.depth, side * _GRADIENT_STEP / k) for side in (1, -1))
+        decay = decay + np.maximum(z, 0) * (above - below) * k / (2 * _GRADIENT_STEP)
     if name == "pressure":
         return water.density * water.gravity * amplitude, decay
+    omega = omega - doppler_shift(water, kx, ky)
     along = {"u": kx, "ax": kx, "v": ky, "ay": ky}
     velocity = omega * amplitude * (along[name] / k if name in along else -1j)
     return -1j * omega * velocity if name in ("ax", "ay", "az") else velocity, decay
+
+
+def _decay(name: str, k: Floats, depth: float, z: Floats) -> Floats:
+    """Return cosh k(z + h) or sinh k(z + h), over sinh kh or for the pressure cosh kh."""
+    decay = decay_of(-k * z)
+    if not math.isinf(depth):
+        mirrored, bed = decay_of(2 * k * (z + depth)), decay_of(2 * k * depth)
+        decay *= 1 - mirrored if name in ("w", "az") else 1 + mirrored
+        decay /= 1 + bed if name == "pressure" else 1 - bed
+    return decay
+
+
+def steady_part(name: str, water: Water, z: Floats | float) -> Floats:
+    """Return what the current adds to a field."""
+    flow = current(water, z)
+    return np.asarray({"u": flow.real, "v": flow.imag}.get(name, np.zeros(flow.shape)))
 
 
 def phasors_at(
@@ -66,25 +86,31 @@ def _std(amplitude: Array) -> float:
 
 def linear_field(
     name: str, waves: PlaneWaves, water: Water, z: float, phasors: Complexes
-) -> tuple[Floats, float]:
+) -> tuple[Floats, Floats | float]:
     """Return a field's first-order values at the samples of `phasors`, and their tolerance."""
     amplitude, decay = airy(name, waves, water, z)
-    terms = amplitude * decay
-    return (phasors @ terms).real, RELATIVE * _std(terms) + EXACT * _std(amplitude)
+    terms, steady = amplitude * decay, float(steady_part(name, water, z))
+    tolerance = RELATIVE * _std(terms) + EXACT * _std(amplitude) + _FLOAT32 * abs(steady)
+    return (phasors @ terms).real + steady, tolerance
 
 
 def stretched_field(
-    name: str, waves: PlaneWaves, water: Water, z: float, phasors: Complexes
+    name: str, waves: PlaneWaves, water: Water, z: float, phasors: Complexes, method: str
 ) -> tuple[Floats, Floats]:
-    """Return a field's values with Wheeler stretching, and the tolerance of each."""
+    """Return a field's values with a method of stretching, and the tolerance of each."""
     elevation, uncertainty = linear_field("elevation", waves, water, 0.0, phasors)
     column = np.maximum(1 + elevation / water.depth, RELATIVE)  # wet depth over still depth
-    heights = ((z - elevation) / column).clip(-water.depth, 0)
+    heights = np.full(len(elevation), z if method == "extrapolation" else min(z, 0))
+    if method == "wheeler":
+        heights = ((z - elevation) / column).clip(-water.depth, 0)
     amplitude, decay = airy(name, waves, water, heights[:, None])
-    values = np.where(elevation >= z, (phasors * decay @ amplitude).real, 0)
+    steady = steady_part(name, water, heights)
+    values = np.where(elevation >= z, (phasors * decay @ amplitude).real + steady, 0)
     surface = amplitude * airy(name, waves, water, 0.0)[1]
     gradient = _std(surface * np.hypot(waves.kx, waves.ky))
     tolerance = RELATIVE * _std(surface) + gradient * uncertainty / column**2
+    lower, upper = (steady_part(name, water, heights + s * uncertainty / column) for s in (-1, 1))
+    tolerance += np.abs(upper - lower) + _FLOAT32 * np.abs(steady)
     # Rounding decides whether a point at the very surface is wet.
     return values, np.where(np.abs(elevation - z) > uncertainty, tolerance, np.inf)
 

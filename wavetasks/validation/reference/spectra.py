@@ -8,14 +8,16 @@ import numpy as np
 
 from wavetasks.arrays import Array, Complexes, Floats, Ints
 from wavetasks.recipe.model import Recipe
-from wavetasks.recipe.sea import AnySpreading, Parametric, SeaState
+from wavetasks.recipe.sea import AnySpreading, Parametric, SeaState, WhiteNoise
 from wavetasks.validation.reference.comparison import (
     EXACT,
     RELATIVE,
+    TINY,
     Comparison,
     decay_of,
     worst_of,
 )
+from wavetasks.validation.reference.currents import Water, flows_of
 from wavetasks.validation.reference.sampling import compare_coordinate
 
 NEGLIGIBLE_SHARE = 1e-7  # of a spectrum's variance; tables are coarse that far out in the tails
@@ -62,19 +64,12 @@ class System(NamedTuple):
     record: Record | None
 
 
-class Water(NamedTuple):
-    """The depth in m, gravity in m/s² and density in kg/m³."""
-
-    depth: float
-    gravity: float
-    density: float
-
-
 def water_of(sea: SeaState, numbers: Mapping[str, float], records: Mapping[int, Record]) -> Water:
     """Return the water of the case whose `numbers`, by coordinate name, override the sea's."""
     from_files = next((record.depth for record in records.values() if record.depth), "deep")
     depth = numbers.get("depth") or sea.depth or from_files
-    return Water(math.inf if isinstance(depth, str) else depth, sea.gravity, sea.density)
+    depth = math.inf if isinstance(depth, str) else depth
+    return Water(depth, sea.gravity, sea.density, flows_of(sea, numbers), sea.doppler)
 
 
 def systems_of(
@@ -90,6 +85,10 @@ def systems_of(
             if any(name in own for name in Parametric.PERIODS):
                 keys |= dict.fromkeys(Parametric.PERIODS)
             spectrum = _parametric(section.spectrum.kind, keys | own, water)
+        elif isinstance(section.spectrum, WhiteNoise):
+            limits = np.array(section.spectrum.band or sea.band)
+            variance = own.get("hs", section.spectrum.hs) ** 2 / 16
+            spectrum = Spectrum(np.ones_like, limits, variance, float(limits.mean()))
         else:
             spectrum = _measured(records[index].freq, records[index].density)
         if spreading := section.spreading:
@@ -121,12 +120,18 @@ def _family(kind: str, keys: Mapping[str, float], peak: float, water: Water) -> 
         knots = np.union1d(knots, (peak * _KNOTS).clip(knots[0], knots[-1]))
         return Spectrum(lambda freq: np.exp(-(((freq - peak) / sigma) ** 2) / 2), knots, peak=peak)
 
+    if kind == "torsethaugen":
+        return _torsethaugen(keys["hs"] or 1.0, 1 / peak, water.gravity)
+    gamma = keys.get("gamma", 1.0)
+    if isinstance(gamma, str):
+        slenderness = 1 / peak / math.sqrt(keys["hs"] or TINY)
+        gamma = float(np.clip(math.exp(1.15 * (5 - slenderness)), 1, 5))
+
     def density(freq: Floats) -> Floats:
         ratio, power = freq / peak, 4 * keys["shape"] + 1 if kind == "ochi-hubble" else 5
         log = -power * (np.log(ratio) + 0.25 / np.square(ratio * ratio) - 0.25)
         if kind in ("jonswap", "tma"):
-            width = np.where(ratio > 1, 0.09, 0.07)
-            log += math.log(keys["gamma"]) * decay_of(((ratio - 1) / width) ** 2 / 2)
+            log += _log_enhancement(ratio, gamma)
         if kind == "tma" and not math.isinf(water.depth):
             kh = wavenumbers(freq, water) * water.depth
             tanh = np.tanh(kh)
@@ -134,6 +139,35 @@ def _family(kind: str, keys: Mapping[str, float], peak: float, water: Water) -> 
         return decay_of(-log)
 
     return Spectrum(density, peak * _KNOTS, peak=peak)
+
+
+def _log_enhancement(ratio: Floats, gamma: float) -> Floats:
+    """Return the logarithm of JONSWAP's factor at frequencies over that of the peak."""
+    width = np.where(ratio > 1, 0.09, 0.07)
+    return math.log(gamma) * decay_of(((ratio - 1) / width) ** 2 / 2)
+
+
+def _torsethaugen(hs: float, tp: float, gravity: float) -> Spectrum:
+    """Return the simplified two-peaked spectrum, from each peak's share of the variance."""
+    limit = 6.6 * hs ** (1 / 3)
+    if tp > limit:
+        excess = float(np.interp(tp, [limit, max(25, limit)], [0, 1]))
+        share = (0.6 + 0.4 * math.exp(-(excess**2) / 0.09)) ** 2
+        steepness, factor = hs / limit**2, 1 + 6 * excess
+        other_period = limit * max(1 - share, EXACT) ** (1 / 6)
+    else:
+        lack = float(np.interp(tp, [2 * hs**0.5, limit], [1, 0]))
+        share = (0.7 + 0.3 * math.exp(-4 * lack**2)) ** 2
+        steepness, factor, other_period = share**0.5 * hs / tp**2, 1, limit + 2
+    gamma = max(1, 35 * factor * (2 * math.pi * steepness / gravity) ** (6 / 7))
+    weight = share * tp * (1 + 1.1 * math.log(gamma) ** 1.19) / gamma
+
+    def density(freq: Floats) -> Floats:
+        first, second = (freq * tp) ** -4, (freq * other_period) ** -4
+        primary = weight * first * decay_of(first - _log_enhancement(freq * tp, gamma))
+        return np.asarray(primary + (1 - share) * other_period * second * decay_of(second))
+
+    return Spectrum(density, np.union1d(_KNOTS / tp, _KNOTS / other_period), peak=1 / tp)
 
 
 def _parametric(kind: str, keys: Mapping[str, float], water: Water) -> Spectrum:

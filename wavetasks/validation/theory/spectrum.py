@@ -14,7 +14,6 @@ from scipy import sparse
 
 from wavetasks.arrays import Floats
 from wavetasks.estimators.welch import Welch
-from wavetasks.spectra.coherence import coherence
 from wavetasks.spectra.spectrum import PERIOD_MOMENTS, mean_period
 from wavetasks.validation.limits import (
     ROUNDING,
@@ -34,6 +33,7 @@ from wavetasks.validation.theory.constants import (
     TAPER_VARIANCE,
 )
 from wavetasks.validation.theory.elevation import Target
+from wavetasks.waves.coherence import pair_coherence
 
 Weights: TypeAlias = Floats | sparse.csr_array
 
@@ -172,7 +172,7 @@ class WelchTheory:
         ) -> Expectation:
             """Take each wave's `mean` and mean `square`, and the `most` that a phase allows."""
             # Of bound waves only the largest wavenumber is used: they may do anything within it.
-            most_of_bound = float(most(2 * phase[case.n_interacting - 1]))
+            most_of_bound = float(most(2 * phase[: case.n_interacting or None].max()))
             mean, square, largest = (
                 (1 - bound_share) * target.padded(values) for values in (mean, square, most(phase))
             )
@@ -191,7 +191,7 @@ class WelchTheory:
                 labels[index] += " (the target leaves out bound waves, which are strong here)"
             return Expectation(name, labels, "", terms @ mean, tail, bias, name == "coherence")
 
-        of_pair = coherence(case.sea, case.lattice, lag_x, lag_y)
+        of_pair = pair_coherence(case, lag_x, lag_y)
         versine = np.maximum(1 - of_pair.real, 0)
         sine_square = np.minimum(_most_sine(phase) ** 2, 2 * versine)
         versine_square = _most_versine(phase) * versine

@@ -10,6 +10,7 @@ from pathlib import Path
 import numpy as np
 import xarray as xr
 
+from wavetasks.arrays import Floats
 from wavetasks.errors import InputError
 from wavetasks.readers.readings import reading_of
 from wavetasks.readers.spectra.amplitudes import spectrum_of_waves
@@ -24,8 +25,8 @@ def _leading_numbers(line: str) -> list[float]:
     return [float(word.lower().replace("d", "e")) for word in words]
 
 
-def _parse(text: str, path: Path) -> xr.Dataset:
-    """Return the spectrum that has the energy of the file's waves."""
+def parse_waves(text: str, path: Path) -> tuple[Floats, Floats, Floats, Floats | None]:
+    """Return each wave's frequency in Hz, amplitude in m, direction and any phase in degrees."""
     counts, _, *lines = filter(None, map(_leading_numbers, text.split("\n")))
     values = np.concatenate(lines)
     n_freq, n_dir = int(counts[0]), int(counts[:2][-1])
@@ -45,7 +46,15 @@ def _parse(text: str, path: Path) -> xr.Dataset:
         "Amp": "wave amplitude, in m",
     }
     reading.facts["directions"] = f"{SENSES['cartesian']}, with x to the east"
-    return spectrum_of_waves(freq, rest[:n_waves], as_from_direction(directions, "cartesian"), path)
+    if not np.isfinite(values).all():
+        raise InputError(f"{path}: one of its numbers is not finite. Correct it.")
+    return freq, rest[:n_waves], directions, rest[n_waves:] if len(rest) > n_waves else None
+
+
+def _parse(text: str, path: Path) -> xr.Dataset:
+    """Return the spectrum that has the energy of the file's waves."""
+    freq, amplitude, directions, _ = parse_waves(text, path)
+    return spectrum_of_waves(freq, amplitude, as_from_direction(directions, "cartesian"), path)
 
 
 FORMAT = text_format("FUNWAVE wavemaker", r"\A\s*\d.*NumFreq", _parse)

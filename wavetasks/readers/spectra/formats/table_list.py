@@ -101,13 +101,9 @@ def _convert(table: Table, section: SpectrumFile) -> xr.Dataset:
     """Return the one spectrum of a table with a header."""
     columns, freq_unit = table_columns.identify(table)
     freq, reading = table.frequency(), reading_of(table.path)
-    directions = _from_directions(table, columns.get(DIRECTION), section)
+    directions = from_directions(table, columns.get(DIRECTION), section)
     if DENSITY not in columns:
-        _check_one_sea(table)
-        quantity, factor = (AMPLITUDE, 1) if AMPLITUDE in columns else (HEIGHT, 0.5)
-        amplitude = factor * table.numbers(columns[quantity], "m")
-        table_columns.record(table, columns, [quantity, DIRECTION, PHASE])
-        return spectrum_of_waves(freq, amplitude, directions, table.path)
+        return spectrum_of_waves(freq, amplitudes(table, columns), directions, table.path)
 
     density = read_density(table, columns[DENSITY])
     # In a directional spectrum, each frequency has several rows.
@@ -131,6 +127,14 @@ def _convert(table: Table, section: SpectrumFile) -> xr.Dataset:
     return dataset
 
 
+def amplitudes(table: Table, columns: dict[Quantity, int]) -> Floats:
+    """Return the amplitude in m of each wave in a list, which gives amplitudes or heights."""
+    _check_one_sea(table)
+    quantity, factor = (AMPLITUDE, 1) if AMPLITUDE in columns else (HEIGHT, 0.5)
+    table_columns.record(table, columns, [quantity, DIRECTION, PHASE])
+    return factor * table.numbers(columns[quantity], "m")
+
+
 def _check_one_sea(table: Table) -> None:
     """Refuse the waves of several members or cases, whose energies would be added up."""
     for column, name in enumerate(table.names):
@@ -141,7 +145,7 @@ def _check_one_sea(table: Table) -> None:
             )
 
 
-def _from_directions(table: Table, column: int | None, section: SpectrumFile) -> Floats | None:
+def from_directions(table: Table, column: int | None, section: SpectrumFile) -> Floats | None:
     """Return the direction that waves come from in each row, in degrees, if the table gives it."""
     if column is None:
         return None

@@ -13,9 +13,10 @@ from wavetasks.numerics.indexing import as_slice, spans
 from wavetasks.recipe.model import Recipe
 from wavetasks.validation.checks.model import Check
 from wavetasks.validation.checks.recipe.factors import compare_joint_factors, compare_sea_factors
-from wavetasks.validation.checks.recipe.waves import compare_member, compare_table
+from wavetasks.validation.checks.recipe.waves import compare_member, compare_table, plain_waves
 from wavetasks.validation.limits import INFINITE_STRAIN, Outcome
 from wavetasks.validation.reference.comparison import Comparison
+from wavetasks.validation.reference.given import compare_given, listed_waves
 from wavetasks.validation.reference.sampling import (
     compare_coordinate,
     compare_times,
@@ -50,7 +51,11 @@ def _examine(sample: Sample) -> Iterator[Outcome]:
     if sea := ensemble.recipe.sea:
         numbers, records = _numbers(ensemble, sample.case.index), _records(sample)
         water = water_of(sea, numbers, records)
-        if is_first:
+        if sea.has_given_waves:
+            files = {index: each.arrays() for index, each in ensemble.inputs.wave_lists.items()}
+            listed = listed_waves(sea, numbers, files)
+            comparisons += compare_given(plain_waves(sample.member_waves[0]), listed, water)
+        elif is_first:
             systems = systems_of(sea, numbers, records)
             compare = compare_table if sample.delivery.waves else compare_sea_factors
             comparisons += compare(sample, systems, water)
