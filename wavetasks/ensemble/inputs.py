@@ -20,6 +20,7 @@ from wavetasks.recipe.identity import canonical_text
 from wavetasks.responses.oscillator import RestoringTable
 from wavetasks.responses.tables import QtfTable, ResponseTable, TransferTable
 from wavetasks.spectra.cross_spectrum import CrossSpectrum
+from wavetasks.spectra.given import WaveList
 from wavetasks.spectra.measured import DirectionBins, MeasuredSpectrum
 
 CaseTable = Mapping[str, Array]  # what differs between cases: one column for each coordinate
@@ -73,6 +74,7 @@ class Inputs:
     responses: Mapping[str, ResponseTable] = field(default_factory=dict)  # by name
     gauges: GaugeRecords | None = None
     readings: tuple[Reading, ...] = ()  # only for the user to read, so they are not hashed
+    wave_lists: Mapping[int, WaveList] = field(default_factory=dict)  # by wave system
     restoring: Mapping[str, RestoringTable] = field(default_factory=dict)  # by oscillator
 
     def to_arrays(self) -> dict[str, Array]:
@@ -84,6 +86,8 @@ class Inputs:
             groups["records"] = _record_arrays(self.records)
         for name, table in self.responses.items():
             groups[f"responses/{name}"] = _table_arrays(table)
+        for system, waves in self.wave_lists.items():
+            groups[f"waves/{system}"] = waves.arrays()
         for name, curve in self.restoring.items():
             rows = np.array([curve.displacement, curve.restoring])
             groups[f"restoring/{name}"] = {"rows": rows, "units": np.array([curve.units])}
@@ -118,6 +122,11 @@ class Inputs:
                 if group.startswith("responses/")
             },
             gauges=GaugeRecords(gauges["values"], float(gauges["step"][0])) if gauges else None,
+            wave_lists={
+                int(group.removeprefix("waves/")): WaveList(**columns)
+                for group, columns in groups.items()
+                if group.startswith("waves/")
+            },
             restoring={
                 group.removeprefix("restoring/"): RestoringTable(
                     curve["rows"][0], curve["rows"][1], str(curve["units"][0])

@@ -18,7 +18,7 @@ from wavetasks.responses.tables import (
     bracket,
     bracket_heading,
 )
-from wavetasks.spectra.case import SeaCase
+from wavetasks.spectra.case import GivenCase, SeaCase
 from wavetasks.waves.components import typical_waves
 
 _NOTABLE_SHARE = 1e-3  # of the energy
@@ -64,7 +64,8 @@ def _oscillator_warnings(
             return
         decay_rate = model.linearised(case, course).decay_rate
         yield from _stepping_warnings(section.name, model, case, course)
-    if decay_rate * case.lattice.period < _DECAYS_PER_PERIOD:
+    # The frequencies of given waves need resolve nothing.
+    if not isinstance(case, GivenCase) and decay_rate * case.lattice.period < _DECAYS_PER_PERIOD:
         yield (
             f"{section.name} rings for {1 / decay_rate:.4g} s, and the frequencies of this sea are "
             "too far apart to resolve that. Use plane-waves with a repeat_period of "
@@ -99,6 +100,12 @@ def _table_warnings(
         yield (
             f"{outside:.1%} of the wave energy lies outside the table of {name}, which runs from "
             f"{table.freq[0]:.3g} to {table.freq[-1]:.3g} Hz. It gives no response."
+        )
+
+    if case.water.shifts_waves:
+        yield (
+            f"The table of {name} is read at each wave's frequency at a fixed point, and is not "
+            "corrected for the current. Give a table that was computed with this current."
         )
 
     if table.heading is not None:
