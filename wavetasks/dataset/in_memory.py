@@ -61,9 +61,8 @@ def components_of(ensemble: Ensemble, case: int, member: int) -> xr.Dataset:
         "phase": np.angle(waves.amplitude),
     }
     if as_sea(ensemble.cases[case]).water.shifts_waves:
-        columns = {
-            name: data[waves.amplitude != 0] for name, data in columns.items()
-        }  # not blocked
+        is_unblocked = waves.amplitude != 0
+        columns = {name: data[is_unblocked] for name, data in columns.items()}
     return xr.Dataset({name: labelled(name, "component", data) for name, data in columns.items()})
 
 

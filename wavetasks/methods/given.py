@@ -16,8 +16,7 @@ from wavetasks.spectra.case import Case, GivenCase, SeaCase, as_sea
 from wavetasks.spectra.lattice import Lattice
 from wavetasks.spectra.lines import Lines
 from wavetasks.text import counted
-from wavetasks.validation.checks import given_waves
-from wavetasks.waves.components import Waves
+from wavetasks.waves.components import Waves, given_waves
 
 _BYTES_PER_PLANE_WAVE = 400  # with the copies that the kernels and validation make
 _WAVENUMBER_AGREEMENT = 1e-3

@@ -118,7 +118,8 @@ def _grid_warnings(case: SeaCase, sites: Sites) -> Iterator[str]:
     spacing = max((spacing for spacing, count in axes if count > 1), default=0)
     shares = case.energy / case.variance
     if (unresolved := shares[case.wavenumber * spacing > np.pi].sum()) > _MAX_UNRESOLVED:
-        k = np.quantile(case.wavenumber, 1 - _MAX_UNRESOLVED, weights=shares, method="inverted_cdf")
+        share = 1 - _MAX_UNRESOLVED
+        k = float(np.quantile(case.wavenumber, share, weights=shares, method="inverted_cdf"))
         yield (
             f"{unresolved:.0%} of the energy is in waves shorter than two grid steps. Values "
             "are exact at the grid points, but cannot be interpolated between them; a step of "
@@ -149,9 +150,9 @@ def _input_warnings(ensemble: Ensemble) -> Iterator[str]:
                     f"from_direction replaces any directions of {system.spectrum.path.name}, so "
                     "its crests are long. Give a spreading for short crests."
                 )
-        if system.spectrum.kind == "components" and system.from_direction is None:
-            if np.isnan(ensemble.inputs.wave_lists[index].heading).any():
-                yield "The given waves have no directions, so they come from 270°."
+        listed = ensemble.inputs.wave_lists.get(index)
+        if listed and system.from_direction is None and np.isnan(listed.heading).any():
+            yield "The given waves have no directions, so they come from 270°."
         if system.spectrum.kind == "tma" and math.isinf(as_sea(ensemble.cases[0]).water.depth):
             yield "A tma spectrum in deep water is a jonswap spectrum. Give sea.depth."
     if ensemble.inputs.records:

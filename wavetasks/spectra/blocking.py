@@ -44,7 +44,7 @@ def largest_wavenumber(sea: Sea, freq: Floats) -> Floats:
     Where all waves are blocked it is that of still water.
     """
     water, still_k, omega = sea.water, sea.water.wavenumber(freq), 2 * np.pi * freq
-    start, stop = blocked_sector(freq, water)
+    _, stop = blocked_sector(freq, water)
     largest = np.full(len(freq), np.nan)
     for system, share in zip(sea.systems, open_shares(open_levels(sea, freq)), strict=True):
         table, rows = system.spreading.quantiles(freq)

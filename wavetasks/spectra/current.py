@@ -34,7 +34,7 @@ def velocity_at(currents: Sequence[Current], z: Floats, depth: float) -> Complex
     z = np.clip(z, -depth, 0)
     total = np.zeros(z.shape, complex)
     for current in currents:
-        share = np.ones(z.shape)
+        share: Floats = np.ones(z.shape)
         if current.profile == "power-law":
             share = (1 + z / depth) ** (current.exponent or DEFAULT_EXPONENT)
         elif current.profile == "wind":
@@ -47,7 +47,7 @@ def felt_velocity(currents: Sequence[Current], k: Floats, depth: float) -> Compl
     """Return the summed velocity that waves of each wavenumber feel."""
     total = np.zeros(k.shape, complex)
     for current in currents:
-        share = np.ones(k.shape)
+        share: Floats = np.ones(k.shape)
         if current.profile == "power-law":
             means = _power_law_means(current.exponent or DEFAULT_EXPONENT)
             share = np.interp(np.log(2 * k * depth), _LOG_TWICE_KH, means)

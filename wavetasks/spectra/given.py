@@ -51,7 +51,7 @@ def join_lists(lists: Sequence[WaveList]) -> WaveList:
         alike = waves.take(group == index)
         total = (alike.amplitude * np.exp(1j * alike.phase)).sum()
         # With unknown phases their energies add.
-        joined.amplitude[index] = np.nan_to_num(abs(total), nan=np.linalg.norm(alike.amplitude))
+        joined.amplitude[index] = np.linalg.norm(alike.amplitude) if np.isnan(total) else abs(total)
         joined.phase[index] = np.angle(total)
     return joined
 

@@ -123,7 +123,7 @@ def waves_on(
 ) -> Waves:
     """Return waves with the lengths that the current gives them.
 
-    A blocked wave has no amplitude. It keeps its length in still water, so that formulas are finite.
+    A blocked wave has no amplitude. It keeps its still-water length, so that formulas are finite.
     """
     k = shifted_wavenumber(still_k, omega, heading, water)
     if water.shifts_waves and (blocked := np.isnan(k)).any():

@@ -60,10 +60,10 @@ def breaking_warnings(sea: Sea) -> Iterator[str]:
 def second_order_warnings(sea: Sea) -> Iterator[str]:
     """Yield a warning for each limit of second-order theory that the sea exceeds."""
     height, name = (_highest_wave(sea), "H") if _is_few_waves(sea) else (sea.hs, "Hs")
-    if sea.steepness > _MAX_SECOND_ORDER_STEEPNESS * sea.hs / height:
+    steepness = height * sea.peak_wavenumber / (2 * math.pi)
+    if steepness > _MAX_SECOND_ORDER_STEEPNESS:
         yield (
-            f"The steepness {name} / L is {sea.steepness * height / sea.hs:.3f}. Above "
-            f"{_MAX_SECOND_ORDER_STEEPNESS}, "
+            f"The steepness {name} / L is {steepness:.3f}. Above {_MAX_SECOND_ORDER_STEEPNESS}, "
             "higher orders and breaking shape the highest crests, and order 2 has neither."
         )
     if (ursell := ursell_number(height, sea)) > _MAX_URSELL:

@@ -13,7 +13,8 @@ from tests.support import failed, file_recipe, grid, judge_store, made, recipe, 
 from wavestore import skeleton
 from wavetasks.dataset import coordinates
 from wavetasks.validation.judgement import validate_arrays
-from wavetasks.validation.reference.spectra import Water, energies, systems_of, wavenumbers
+from wavetasks.validation.reference.currents import Water
+from wavetasks.validation.reference.spectra import energies, systems_of, wavenumbers
 
 
 @pytest.mark.parametrize("name", BUGS)

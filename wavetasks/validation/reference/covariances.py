@@ -7,11 +7,11 @@ import numpy as np
 
 from wavetasks.arrays import Array, Complexes, Floats
 from wavetasks.validation.reference.comparison import RELATIVE, TINY, Comparison
+from wavetasks.validation.reference.currents import Water
 from wavetasks.validation.reference.directions import circular_moments
 from wavetasks.validation.reference.spectra import (
     NEGLIGIBLE_SHARE,
     System,
-    Water,
     compare_height,
     is_resolved,
     wavenumbers,

@@ -14,7 +14,7 @@ from wavetasks.recipe.sea import SeaState
 # Conventions.
 _EXPONENT, _REFERENCE_DEPTH = 1 / 7, 50.0
 
-# Chosen sizes. The nodes of a column crowd at both ends, where the weight and the profile are steep.
+# Chosen sizes. A column's nodes crowd at both ends, where the weight and the profile are steep.
 _WAVENUMBERS = np.geomspace(1e-5, 1e4, 400)
 _STEPS = np.linspace(-3, 3, 121)
 _NODES = (1 + np.tanh(np.pi / 2 * np.sinh(_STEPS))) / 2
@@ -73,8 +73,8 @@ def current(water: Water, z: Floats | float) -> Complexes:
 def _felt_share(flow: Flow, depth: float) -> CubicSpline:
     """Return the integral of the profile times 2k cosh 2k(z + h) / sinh 2kh, over log k."""
     k = _WAVENUMBERS[:, None]
-    reach = min(depth, flow.reference_depth) if flow.profile == "wind" else depth
-    reach = np.minimum(reach, _DECAY_LENGTHS / k)
+    lowest = min(depth, flow.reference_depth) if flow.profile == "wind" else depth
+    reach = np.minimum(lowest, _DECAY_LENGTHS / k)
     below = reach * _NODES
     mirrored = np.exp(-2 * k * (2 * depth - below))
     weight = 2 * k * (np.exp(-2 * k * below) + mirrored) / -np.expm1(-4 * k * depth)

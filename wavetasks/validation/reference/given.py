@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 
 import numpy as np
 
-from wavetasks.arrays import Floats
+from wavetasks.arrays import Array, Floats
 from wavetasks.recipe.sea import RegularWave, SeaState
 from wavetasks.validation.reference.comparison import RELATIVE, TINY, Comparison
 from wavetasks.validation.reference.currents import Water, highest_frequency
@@ -63,11 +63,10 @@ def compare_given(waves: PlaneWaves, listed: Floats, water: Water) -> Iterator[C
     times = np.linspace(0, 2 * math.pi * _PROBE_TURNS / omega.max(), _PROBES) * math.e
     turns = np.arange(_PROBES) % 3
 
-    def sums(values: Floats, omega: Floats, heading: Floats) -> Floats:
+    def sums(values: Array, omega: Floats, heading: Floats) -> Array:
         return np.asarray(np.exp(1j * (np.outer(times, omega) + np.outer(turns, heading))) @ values)
 
-    errors = sums(found, waves.omega, np.arctan2(waves.ky, waves.kx)) - sums(
-        expected, omega, heading
-    )
+    found_heading = np.arctan2(waves.ky, waves.kx)
+    errors = sums(found, waves.omega, found_heading) - sums(expected, omega, heading)
     error, allowed = float(np.abs(errors).max()) / scale, RELATIVE + uncertain / scale
     yield Comparison("error in the waves, beside those given", 100 * error, 0, 100 * allowed, "%")

@@ -17,11 +17,11 @@ from wavetasks.validation.reference.covariances import (
     compare_filter,
     sea_cross_spectrum,
 )
+from wavetasks.validation.reference.currents import Water
 from wavetasks.validation.reference.directions import energetic_cells
 from wavetasks.validation.reference.sampling import coordinates_of
 from wavetasks.validation.reference.spectra import (
     System,
-    Water,
     compare_band,
     compare_energy,
     energies,
