@@ -15,6 +15,7 @@ from wavetasks.methods.registry import factors_on_demand, method_of, realize
 from wavetasks.planning.layout import Layout
 from wavetasks.planning.packing import pack, unpack
 from wavetasks.spectra.case import as_sea
+from wavetasks.waves.components import Waves
 
 
 def realize_whole(ensemble: Ensemble, layout: Layout) -> dict[str, Array]:
@@ -42,8 +43,12 @@ def as_dataset(ensemble: Ensemble, layers: Mapping[str, Array]) -> xr.Dataset:
     return xr.Dataset(variables, coordinates(ensemble), global_attributes(ensemble))
 
 
-def components_of(ensemble: Ensemble, case: int, member: int) -> xr.Dataset:
-    """Return the first-order waves of one member, as `wavetasks.components` describes them."""
+def waves_of_member(ensemble: Ensemble, case: int, member: int) -> Waves:
+    """Return the first-order waves of one member. Those that a current blocks have no amplitude.
+
+    Raises:
+        InputError: There is no such member, or members are no lists of waves.
+    """
     waves_of = method_of(ensemble).delivers(ensemble).waves
     if waves_of is None:
         raise InputError(
@@ -53,6 +58,12 @@ def components_of(ensemble: Ensemble, case: int, member: int) -> xr.Dataset:
     case = _checked_index("case", case, ensemble.whole.case)
     member = _checked_index("member", member, ensemble.whole.member)
     (waves,) = waves_of(as_sea(ensemble.cases[case]), range(member, member + 1), ensemble.condition)
+    return waves
+
+
+def components_of(ensemble: Ensemble, case: int, member: int) -> xr.Dataset:
+    """Return the first-order waves of one member, as `wavetasks.components` describes them."""
+    waves = waves_of_member(ensemble, case, member)
     columns = {
         "omega": waves.omega,
         "kx": waves.kx,

@@ -57,6 +57,16 @@ def fill_layer(
             raise TypeError(f"{variable.name} cannot be made from waves")
 
 
+def sum_field(
+    case: SeaCase, sampling: Sampling, waves: Waves, variable: WaveSum, place: Place
+) -> Floats:
+    """Return a variable at all sites and times of any sampling; shape (time, y, x)."""
+    shape = sampling.samples, *sampling.sites.shape
+    out = np.empty(shape, np.float32)
+    _fill_sum(case, sampling, waves, Window(*map(range, shape)), variable, place, out)
+    return np.asarray(out + np.float32(variable.steady(case, place.z)))
+
+
 def _fill_sum(
     case: SeaCase,
     sampling: Sampling,

@@ -41,6 +41,7 @@ class Choice:
         start, stop: The times to export, in s, from `start` up to but excluding `stop`.
         wide: Whether each member has its own columns in a table.
         labels: Whether a CSV file has the labels of the cases, and the variable in every heading.
+        grid: Values for SeaState's grid, such as "NX=5,NY=3".
     """
 
     cases: Sequence[str] = ()
@@ -51,6 +52,7 @@ class Choice:
     stop: float = math.inf
     wide: bool = False
     labels: bool = False
+    grid: Sequence[str] = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,12 +64,14 @@ class Selection:
         ensemble: The description of the whole ensemble.
         data: The chosen variables. Chosen nodes of a grid lie along the dimension `point`.
         choice: The options that chose them.
+        is_series: Whether this is the one site of a file that holds a single series.
     """
 
     url: StoreUrl
     ensemble: Ensemble
     data: xr.Dataset
     choice: Choice
+    is_series: bool = False
 
     @property
     def step(self) -> float:

@@ -10,13 +10,16 @@ from pathlib import Path
 from typing import TextIO
 
 import numpy as np
-import xarray as xr
 
-from wavestore.exports.selection import Selection
+from wavestore.exports.selection import Selection, values_of
 from wavestore.exports.sheet import Cell, Sheet
+from wavetasks.arrays import Floats
 from wavetasks.dataset.in_memory import components_of
 from wavetasks.errors import InputError
+from wavetasks.readers.hydrodynamics.value_columns import unit_of
 from wavetasks.spectra.spreading import from_direction_of
+
+_ELEVATIONS = ("elevation", "elevation_linear", "series")  # in order of preference
 
 
 def _escape_formula(cell: str) -> str:
@@ -74,24 +77,34 @@ def write_series(selection: Selection, path: Path) -> list[str]:
     return []
 
 
-def first_order_waves(selection: Selection, case: int, member: int) -> xr.Dataset:
-    """Return a member's wave components, with phases at the chosen point if there is one."""
-    waves = components_of(selection.ensemble, case, member)
-    return shift_origin_to_point(waves, selection) if selection.choice.points else waves
+def stored_elevation(selection: Selection) -> Floats:
+    """Return the selection's one elevation series, in m; shape (time,).
+
+    Raises:
+        InputError: Another field was chosen, or the series is not in m.
+    """
+    names = [name for name in _ELEVATIONS if name in selection.data]
+    if not names or len(selection.choice.fields) > 1:
+        raise InputError("--field: this format holds one elevation. Leave it out.")
+    array = selection.data[names[0]]
+    if (unit := unit_of(array) or "m") != "m":
+        raise InputError(f"{names[0]} is in {unit}, and this format holds an elevation in m.")
+    return np.asarray(values_of(array), float).ravel()
 
 
-def shift_origin_to_point(waves: xr.Dataset, selection: Selection) -> xr.Dataset:
-    """Return the components with their phases referred to the selection's one point.
+def origin_of(selection: Selection) -> tuple[float, float]:
+    """Return the x and y to which phases refer: those of the chosen point, if there is one.
 
     Raises:
         InputError: There are several points, or the point moves.
     """
+    if not (selection.choice.points or selection.is_series):
+        return 0.0, 0.0
     if selection.data.sizes["point"] > 1:
         raise InputError("--point: a table of waves has one origin. Give one point, or none.")
     if selection.moves:
         raise InputError("--point: it moves, so it cannot be the origin of waves. Leave it out.")
-    x, y = (selection.data[axis].values.item() for axis in "xy")
-    return waves.assign(phase=waves["phase"] + waves["kx"] * x + waves["ky"] * y)
+    return selection.data["x"].values.item(), selection.data["y"].values.item()
 
 
 def refuse_series_choices(selection: Selection) -> None:
@@ -123,7 +136,9 @@ def write_components(selection: Selection, path: Path) -> list[str]:
     with path.open("w", encoding="utf-8", newline="") as file:
         _write_header(file, [*_index_columns(selection), *header, "from_direction (deg)"])
         for case, member in selection.realizations():
-            waves = first_order_waves(selection, case, member)
+            waves = components_of(selection.ensemble, case, member)
+            x, y = origin_of(selection)
+            waves["phase"] = waves["phase"] + waves["kx"] * x + waves["ky"] * y
             columns = [waves[name.split()[0]].values for name in header]
             columns.append(from_direction_of(np.arctan2(waves["ky"].values, waves["kx"].values)))
             row_format = _row_prefix(selection, case, member) + ",".join(["%.17g"] * len(columns))

@@ -13,7 +13,9 @@ from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
-from wavestore.exports import animation, netcdf, solvers, tables, workbook
+from wavestore.exports import animation, netcdf, tables, wec_sim, workbook
+from wavestore.exports.seastate import wavemod5, wavemod6, wavemod7
+from wavestore.exports.seastate.input_files import input_paths, is_unedited
 from wavestore.exports.selection import Choice, Selection, select
 from wavestore.location import StoreUrl
 from wavetasks.errors import InputError
@@ -30,11 +32,20 @@ class Format(NamedTuple):
         suffix: The ending of its file names.
         write: Writes one file, and returns notes for the user.
         holds: What one file holds: "all" of the selection, one "member" or one "series".
+        wave_mod: SeaState's number for the format, if its input files are written too.
+        suffixes: The endings of all wave files, if their reader appends them to a name itself.
     """
 
     suffix: str
     write: Callable[[Selection, Path], list[str]]
     holds: str
+    wave_mod: int | None = None
+    suffixes: tuple[str, ...] = ()
+
+    def files(self, path: Path) -> list[Path]:
+        """Return all that `write` makes when it is given a path."""
+        waves = [path.with_suffix(suffix) for suffix in self.suffixes] or [path]
+        return waves + (input_paths(path, self.wave_mod) if self.wave_mod else [])
 
 
 FORMATS = {
@@ -42,9 +53,12 @@ FORMATS = {
     "csv": Format(".csv", tables.write_series, "all"),
     "xlsx": Format(".xlsx", workbook.write_workbook, "all"),
     "components": Format(".csv", tables.write_components, "all"),
-    "wavemod5": Format(".Elev", solvers.write_wavemod5, "series"),
-    "wavemod7": Format(".Comp", solvers.write_wavemod7, "member"),
-    "wec-sim": Format(".mat", solvers.write_wec_sim, "series"),
+    "wavemod5": Format(".Elev", wavemod5.write_wavemod5, "series", 5, (".Elev",)),
+    "wavemod6": Format(
+        ".Vxi", wavemod6.write_wavemod6, "member", 6, tuple(wavemod6.FIELD_SUFFIXES.values())
+    ),
+    "wavemod7": Format(".Comp", wavemod7.write_wavemod7, "member", 7),
+    "wec-sim": Format(".mat", wec_sim.write_wec_sim, "series"),
     "gif": Format(".gif", animation.write_gif, "member"),
 }
 
@@ -76,19 +90,25 @@ def write_export(
     _check_layout(file_format, output, choice)
     if output.is_dir():
         raise InputError(f"{output} is a folder. Name a file, such as sea{file_format.suffix}.")
-    if file_format.suffix == ".Elev" and output.suffix != ".Elev":
-        # SeaState appends this suffix itself, in this letter case.
-        output = output.with_name(re.sub(r"(?i)(\.elev)?$", ".Elev", output.name, count=1))
+    if file_format.suffixes:
+        is_known = output.suffix.lower() in map(str.lower, file_format.suffixes)
+        output = output.with_name((output.stem if is_known else output.name) + file_format.suffix)
     parts = _split_into_files(select(url, choice), file_format, output)
-    for path in parts:
-        if path.is_dir() or (os.path.lexists(path) and not overwrite):
+    paths = [path for part in parts for path in file_format.files(part)]
+    for path in paths:
+        if path.is_dir() or _must_stay(path, overwrite):
             raise InputError(f"{path} exists. Choose another name, or pass --overwrite.")
     try:
         notes = _write_files(parts, file_format, output.parent, overwrite)
     except OSError as error:
         cause = error.strerror or error
         raise InputError(f"{output}: cannot be written ({cause}). Choose another place.") from None
-    return Exported(list(parts), list(dict.fromkeys(notes)))
+    return Exported(paths, list(dict.fromkeys(notes)))
+
+
+def _must_stay(path: Path, overwrite: bool) -> bool:
+    """Return whether a file is there that may not be replaced."""
+    return os.path.lexists(path) and not overwrite and not is_unedited(path)
 
 
 def _write_files(
@@ -100,7 +120,7 @@ def _write_files(
     with tempfile.TemporaryDirectory(prefix=".export-", dir=folder) as drafts:
         for path, selection in parts.items():
             notes += file_format.write(selection, Path(drafts, path.name))
-        for path in parts:
+        for path in itertools.chain(*map(file_format.files, parts)):
             _move_into_place(Path(drafts, path.name), path, overwrite)
     return notes
 
@@ -127,6 +147,8 @@ def _check_layout(file_format: Format, output: Path, choice: Choice) -> None:
     if (choice.wide or choice.labels) and file_format not in (FORMATS["csv"], FORMATS["xlsx"]):
         flag = "--wide" if choice.wide else "--labels"
         raise InputError(f"{flag}: it is for time series in .csv or .xlsx. Leave it out.")
+    if choice.grid and not file_format.wave_mod:
+        raise InputError("--grid: it is for wavemod5, wavemod6 and wavemod7. Leave it out.")
 
 
 def _split_into_files(
@@ -137,6 +159,7 @@ def _split_into_files(
         return {output: selection}
     if file_format.holds == "series" and not selection.site_dim:
         selection = select(selection.url, replace(selection.choice, points=["0,0"]))
+    selection = replace(selection, is_series=file_format.holds == "series")
     data = selection.data
     dims = ["case", "member"]
     if selection.site_dim and (file_format.holds == "series" or selection.choice.points):
@@ -171,6 +194,6 @@ def _move_into_place(draft: Path, path: Path, overwrite: bool) -> None:
     """Flush a finished draft to disk, and rename it to `path`."""
     with draft.open("r+b") as file:
         os.fsync(file.fileno())
-    if os.path.lexists(path) and not overwrite:
+    if _must_stay(path, overwrite):
         raise InputError(f"{path} has appeared meanwhile, and is kept. Choose another name.")
     draft.replace(path)
