@@ -1,8 +1,8 @@
 """Run OpenFAST 5.0's HydroDyn driver on a fixed body, in the waves of a recipe."""
 
-import subprocess
-
 import numpy as np
+
+from tests.seastate import run_driver
 
 LOADS = ("Fxi", "Fyi", "Fzi", "Mxi", "Myi", "Mzi")
 _EMPTY_TABLES = ("NAxCoef", "NJoints", "NPropSetsCyl", "NPropSetsRec")
@@ -97,11 +97,5 @@ def run_hydrodyn(driver, folder, content, waves, length, **second_order):
         ["0 0 0 0 0 0"] * 3,
     )
     (folder / "run.dvr").write_text(driver_input)
-    done = subprocess.run(
-        [driver, "run.dvr"], cwd=folder, capture_output=True, text=True, timeout=600
-    )
-    assert done.returncode == 0, done.stdout + done.stderr
-    rows = [line.split() for line in (folder / "loads.out").read_text().splitlines()]
-    head = next(number for number, row in enumerate(rows) if row[:1] == ["Time"])
-    table = dict(zip(rows[head], np.array(rows[head + 2 :], float).T, strict=True))
+    table = run_driver(driver, folder / "run.dvr", folder / "loads.out")
     return np.array([[table[f"B1Wvs{x[0]}{order}{x[1:]}"] for x in LOADS] for order in (1, 2)])

@@ -29,6 +29,7 @@ def export(
     stop: float = math.inf,
     wide: bool = False,
     labels: bool = False,
+    grid: Mapping[str, float] | str | None = None,
     overwrite: bool = False,
     storage_options: Mapping[str, str] | None = None,
 ) -> Exported:
@@ -37,8 +38,8 @@ def export(
     Args:
         store: A folder, or an s3://, gs:// or az:// URL.
         output: The file. If the format needs several, each name gains its case, member or point.
-        format: "netcdf", "csv", "xlsx", "components", "wavemod5", "wavemod7", "wec-sim" or "gif".
-            By default the suffix of `output` decides.
+        format: "netcdf", "csv", "xlsx", "components", "wavemod5", "wavemod6", "wavemod7",
+            "wec-sim" or "gif". By default the suffix of `output` decides.
         member: An index, several, or text such as "0-3". By default all members are written.
         case: The cases, chosen in the same way.
         point: The name of a point or channel, a node of the grid as (x, y) in m, or several.
@@ -48,11 +49,12 @@ def export(
         wide: Give each member its own columns in a CSV file or workbook. It implies `labels`.
         labels: Add the labels of the cases to a CSV file, and name the variable in every heading.
             A workbook always has both.
+        grid: For OpenFAST, values of SeaState's grid by its own keys, such as `{"NX": 5}`.
         overwrite: Replace files that exist.
         storage_options: obstore's settings for a bucket, beyond those in the environment.
 
     Returns:
-        The `paths` that were written, and `notes` on them, such as the settings for OpenFAST.
+        The `paths` that were written, and `notes` on them, such as what OpenFAST will change.
 
     Raises:
         InputError: The store is unpublished or damaged, lacks what was chosen, the format cannot
@@ -73,6 +75,7 @@ def export(
         stop=stop,
         wide=wide,
         labels=labels,
+        grid=_grid_words(grid),
     )
     location = locate(store, storage_options)
     return write_export(location, Path(output).expanduser(), choice, format, overwrite=overwrite)
@@ -87,6 +90,13 @@ def _several(name: str, value: Any) -> list[Any]:
     if not (values := list(value)):
         raise InputError(f"{name}: the list is empty. Choose at least one, or None for all.")
     return values
+
+
+def _grid_words(grid: Any) -> list[str]:
+    """Return a grid as it is typed on the command line, such as "NX=5"."""
+    if isinstance(grid, Mapping):
+        return [f"{key}={value}" for key, value in grid.items()]
+    return [str(word) for word in _several("grid", grid)]
 
 
 def _point_names(point: Any) -> list[str]:

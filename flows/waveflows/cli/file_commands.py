@@ -82,15 +82,15 @@ Several = list[str] | None
 def export(
     store: StoreArgument,
     output: Annotated[
-        Path, Parameter(help="A file: .nc, .csv, .xlsx, .Elev, .Comp, .mat or .gif.")
+        Path, Parameter(help="A file: .nc, .csv, .xlsx, .Elev, .Vxi, .Comp, .mat or .gif.")
     ],
     /,
     *,
     format: Annotated[
         str | None,
         Parameter(
-            help="netcdf, csv, xlsx, components, wavemod5, wavemod7, wec-sim or gif. By default "
-            "from the file's suffix."
+            help="netcdf, csv, xlsx, components, wavemod5, wavemod6, wavemod7, wec-sim or gif. By "
+            "default from the file's suffix."
         ),
     ] = None,
     member: Annotated[Several, Parameter(help="As in 0, 0,2 or 0-3. By default all.")] = None,
@@ -110,6 +110,9 @@ def export(
     labels: Annotated[
         bool, Parameter(help="In .csv, add the cases' labels, and the variable to every heading.")
     ] = False,
+    grid: Annotated[
+        Several, Parameter(help="For OpenFAST, SeaState's grid, as in X_HalfWidth=40,NX=9,NZ=20.")
+    ] = None,
     overwrite: Annotated[bool, Parameter(help="Replace files that exist.")] = False,
 ) -> None:
     """Write members and points for other tools: netCDF, CSV, Excel, OpenFAST, WEC-Sim, GIF."""
@@ -128,6 +131,7 @@ def export(
         stop=stop,
         wide=wide,
         labels=labels,
+        grid=grid and ",".join(grid),
         overwrite=overwrite,
     )
     many = f"{len(paths):,} files, {paths[0]} to {paths[-1].name}"

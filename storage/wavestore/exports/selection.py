@@ -65,6 +65,7 @@ class Selection:
         data: The chosen variables. Chosen nodes of a grid lie along the dimension `point`.
         choice: The options that chose them.
         is_series: Whether this is the one site of a file that holds a single series.
+        is_first_member: Whether no member before its own was chosen.
     """
 
     url: StoreUrl
@@ -72,6 +73,7 @@ class Selection:
     data: xr.Dataset
     choice: Choice
     is_series: bool = False
+    is_first_member: bool = True
 
     @property
     def step(self) -> float:

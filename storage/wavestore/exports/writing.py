@@ -172,7 +172,8 @@ def _split_into_files(
         indices = dict(zip(dims, position, strict=True))
         stem = output.stem + "".join(suffixes[dim][index] for dim, index in indices.items())
         part = data.isel({dim: slice(index, index + 1) for dim, index in indices.items()})
-        parts[output.with_name(stem + output.suffix)] = replace(selection, data=part)
+        path = output.with_name(stem + output.suffix)
+        parts[path] = replace(selection, data=part, is_first_member=indices["member"] == 0)
     return parts
 
 

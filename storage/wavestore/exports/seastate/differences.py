@@ -6,12 +6,11 @@ SeaState's sea is itself a sum of waves. It is summed here too, and compared wit
 import math
 from collections.abc import Iterator
 from dataclasses import replace
-from functools import lru_cache
 
 import numpy as np
 
 from wavestore.exports.seastate.grid import Grid, Site
-from wavestore.exports.seastate.member import Member, member_of
+from wavestore.exports.seastate.member import Member
 from wavestore.exports.seastate.setup import Setup
 from wavestore.exports.seastate.timing import is_whole
 from wavestore.exports.selection import Selection
@@ -25,15 +24,13 @@ _REMEDY = "--format wavemod6 carries the sea across unchanged."
 _PROFILE_LEVELS = 1000  # chosen
 
 
-def differences(selection: Selection, setup: Setup, step: float) -> list[str]:
-    """Return the notes for a selection whose members are lists of waves.
+def differences(selection: Selection, member: Member, setup: Setup, step: float) -> list[str]:
+    """Return the notes on the first chosen member of a case, which stands for the others.
 
-    Args:
-        selection: One member. The figures are those of member 0, which stands for its case.
-        setup: How SeaState treats the waves.
-        step: SeaState's step, in s.
+    `step` is SeaState's own, in s.
     """
-    member = member_of(selection, 0)
+    if not selection.is_first_member:
+        return []
     notes = [*_interpolation(member, setup.grid, step, selection.step)]
     if setup.mode == 6:
         notes += _extrapolation(selection, member)
@@ -120,36 +117,19 @@ def _other_waves(selection: Selection, member: Member, setup: Setup) -> Iterator
         return
     site = max(setup.sites, key=lambda site: (math.hypot(site.x, site.y), site.z))
     site = site._replace(z=min(site.z, 0.0))
-    shares = _shares_off(_Comparison(selection, member, setup, site))
+    shares = _shares_off(selection, member, setup, site)
     if max(shares.values()) > _NEGLIGIBLE:
         figures = ", ".join(f"{name} {_percent(share)}" for name, share in shares.items())
         yield (
-            f"SeaState {', and '.join(causes)}. At x = {site.x:g}, y = {site.y:g}, z = {site.z:g} m "
-            f"its rms difference from the store is: {figures}. {_REMEDY}"
+            f"SeaState {', and '.join(causes)}. At ({site.x:g}, {site.y:g}, {site.z:g}) m its rms "
+            f"difference from the store is: {figures}. {_REMEDY}"
         )
 
 
-class _Comparison:
-    """The two seas at one site. It is equal for all members of a case, so it is summed once."""
-
-    def __init__(self, selection: Selection, member: Member, setup: Setup, site: Site) -> None:
-        self.selection, self.member, self.setup, self.site = selection, member, setup, site
-        first_wave = member.waves.amplitude[np.abs(member.waves.amplitude).argmax()]
-        self.key = (selection.ensemble, member.case.index, first_wave, setup.mode, site)
-
-    def __hash__(self) -> int:
-        return hash(self.key)
-
-    def __eq__(self, other: object) -> bool:
-        return isinstance(other, _Comparison) and self.key == other.key
-
-
-@lru_cache(maxsize=64)
-def _shares_off(comparison: _Comparison) -> dict[str, float]:
+def _shares_off(selection: Selection, member: Member, setup: Setup, site: Site) -> dict[str, float]:
     """Return the rms difference of each compared field, over the store's standard deviation."""
-    setup, site, selection = comparison.setup, comparison.site, comparison.selection
-    ours = comparison.member.seen_from(site.x, site.y)
-    theirs = _as_seastate_has_it(comparison.member, setup).seen_from(site.x, site.y)
+    ours = member.seen_from(site.x, site.y)
+    theirs = _as_seastate_has_it(member, setup).seen_from(site.x, site.y)
     # At half the step, no bound wave of any pair folds back.
     step = selection.step / 2
     count = round(ours.period / step) if ours.period else 2 * selection.data.sizes["time"]

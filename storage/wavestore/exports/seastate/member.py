@@ -64,14 +64,14 @@ class Member:
         return self.field(name, Sites("point", zero, zero, zero), z, step, count).ravel()
 
 
-def member_of(selection: Selection, member: int | None = None) -> Member:
-    """Return the selection's one member, or another of its case, from its point and first time.
+def member_of(selection: Selection) -> Member:
+    """Return the selection's one member, seen from its point and its first time.
 
     Raises:
         InputError: Members are no lists of waves, or the point moves.
     """
-    [(case, chosen)] = selection.realizations()
+    [(case, member)] = selection.realizations()
     ensemble = selection.ensemble
-    waves = waves_of_member(ensemble, case, chosen if member is None else member)
+    waves = waves_of_member(ensemble, case, member)
     start = float(selection.data["time"][0])
     return Member(as_sea(ensemble.cases[case]), waves).seen_from(*origin_of(selection), start)

@@ -63,7 +63,9 @@ def write_wavemod5(selection: Selection, path: Path) -> list[str]:
             f"SeaState repeats the record, so after {record.true_until:.12g} s the file leads back "
             "to its start. Keep TMax below that time."
         )
-    return notes + (differences(selection, setup, step) if member else _cautions(case, setup))
+    if member is None:
+        return notes + _cautions(case, setup)
+    return notes + differences(selection, member, setup, step)
 
 
 def _heading(case: Case, member: Member | None) -> float:

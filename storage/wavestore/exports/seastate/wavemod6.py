@@ -52,7 +52,7 @@ def write_wavemod6(selection: Selection, path: Path) -> list[str]:
     notes.append("The files hold for this grid alone. To change it, export again with --grid.")
     if not (member.period and math.isclose(member.period, steps * step)):
         notes.append(f"The sea jumps back to its start at {steps * step:.12g} s. Keep TMax below.")
-    return notes + differences(selection, setup, step)
+    return notes + differences(selection, member, setup, step)
 
 
 def _nodes(grid: Grid) -> Sites:

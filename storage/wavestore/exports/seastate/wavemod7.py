@@ -51,7 +51,7 @@ def write_wavemod7(selection: Selection, path: Path) -> list[str]:
             "SeaState reads frequencies in single precision, and may refuse so many as off its "
             "step. If it does, shorten time.duration or use wavemod5."
         )
-    return notes + differences(selection, setup, period / steps)
+    return notes + differences(selection, member, setup, period / steps)
 
 
 def _single_precision_offset(omega: Floats, period: float) -> np.float32:

@@ -1,6 +1,5 @@
 """Forces from WAMIT's files, against OpenFAST's real HydroDyn driver."""
 
-import os
 import shutil
 
 import numpy as np
@@ -8,6 +7,7 @@ import pytest
 
 import wavetasks
 from tests.hydrodyn import run_hydrodyn
+from tests.seastate import find_driver
 from tests.wavetasks.readers.hydrodynamics.files import write_wamit
 from tests.wavetasks.response_tables import first, with_responses
 
@@ -21,10 +21,7 @@ LENGTH = 2.5
 
 @pytest.fixture
 def driver():
-    if not (path := shutil.which("hydrodyn_driver")):
-        reason = "OpenFAST's hydrodyn_driver is not on the PATH. conda-forge has it, in openfast."
-        (pytest.fail if os.environ.get("WAVETASKS_REQUIRE_SERVERS") else pytest.skip)(reason)
-    return path
+    return find_driver("hydrodyn_driver")
 
 
 def errors(driver, folder, suffix, length, **changes):
