@@ -16,6 +16,7 @@ import wavestore
 from tests.support import begin_store, direct_sum, grid, recipe, write_store
 from waveflows.cli.main import main
 from wavestore.exports import animation, selection
+from wavetasks.errors import InputError
 from wavetasks.readers.series.records import read_records
 
 NAMES = ["=1+1", "a;@b", "-bøje/2", "plain"]
@@ -170,14 +171,17 @@ def test_wavemod7_rebuilds_the_linear_elevation_elsewhere(exported, options, ori
     np.testing.assert_allclose(np.cos(angle) @ height / 2, wanted, atol=2e-5)
 
 
-def test_wavemod5_is_the_linear_part_with_its_closing_row(exported):
+def test_wavemod5_is_the_linear_part_and_leads_back_to_its_start(exported):
     options = "--member", "0", "--point", "plain", "--start", "20", "--stop", "120"
     path, stored = exported("points", "a.Elev", *options)
     period, (time, elevation) = seastate_table(path)
-    assert period == 100 and time.tolist() == (np.arange(201) / 2).tolist()
+    assert time.tolist() == (np.arange(2 * period + 1) / 2).tolist()
     wanted = stored.sel(member=0, point="plain", time=slice(20, 120))
-    np.testing.assert_allclose(elevation, wanted.elevation_linear, atol=2e-5)
-    assert np.abs(elevation - wanted.elevation).max() > 0.05
+    np.testing.assert_allclose(elevation[:201], wanted.elevation_linear, atol=2e-5)
+    assert np.abs(elevation[:201] - wanted.elevation).max() > 0.05
+    assert elevation[-1] == elevation[0] and abs(elevation[:-1].mean()) < 1e-7
+    bends = np.abs(np.diff(np.append(elevation, elevation[1]), 2))
+    assert bends[200:].max() < 1.5 * bends[:200].max()
 
 
 def test_wavemod5_closes_a_periodic_record_on_its_first_value(exported):
@@ -188,19 +192,39 @@ def test_wavemod5_closes_a_periodic_record_on_its_first_value(exported):
     assert elevation[-1] == pytest.approx(elevation[0], abs=2e-5)
 
 
-def test_wavemod5_without_waves_ends_on_a_stored_sample(exported):
-    path, stored = exported("cholesky", "a.Elev", "--point", "plain")
+@pytest.mark.parametrize("store", ["cholesky", "lines", "moving"])
+def test_wavemod5_of_a_record_that_does_not_repeat_keeps_every_sample(exported, capsys, store):
+    path, stored = exported(store, "a.Elev", "--point", "plain")
     period, (time, elevation) = seastate_table(path)
-    assert period == time[-1] == 599
-    np.testing.assert_array_equal(elevation, stored.elevation.values[0, :-1, 1])
+    wanted = stored.elevation.sel(point="plain").values.ravel()
+    assert period == time[-1] > 600 and "leads back" in capsys.readouterr().out
+    np.testing.assert_array_equal(elevation[: len(wanted)], wanted)
 
 
-@pytest.mark.parametrize(("store", "end"), [("lines", 600), ("moving", 599.5)])
-def test_wavemod5_off_the_lattice(exported, store, end):
-    path, stored = exported(store, "a.Elev")
-    period, (time, elevation) = seastate_table(path)
-    assert period == time[-1] == end
-    np.testing.assert_array_equal(elevation[:-1], stored.elevation.values.ravel()[: len(time) - 1])
+def test_input_files_are_replaced_only_if_nobody_edited_them(stores, tmp_path):
+    def again():
+        (tmp_path / "a.Comp").unlink()
+        return wavestore.export(stores("periodic"), tmp_path / "a.Comp", grid="nz=3")
+
+    paths = wavestore.export(stores("periodic"), tmp_path / "a.Comp").paths
+    assert [path.name for path in paths] == ["a.Comp", "a_WaveMod7.dat", "a_WaveMod7.dvr"]
+    assert again().paths == paths and re.search(r"^3 +NZ", paths[1].read_text(), re.M)
+    paths[1].write_text(edited := paths[1].read_text().replace("False", "True"))
+    with pytest.raises(InputError, match=r"a_WaveMod7\.dat exists"):
+        again()
+    assert paths[1].read_text() == edited
+
+
+@pytest.mark.parametrize(
+    ("store", "name", "options", "note"),
+    [
+        ("joint", "a.Elev", {"point": "eta"}, "no depth"),
+        ("periodic", "50%.Comp", {}, "cannot read a name"),
+        ("cases", "a.Vxi", {"stop": 10}, "Case 1: SeaState interpolates"),
+    ],
+)
+def test_notes_for_seastate(stores, tmp_path, store, name, options, note):
+    assert note in " ".join(wavestore.export(stores(store), tmp_path / name, **options).notes)
 
 
 def test_wec_sim_gets_one_matrix_for_each_member_and_point(exported):
@@ -298,7 +322,15 @@ def test_a_hole_stops_the_export_and_leaves_the_old_file(stores, tmp_path, capsy
     ("store", "arguments", "message"),
     [
         ("grid", "a.txt", "format is unknown"),
-        ("grid", "a --format wavemod6", "Did you mean"),
+        ("grid", "a --format wavemod8", "Did you mean"),
+        ("grid", "a.nc --grid NX=3", "it is for wavemod5"),
+        ("grid", "a.Vxi --grid NXX=3", "Did you mean 'NX'"),
+        ("grid", "a.Vxi --grid NX=1", "from 2 to 999"),
+        ("grid", "a.Vxi --grid NX=3,NX=4", "twice"),
+        ("grid", "a.Vxi --grid X_HalfWidth=nan", "a length above 0"),
+        ("grid", "a.Comp --grid Z_Depth=31", "below the bed"),
+        ("grid", "a.Vxi --grid NX=900 --grid NY=900", "the limit is"),
+        ("cholesky", "a.Vxi", "not a list of waves"),
         ("grid", "a.nc --member 1-3", "Choose from 0 to 2"),
         ("grid", "a.nc --point 6,4", "The nearest is 5,4"),
         ("grid", "a.nc --field u", "not in the store"),

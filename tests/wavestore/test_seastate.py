@@ -19,7 +19,7 @@ GRID = {"X_HalfWidth": 20, "Y_HalfWidth": 10, "Z_Depth": 30, "NX": 2, "NY": 2, "
 LEVELS = (30 * (np.cos(np.linspace(0, np.pi / 2, 4)) - 1)).tolist()
 NODES = [(0, 0, 0), (20, -10, LEVELS[1]), (-20, 0, LEVELS[2]), (20, 10, 0)]
 COLUMN = [(0, 0, LEVELS[1])]
-LONG = {"spreading": {"kind": "none"}}
+LONG = {"spreading": None}
 SECOND = {"order": 2, "cutoff": 0.24}
 CURRENTS = [
     {"speed": 0.6, "to_direction": 100, "profile": "power-law"},
@@ -109,7 +109,7 @@ def test_second_order_waves(both, changes):
     excess = (theirs["pressure"] - ours["pressure"])[:, 0].mean()
     assert noted(notes, "# Pa too high") == pytest.approx(excess, rel=0.05)
 
-    linear = wavetasks.simulate(storm(**{**changes, "sea.current": None, "sea.doppler": True}))
+    linear = wavetasks.simulate(storm(**({} if changes is ADDED else changes)))
     waves = wavetasks.components(content)
     k, depth = np.hypot(waves.kx, waves.ky).values, 30 if "depth" not in changes else 1000
     constant = 9.81 * np.sum(waves.amplitude.values**2 * k / (2 * np.sinh(2 * k * depth)))
@@ -160,9 +160,9 @@ def test_the_notes_give_the_difference_that_seastate_then_shows(both, name, chan
 
 def test_the_notes_give_the_loss_between_nodes_and_of_another_profile(both):
     current = {"sea.current": {**CURRENTS[0], "exponent": 0.5}, "sea.doppler": False}
-    ours, theirs, notes = both(storm([(10, 5, 0), NODES[2]], **current), "sea.Comp")
-    midway = error(ours["elevation"][:, 0], theirs["elevation"][:, 0])
-    assert noted(notes, "elevation is #% off") / 100 == pytest.approx(midway, rel=0.05)
+    ours, theirs, notes = both(storm([(10, 5, 0), NODES[2], (10, -5, 0)], **current), "sea.Comp")
+    midway = max(error(ours["elevation"][:, at], theirs["elevation"][:, at]) for at in (0, 2))
+    assert noted(notes, "up to #% off") / 100 == pytest.approx(midway, rel=0.05)
     gap = np.hypot(*((ours[name] - theirs[name])[:, 1].mean() for name in "uv"))
     assert 0.1 < gap <= noted(notes, "up to # m/s")
 
@@ -184,7 +184,7 @@ def test_an_elevation_record(both, changes):
     ours, theirs, notes = both(storm(COLUMN, **LONG | changes), "sea.Elev")
     if "interpolates at the stored times" in notes:
         found = error(ours["elevation"], theirs["elevation"])
-        assert 0.3 < found / (noted(notes, "up to #% off") / 100) < 1
+        assert 0.3 < found / (noted(notes, "times. There the elevation is up to #%") / 100) < 1
     else:
         assert_agree(ours, theirs, ["elevation", "u", "ax"] if "order" in changes else CHANNELS)
 
@@ -228,7 +228,7 @@ def test_the_full_field_crosses_unchanged(both, changes, times):
     assert "difference" not in notes
 
 
-@pytest.mark.parametrize("name", ["a b.Comp", "bøje #1 (50%)!.Elev", 'it\'s "x", y.1.Vxi'])
+@pytest.mark.parametrize("name", ["a b.Comp", "bøje (1).Elev", '"x", y.1.Vxi', "it's.Comp"])
 def test_a_grid_store_runs_with_the_default_settings_under_any_name(tmp_path, name):
     write_store(recipe(grid=grid(4, 3), members=1, duration=200), tmp_path / "store")
     theirs = run_seastate(wavestore.export(tmp_path / "store", tmp_path / name, point=(8, 4)))

@@ -12,11 +12,10 @@ from typing import TextIO
 import numpy as np
 
 from wavestore.exports.selection import Selection, values_of
-from wavestore.exports.sheet import Cell, Sheet
+from wavestore.exports.sheet import Cell, Sheet, unit_of
 from wavetasks.arrays import Floats
 from wavetasks.dataset.in_memory import components_of
 from wavetasks.errors import InputError
-from wavetasks.readers.hydrodynamics.value_columns import unit_of
 from wavetasks.spectra.spreading import from_direction_of
 
 _ELEVATIONS = ("elevation", "elevation_linear", "series")  # in order of preference

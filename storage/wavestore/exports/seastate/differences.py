@@ -14,7 +14,7 @@ from wavestore.exports.seastate.member import Member
 from wavestore.exports.seastate.setup import Setup
 from wavestore.exports.seastate.timing import is_whole
 from wavestore.exports.selection import Selection
-from wavetasks.arrays import Floats
+from wavetasks.arrays import Complexes, Floats
 from wavetasks.spectra.water import Water
 from wavetasks.waves.components import waves_on
 
@@ -56,15 +56,28 @@ def _percent(share: float) -> str:
     return f"{float(f'{100 * share:.2g}'):g}%"
 
 
+def _midway_gain(turn: Floats) -> Complexes:
+    """Return the factor on a wave in the middle of an outer cell, where SeaState fits a parabola.
+
+    `turn` is the wave's change of phase from node to node.
+    """
+    half = np.exp(0.5j * turn)
+    return np.asarray(3 / 8 / half + 3 / 4 * half - half**3 / 8)
+
+
 def _interpolation(member: Member, grid: Grid, step: float, stored_step: float) -> Iterator[str]:
     (dy, dx), waves = grid.spacing, member.waves
-    loss = member.rms_of(1 - np.cos(waves.kx * dx / 2) * np.cos(waves.ky * dy / 2))
+    along_x, along_y = _midway_gain(waves.kx * dx), _midway_gain(waves.ky * dy)
+    corners = along_x * along_y, along_x * along_y.conj()
+    loss = max(member.rms_of(np.abs(gain - 1)) for gain in corners)
     if loss > _NEGLIGIBLE:
         yield (
             f"SeaState interpolates between nodes {dx:.4g} by {dy:.4g} m apart, and on {grid.NZ} "
-            f"levels. Midway, the elevation is {_percent(loss)} off. --grid gives more nodes."
+            f"levels. There the elevation is up to {_percent(loss)} off. --grid gives more nodes."
         )
-    loss = member.rms_of(1 - np.cos(waves.omega * step / 2))
+    # The largest errors of third and fourth order in SeaState's cubic, which is Catmull and Rom's.
+    turn = waves.omega * step
+    loss = member.rms_of(np.hypot(3**0.5 / 108 * turn**3, 3 / 128 * turn**4))
     if not is_whole(stored_step / step) and loss > _NEGLIGIBLE:
         yield (
             f"SeaState's step is {step:.6g} s, so it interpolates at the stored times. There the "

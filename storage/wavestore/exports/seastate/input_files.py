@@ -4,7 +4,6 @@ Both are read by position, so each key of version 5.0 is there, whether it is us
 """
 
 import hashlib
-import re
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
@@ -139,13 +138,19 @@ def is_unedited(path: Path) -> bool:
     return title == _title(body)
 
 
+def can_be_quoted(name: str) -> bool:
+    """Return whether a name can stand in an input file, which has no way to escape a character."""
+    has_comment = any(mark in name for mark in "!#%")
+    return name.isprintable() and not has_comment and not ('"' in name and "'" in name)
+
+
 def _title(body: bytes) -> bytes:
     return (_TITLE + hashlib.sha256(body).hexdigest()[:12]).encode()
 
 
 def _write(path: Path, lines: Sequence[str]) -> None:
     head = ["The wave files lie beside this one.", _line("Echo", False, "copy what is read")]
-    body = "\n".join([*head, *lines, ""]).encode(errors="surrogateescape")
+    body = "\n".join([*head, *lines, ""]).encode()
     path.write_bytes(_title(body) + b"\n" + body)
 
 
@@ -167,7 +172,8 @@ def _line(key: str, value: Value, description: str) -> str:
 
 def _text(value: Value) -> str:
     if isinstance(value, str):
-        return '"' + re.sub(r"[\r\n]", "?", value).replace('"', '""') + '"'
+        quote = "'" if '"' in value else '"'
+        return quote + (value if can_be_quoted(value) else "?") + quote
     if isinstance(value, list):
         return ", ".join(map(_text, value))
     return repr(float(value)) if isinstance(value, float) else str(value)

@@ -8,7 +8,12 @@ import numpy as np
 
 from wavestore.exports.seastate.currents import current_settings, nearest_currents
 from wavestore.exports.seastate.grid import Grid, Site, choose_grid, output_sites, sites_of
-from wavestore.exports.seastate.input_files import Settings, input_paths, write_inputs
+from wavestore.exports.seastate.input_files import (
+    Settings,
+    can_be_quoted,
+    input_paths,
+    write_inputs,
+)
 from wavestore.exports.selection import Selection
 from wavetasks.spectra.case import SeaCase
 from wavetasks.spectra.water import Water
@@ -98,6 +103,8 @@ def write_setup(setup: Setup, selection: Selection, wave_file: Path, timing: Set
         f"In OpenFAST's main file, set SeaStFile to the .dat file, and Gravity to "
         f"{water.gravity:g}. To run SeaState alone, give seastate_driver the .dvr file."
     ]
+    if not can_be_quoted(wave_file.name):
+        notes.append("SeaState cannot read a name with !, #, % or both quotes. Choose another.")
     if selection.ensemble.recipe.sea is None:
         notes.append(
             f"A joint process has no depth. WtrDpth is {setup.depth:g} m; give the real one."

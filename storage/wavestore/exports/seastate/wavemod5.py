@@ -22,7 +22,7 @@ from wavetasks.waves.components import typical_waves
 # Chosen: the stretch that leads a record's end back to its start lasts this many peak periods.
 _CLOSING_PERIODS = 12
 _CLOSING_SHARPNESS = 4.0  # chosen: its ends lie this many deviations from the middle of the fade
-_ABOVE_BAND = 1.2  # chosen: SeaState's cut-off over the top of the band, which the fade widens
+_ABOVE_BAND = 1.5  # chosen: SeaState's cut-off over the top of the band, which the fade widens
 
 
 class _Record(NamedTuple):
@@ -104,15 +104,21 @@ def _record(selection: Selection, case: Case, member: Member | None) -> _Record:
         longer = earlier.series("elevation_linear", 0.0, step, count + 2 * closing).astype(float)
         longer[closing : closing + len(known)] = known
     else:
-        longer = _mirrored(stored, closing)
+        before, after = (
+            _guess_beyond(each, closing, peak_samples) for each in (stored[::-1], stored)
+        )
+        longer = np.concatenate([before[::-1], stored, after])
     return _Record(_closed(longer, closing), step, (count - 1) * step)
 
 
-def _mirrored(record: Floats, count: int) -> Floats:
-    """Return a record with `count` more samples at each end, which keep its value and slope."""
-    offsets = np.pad(record, count, "reflect", reflect_type="odd") - np.pad(record, count, "edge")
-    # The mirror image swings about the end value, which must not stay as a mean.
-    return np.asarray(offsets + np.pad(record, count, "linear_ramp"))
+def _guess_beyond(record: Floats, count: int, peak_samples: float) -> Floats:
+    """Return `count` samples that carry on from the end of a record, with its value and slope.
+
+    A single wave has x(t) = 2 x(0) cos(omega t) - x(-t). That is taken with the peak's frequency.
+    """
+    cycles = np.arange(1, count + 1) / peak_samples
+    mirrored = np.pad(record, (0, count), "reflect")[-count:]
+    return np.asarray(2 * record[-1] * np.cos(2 * np.pi * cycles) * np.exp(-(cycles**2)) - mirrored)
 
 
 def _closed(longer: Floats, count: int) -> Floats:
@@ -122,4 +128,7 @@ def _closed(longer: Floats, count: int) -> Floats:
     """
     before, record, after = longer[:count], longer[count:-count], longer[-count:]
     fade = ndtr(np.linspace(-_CLOSING_SHARPNESS, _CLOSING_SHARPNESS, count))
-    return np.concatenate([record, (1 - fade) * after + fade * before, record[:1]])
+    closing, hump = (1 - fade) * after + fade * before, fade * (1 - fade)
+    # SeaState drops the mean, which would move the whole record.
+    closing -= hump * (record.sum() + closing.sum()) / hump.sum()
+    return np.concatenate([record, closing, record[:1]])
