@@ -324,7 +324,7 @@ def test_a_hole_stops_the_export_and_leaves_the_old_file(stores, tmp_path, capsy
         ("grid", "a.txt", "format is unknown"),
         ("grid", "a --format wavemod8", "Did you mean"),
         ("grid", "a.nc --grid NX=3", "it is for wavemod5"),
-        ("grid", "a.Vxi --grid NXX=3", "Did you mean 'NX'"),
+        ("grid", "a.Vxi --grid NXX=3", "Choose from: X_HalfWidth"),
         ("grid", "a.Vxi --grid NX=1", "from 2 to 999"),
         ("grid", "a.Vxi --grid NX=3,NX=4", "twice"),
         ("grid", "a.Vxi --grid X_HalfWidth=nan", "a length above 0"),

@@ -10,7 +10,8 @@ _LEAST_BAND_SHARE = 1e-6
 _RESERVED_NAMES = (
     *FIELDS,
     *("wet", "case", "member", "time", "x", "y", "z", "point", "speed", "heading"),
-    *("hs", "tp", "from_direction", "target", "factors", "ledger", "validation"),
+    *("hs", "tp", "from_direction", "blocked_share"),
+    *("target", "factors", "ledger", "validation"),
 )
 
 

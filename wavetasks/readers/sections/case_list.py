@@ -11,6 +11,7 @@ from wavetasks.errors import InputError
 from wavetasks.readers.readings import reading_of
 from wavetasks.readers.tables.bins import bin_centres, parse_bin
 from wavetasks.readers.tables.cells import is_number
+from wavetasks.readers.tables.speeds import speed_factor
 from wavetasks.readers.tables.table import Table
 from wavetasks.readers.tables.titles import note_unit_in_titles
 from wavetasks.readers.vocabulary.cases import (
@@ -33,6 +34,11 @@ _KEYS[TO_DIRECTION] = _KEYS[FROM_DIRECTION]
 # The unit in which a recipe gives each parameter, by the end of its path. Others have none.
 _UNITS = {(key,): each.unit for each, key in _KEYS.items()} | {
     ("cutoff",): "hz",
+    ("height",): "m",
+    ("period",): "s",
+    ("phase",): "deg",
+    ("speed",): "m/s",
+    ("to_direction",): "deg",
     ("spectrum", "sigma"): "hz",
     ("spreading", "sigma"): "deg",
 }
@@ -42,6 +48,7 @@ _LOOKALIKES = {
     re.compile(r"t|t[mpz0-9].*|.*period.*"): Parametric.PERIODS,
     re.compile(r"d[pm]|theta.*|(?!wind|cur).*(dir|heading|angle).*"): ("from_direction",),
 }
+_CURRENT = ("cur", "uc", "vc")  # how the names of a current's columns start
 _MIN_TYPO_LIKENESS = 0.75  # chosen: difflib's ratio, by which "gama" is a slip for "gamma"
 _SYSTEM_SUFFIX = re.compile(r"(.*?)(_\d+)?", re.DOTALL)
 
@@ -136,6 +143,8 @@ def _may_be_meant_for_the_sea(name: str, found: dict[Parameter, int], sea: SeaSt
     if any(form.fullmatch(name) and not given & set(keys) for form, keys in _LOOKALIKES.items()):
         return True
     absent = [normalize_name(each.name) for each in parameters_of(sea) if each not in found]
+    if name.startswith(_CURRENT) and any(each.startswith(_CURRENT) for each in absent):
+        return True
     is_slip = bool(difflib.get_close_matches(name, absent, cutoff=_MIN_TYPO_LIKENESS))
     return is_slip or name.startswith(("gamma", "spread", "sigma", "sea.", "systems"))
 
@@ -169,18 +178,25 @@ def _read_parameter(table: Table, column: int, parameter: Parameter) -> Floats:
             raise InputError(f"{place}: {parameter.name} has no unit. Remove '{unit}'.")
         table.record_use(column, parameter.name)
         return values
-    sense: Sense = "from"
-    if parameter.path[-1] == "from_direction":
-        sense = stated_sense(table.headers[column], place) or "from"
+    if target == "m/s":
+        table.record_use(column, f"{parameter.name}, in {unit or target}")
+        return values * speed_factor(table, column)
+    own_sense: Sense = "to" if parameter.path[-1] == "to_direction" else "from"
+    sense = own_sense
+    if parameter.path[-1] in ("from_direction", "to_direction"):
+        sense = stated_sense(table.headers[column], place) or own_sense
         unit = normalize_unit(
             re.sub(r"(?i)\b(coming|going|from|towards?|to|cartesian)\b|,", "", unit)
         )
     if target == "m" and not unit:
         note_unit_in_titles(table.preamble, table.path)
-    meaning = parameter.name if sense == "from" else f"direction: {SENSES[sense]}"
+    meaning = parameter.name if sense == own_sense else f"direction: {SENSES[sense]}"
     table.record_use(column, f"{meaning}, in {unit or target}")
     values = values * unit_factor(target, unit, place)
-    return values if sense == "from" else np.asarray(as_from_direction(values, sense) % 360)
+    if sense == own_sense:
+        return values
+    # Each conversion is its own inverse.
+    return np.asarray(as_from_direction(as_from_direction(values, sense), own_sense) % 360)
 
 
 def _numbers_or_classes(table: Table, column: int, place: str) -> tuple[Floats, str]:

@@ -9,6 +9,7 @@ from wavetasks.arrays import Floats
 from wavetasks.errors import InputError
 from wavetasks.readers.readings import reading_of
 from wavetasks.readers.tables.cells import is_number
+from wavetasks.readers.tables.speeds import speed_factor
 from wavetasks.readers.tables.table import Table, read_table
 from wavetasks.readers.tables.titles import note_unit_in_titles
 from wavetasks.readers.vocabulary.points import (
@@ -17,14 +18,12 @@ from wavetasks.readers.vocabulary.points import (
     NORTHING,
     POINT_NAME,
     SPEED,
-    SPEED_FACTORS,
     X,
     Y,
     Z,
 )
 from wavetasks.readers.vocabulary.quantity import Quantity, match_names
 from wavetasks.readers.vocabulary.records import REMARK
-from wavetasks.readers.vocabulary.units import normalize_unit
 
 _KEYS = {X: "x", Y: "y", Z: "z", SPEED: "speed", HEADING: "heading"}
 
@@ -83,17 +82,7 @@ def _read_values(table: Table, column: int, quantity: Quantity) -> Floats:
         if not unit and quantity.unit == "m":
             note_unit_in_titles(table.preamble, table.path)
         return table.numbers(column, quantity.unit, gaps=quantity is HEADING)
-    if not unit:
-        reading_of(table.path).assume(
-            "speeds are taken to be in m/s. Head them 'speed (m/s)' or 'speed (kn)'."
-        )
-    factor = SPEED_FACTORS.get(normalize_unit(unit or quantity.unit))
-    if factor is None:
-        raise InputError(
-            f"{table.path}, {table.describe_column(column)}: the unit '{unit}' is unknown here. "
-            "Use m/s, kn or km/h."
-        )
-    return table.numbers(column, gaps=True) * factor
+    return table.numbers(column, gaps=True) * speed_factor(table, column)
 
 
 def _check_no_other_numbers(table: Table, columns: list[int]) -> None:

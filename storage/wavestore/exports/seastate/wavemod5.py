@@ -97,8 +97,8 @@ def _record(selection: Selection, case: Case, member: Member | None) -> _Record:
         return _Record(np.append(known, elevation[len(known) :]), step)
 
     count = len(stored) + bool(member)
-    least = math.ceil(_CLOSING_PERIODS / (max(case.peak, case.lattice.freq[0]) * step))
-    closing = unpadded_steps(count + least) - count
+    peak_samples = 1 / (max(case.peak, case.lattice.freq[0]) * step)
+    closing = unpadded_steps(count + math.ceil(_CLOSING_PERIODS * peak_samples)) - count
     if member:
         earlier = member.seen_from(time=-closing * step)
         longer = earlier.series("elevation_linear", 0.0, step, count + 2 * closing).astype(float)
