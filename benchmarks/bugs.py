@@ -19,7 +19,7 @@ from wavetasks.numerics import geometry, random
 from wavetasks.planning.layout import lay_out
 from wavetasks.readers.loading import load_ensemble
 from wavetasks.responses import volterra
-from wavetasks.spectra import families, lattice, sea, spectrum, spreading, water
+from wavetasks.spectra import current, families, lattice, sea, spectrum, spreading, water
 from wavetasks.validation.judgement import validate_arrays
 from wavetasks.waves import components, kinematics, wheeler
 
@@ -45,6 +45,15 @@ _CHOLESKY = _small({"method": {"kind": "cholesky", "min_waves": 200}})
 _TWO_POINTS = [{"name": "a", "x": 0, "y": 0}, {"name": "b", "x": 10, "y": 4}]
 _FILTER = storm(1, 256, {"method": "filter", "grid": None, "points": _TWO_POINTS})
 _SWEEP = _small({"cases": {"sweep": {"hs": [2, 4]}}})
+
+_WIND = {"speed": 1.5, "to_direction": 220, "profile": "wind"}
+_CURRENT = _small(_FIELDS | {"sea.current": _WIND})
+_REGULAR = _small(
+    {
+        "method": None,
+        "sea.systems": [{"spectrum": {"kind": "regular", "height": 2, "period": 8, "phase": 40}}],
+    }
+)
 
 
 class Bug(NamedTuple):
@@ -80,7 +89,7 @@ BUGS = {
     "period: Tz taken for Tp": Bug(
         spectrum.Spectrum.period, 'name == "tp"', "True", _with_spectrum(kind="jonswap", tz=8)
     ),
-    "shape: gamma is ignored": Bug(families._jonswap, "math.log(section.gamma)", "0"),
+    "shape: gamma is ignored": Bug(families._jonswap, "math.log(gamma)", "0"),
     "shape: TMA lacks the group speed": Bug(
         families._tma, "2 * group_ratio(k, depth)", "1", _with_spectrum(kind="tma", tp=10)
     ),
@@ -99,7 +108,7 @@ BUGS = {
     "direction: anticlockwise": Bug(spreading.heading_of, "270.0 - from", "90.0 + from"),
     "direction: 1° off": Bug(spreading.heading_of, "270.0", "271.0"),
     "direction: sine for cosine": Bug(
-        components.draw_waves, "np.cos(heading), k * np.sin", "np.sin(heading), k * np.cos"
+        components.waves_on, "np.cos(heading), k * np.sin", "np.sin(heading), k * np.cos"
     ),
     "spread: s halved": Bug(spreading.parametric_spreading, "section.s)", "section.s / 2)"),
     "spread: sigma 10% too wide": Bug(
@@ -144,6 +153,37 @@ BUGS = {
         "math.isinf(depth)",
         "True",
         _small(_FIELDS | {"sea.stretching": "wheeler"}),
+    ),
+    "kinematics: extrapolation is vertical": Bug(
+        kinematics._depth_profiles,
+        "1 + k * z * tanh",
+        "1 + 0 * tanh",
+        _small(_FIELDS | {"sea.stretching": "extrapolation", "grid.z": [0.2]}),
+    ),
+    "current: coming from": Bug(current.surface_velocity, "90 - ", "270 - ", _CURRENT),
+    "current: no Doppler shift": Bug(
+        water.Water.shifts_waves, "bool(self.doppler)", "False", _CURRENT
+    ),
+    "current: waves feel the surface": Bug(
+        current._wind_mean, "1 - fall", "1 - 0 * fall", _CURRENT
+    ),
+    "current: the profile is upside down": Bug(
+        current.velocity_at, "maximum(1 + z", "maximum(1 - z", _CURRENT
+    ),
+    "current: the fixed frequency in amplitudes": Bug(
+        water.Water.intrinsic, "not self.shifts_waves", "True", _CURRENT
+    ),
+    "shape: Torsethaugen's second peak": Bug(
+        families._torsethaugen_peaks,
+        "developed + 2",
+        "developed + 1",
+        _with_spectrum(kind="torsethaugen", tp=8),
+    ),
+    "shape: DNV's gamma": Bug(
+        families.dnv_gamma, "1.15", "1.1", _with_spectrum(kind="jonswap", tp=8, gamma="dnv")
+    ),
+    "regular: the phase is negated": Bug(
+        components.given_waves, "1j * phase", "-1j * phase", _REGULAR
     ),
 }
 

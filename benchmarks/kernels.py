@@ -1,12 +1,22 @@
 """`simulate` against bare FFTs that give as many samples."""
 
 from collections.abc import Callable
+from functools import partial
+from typing import Any
 
 import numpy as np
 from scipy import fft
 
 from benchmarks.setting import SECOND_ORDER, best_seconds, show_ratio, storm
 from wavetasks import simulate
+
+_CURRENT = {"sea.current": {"speed": 1, "to_direction": 200, "profile": "power-law"}}
+_WITH_AND_WITHOUT_CURRENT: dict[str, tuple[int, int, dict[str, Any]]] = {
+    "64 x 64 x 7,200": (64, 7200, {}),
+    "clip of 256 x 256 x 256": (256, 256, {}),
+    "second order, 64 x 64 x 7,200": (64, 7200, SECOND_ORDER),
+    "one point, 200 members": (1, 7200, {"members": 200}),
+}
 
 
 def bare_irfft(side: int, samples: int) -> Callable[[], object]:
@@ -32,6 +42,13 @@ def main() -> None:
     )
     show_ratio("second order, 64 x 64 x 7,200, 1,189 waves", small, bare, "a bare irfft")
     show_ratio("the same on 128 x 128", large, small, "64 x 64")
+    for name, keys in _WITH_AND_WITHOUT_CURRENT.items():
+        flowing, still = best_seconds(
+            partial(simulate, storm(*keys[:2], keys[2] | _CURRENT)),
+            partial(simulate, storm(*keys)),
+            rounds=5,
+        )
+        show_ratio(f"a sheared current, {name}", flowing, still, "still water")
 
 
 if __name__ == "__main__":

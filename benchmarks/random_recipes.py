@@ -43,7 +43,34 @@ def random_recipe(seed: int) -> Keys:
         sea |= draw.choice([{}, {"order": 2}, {"stretching": "wheeler"}, {"amplitudes": "fixed"}])
         recipe["fields"] = ["velocity", *draw.sample(["acceleration", "pressure", "slope"], 1)]
         height = -min(depth, length) * draw.choice([0, draw.random(), 1])
-    return recipe | _sites(draw, length * _log_uniform(draw, 0.001, 0.5), height, recipe)
+    recipe |= _sites(draw, length * _log_uniform(draw, 0.001, 0.5), height, recipe)
+    if method["kind"] == "plane-waves":
+        _add_design_keys(draw, sea, hs, period)
+    return recipe
+
+
+def _add_design_keys(draw: random.Random, sea: Keys, hs: float, period: float) -> None:
+    """Give some seas a current, another stretching, or another kind of spectrum."""
+    if draw.random() < 0.5:
+        profiles = ["uniform", "wind", *(["power-law"] if sea["depth"] != "deep" else [])]
+        sea["doppler"] = draw.choice([True, True, False, "surface"])
+        sea["current"] = [
+            {
+                "speed": period * _log_uniform(draw, 0.003, 0.25),
+                "to_direction": draw.choice([0, 90, draw.uniform(0, 360)]),
+                "profile": draw.choice(profiles),
+            }
+            for _ in range(draw.choice([1, 1, 3]))
+        ]
+    if draw.random() < 0.3:
+        sea["stretching"] = draw.choice(["vertical", "extrapolation", "wheeler"])
+    if draw.random() < 0.3:
+        spectra = (
+            {"kind": "torsethaugen", "hs": hs, "tp": period},
+            {"kind": "white-noise", "hs": hs, "band": [0.5 / period, 2 / period]},
+            {"kind": "regular", "height": hs, "period": period, "phase": draw.uniform(0, 360)},
+        )
+        sea["systems"] = [{"spectrum": draw.choice(spectra)}]
 
 
 def _log_uniform(draw: random.Random, low: float, high: float) -> float:

@@ -49,7 +49,7 @@ def test_a_combination_without_meaning_is_refused_with_the_reason(change, messag
         ({"points": [(0, 0, 2)]}, "above still water"),
         ({"points": [(0, 0, -31)]}, "below the bed"),
         ({}, "need depths"),
-        ({"order": 2, "sea.stretching": "wheeler"}, "count them twice"),
+        ({"points": [(0, 0, 1)]}, "For crests, set sea.stretching"),
         ({"points": [(0, 0, -1)], "method": "cholesky"}, "plane-waves"),
     ],
     ids=str,
@@ -57,3 +57,31 @@ def test_a_combination_without_meaning_is_refused_with_the_reason(change, messag
 def test_fields_without_a_meaning_are_refused(change, message):
     with pytest.raises(InputError, match=message):
         simulate(recipe(fields=["velocity"], **change))
+
+
+CURRENT = {"speed": 1, "to_direction": 90}
+REGULAR = {"spectrum": {"kind": "regular", "height": 2, "period": 8}}
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        ({"sea.current": {"speed": 1}}, "to_direction"),
+        ({"sea.current": {"speed": 1, "from_direction": 0}}, "to_direction"),
+        ({"sea.current": CURRENT | {"speed": -1}}, "speed"),
+        ({"sea.current": CURRENT | {"exponent": 0.2}}, "belongs to the profile power-law"),
+        ({"sea.current": CURRENT | {"profile": "power-law"}, "depth": "deep"}, "depth"),
+        ({"sea.current": CURRENT, "method": "cholesky"}, "use the method plane-waves"),
+        ({"sea.current": {"speed": 6, "to_direction": 270}, "systems": [REGULAR]}, "blocks all"),
+        ({"sea.doppler": "yes please"}, "true, false or 'surface'"),
+        ({"spectrum": REGULAR["spectrum"]}, "remove spreading"),
+        ({"systems": [REGULAR, {"spectrum": {"kind": "issc", "hs": 1, "tp": 9}}]}, "be mixed"),
+        ({"systems": [REGULAR], "method": "cholesky"}, "remove the method"),
+        ({"systems": [REGULAR], "condition": {"crest": {"height": 2, "time": 9}}}, "are given"),
+        ({"spectrum": {"kind": "white-noise", "hs": 1}}, "give it a band"),
+    ],
+    ids=str,
+)
+def test_currents_and_given_waves_without_a_meaning_are_refused(change, message):
+    with pytest.raises(InputError, match=message):
+        simulate(recipe(**change))

@@ -100,3 +100,37 @@ def test_hs_and_the_given_period_are_recovered(family, period):
 def test_every_family_is_zero_at_and_near_zero_frequency(family):
     sea = sea_of(spectrum={**family, "hs": 3, "tp": 9}, step=0.1)
     assert sea.system_energy(np.array([0, 1e-12, 1e-9])).tolist() == [[0, 0]]
+
+
+@pytest.mark.parametrize(
+    ("tp", "at_peak", "at_a_fifth", "own_hs"),
+    [(8, 13.6236, 2.4629, 4.0465), (14, 26.5327, 1.2750, 4.0372)],
+)
+def test_torsethaugen_matches_waveresponse_scaled_to_hs(tp, at_peak, at_a_fifth, own_hs):
+    ours = density({"kind": "torsethaugen", "hs": 4, "tp": tp}, np.array([1 / tp, 0.2]))
+    np.testing.assert_allclose(ours, np.array([at_peak, at_a_fifth]) * (4 / own_hs) ** 2, rtol=2e-4)
+
+
+@pytest.mark.parametrize(("hs", "tp"), [(0.1, 3), (0.5, 20), (8, 13.2), (15, 8), (3, 30), (0, 9)])
+def test_torsethaugen_has_its_hs_at_the_edges_of_its_formulas(hs, tp):
+    sea = sea_of(spectrum={"kind": "torsethaugen", "hs": hs, "tp": tp}, depth="deep", step=0.05)
+    assert 4 * np.sqrt(sea.energy(np.array([0, 1e3]))[0]) == pytest.approx(hs)
+
+
+@pytest.mark.parametrize("kind", ["bretschneider", "issc"])
+def test_other_names_of_pierson_moskowitz(kind):
+    assert_same_curve(density({"kind": kind, "hs": 3, "tp": 8}), buoy_density(3, 1 / 8, FREQ))
+
+
+@pytest.mark.parametrize(("tp", "gamma"), [(7, 5), (8, np.exp(1.15)), (10, 1), (14, 1)])
+def test_gamma_by_the_rule_of_dnv(tp, gamma):
+    ours, truth = (
+        density({"kind": "jonswap", "hs": 4, "tp": tp, "gamma": g}) for g in ("dnv", gamma)
+    )
+    assert_same_curve(ours, truth, 1e-9)
+
+
+def test_white_noise_is_flat_within_its_band():
+    noise = {"kind": "white-noise", "hs": 2, "band": [0.1, 0.3]}
+    ours = density(noise, np.array([0.09, 0.11, 0.29, 0.31]))
+    np.testing.assert_allclose(ours, [0, 1.25, 1.25, 0], atol=1e-6)
