@@ -43,6 +43,8 @@ nav:
       - Spectra from files: files.md
       - Choosing a method: methods.md
       - Second order and kinematics: second-order.md
+      - Currents: currents.md
+      - Regular and given waves: given-waves.md
       - Responses and design waves: loads.md
       - Joint records: joint.md
       - Analyzing a record: analyze.md

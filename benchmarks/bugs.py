@@ -19,7 +19,7 @@ from wavetasks.numerics import geometry, random
 from wavetasks.planning.layout import lay_out
 from wavetasks.readers.loading import load_ensemble
 from wavetasks.responses import volterra
-from wavetasks.spectra import current, families, lattice, sea, spectrum, spreading, water
+from wavetasks.spectra import current, doppler, families, lattice, sea, spectrum, spreading, water
 from wavetasks.validation.judgement import validate_arrays
 from wavetasks.waves import components, kinematics, wheeler
 
@@ -50,7 +50,7 @@ _WIND = {"speed": 1.5, "to_direction": 220, "profile": "wind"}
 _CURRENT = _small(_FIELDS | {"sea.current": _WIND})
 _REGULAR = _small(
     {
-        "method": None,
+        "method": "plane-waves",
         "sea.systems": [{"spectrum": {"kind": "regular", "height": 2, "period": 8, "phase": 40}}],
     }
 )
@@ -123,7 +123,7 @@ BUGS = {
     "dispersion: always deep": _DEEP_WATER,
     "dispersion: always deep, cholesky": _DEEP_WATER._replace(recipe=_CHOLESKY),
     "dispersion: Eckart's estimate only": Bug(water.wavenumber, "_NEWTON_STEPS", "0"),
-    "dispersion: gravity of 10": Bug(sea.build_sea, "section.gravity", "10.0"),
+    "dispersion: gravity of 10": Bug(sea._water, "section.gravity", "10.0"),
     "grid: dx for dy": Bug(model._sites, "grid.dy", "grid.dx"),
     "grid: spacing 1% too wide": Bug(model._sites, "grid.dx", "1.01 * grid.dx"),
     "grid: heights above the bed": Bug(
@@ -210,10 +210,18 @@ def planted(bug: Bug) -> Iterator[None]:
     scope = dict(function.__globals__)
     exec(source.replace(bug.right, bug.wrong), scope)
     original, function.__code__ = function.__code__, scope[function.__name__].__code__
+    _forget_tables()
     try:
         yield
     finally:
         function.__code__ = original
+        _forget_tables()
+
+
+def _forget_tables() -> None:
+    """Drop cached tables, which would hide a bug or outlive it."""
+    doppler._felt_table.cache_clear()
+    doppler._sector_edges.cache_clear()
 
 
 def failed_checks(recipe: dict[str, Any]) -> set[str]:

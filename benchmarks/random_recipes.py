@@ -71,6 +71,7 @@ def _add_design_keys(draw: random.Random, sea: Keys, hs: float, period: float) -
             {"kind": "regular", "height": hs, "period": period, "phase": draw.uniform(0, 360)},
         )
         sea["systems"] = [{"spectrum": draw.choice(spectra)}]
+        sea["band"] = sea["band"] or [0, 2.5 / period]
 
 
 def _log_uniform(draw: random.Random, low: float, high: float) -> float:

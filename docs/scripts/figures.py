@@ -156,6 +156,30 @@ def pile() -> Figure:
     return figure
 
 
+def current() -> Figure:
+    section = yaml.safe_load((EXAMPLES / "current.yaml").read_text())["sea"]
+    figure, (left, right) = _panels(1, 2)
+    for label, currents in [("still water", []), ("opposing current", section["current"])]:
+        sea = _simulate("current", sea=section | {"current": currents}).squeeze()
+        left.semilogy(*_spectrum(sea.elevation, 4), label=label)
+        crest = sea.isel(sea.elevation.argmax(...))
+        right.plot(crest.u.where(crest.wet > 0), crest.z, ".-")
+    left.set(xlabel=FREQUENCY, ylabel="density (m²/Hz)", xlim=(0, 0.7), ylim=(1e-3, 100))
+    right.set(xlabel="u under the highest crest (m/s)", ylabel="z (m)")
+    left.legend()
+    return figure
+
+
+def regular() -> Figure:
+    sea = _simulate("regular").squeeze().sel(time=slice(0, 30))
+    figure, axes = _panels(1, 1, 2.2)
+    axes.plot(sea.time, sea.elevation, label="Stokes, second order")
+    axes.plot(sea.time, sea.elevation_linear, "--", label="Airy")
+    axes.set(xlabel=TIME, ylabel=ELEVATION)
+    axes.legend(ncols=2, loc="lower center", bbox_to_anchor=(0.5, 1))
+    return figure
+
+
 def joint() -> Figure:
     sea = _simulate("joint", members=4).series[0]
     given = np.loadtxt(EXAMPLES / "data/gauges.csv", delimiter=",", skiprows=2)[:, 1:]
@@ -196,7 +220,10 @@ def tutorial() -> Figure:
     return plt.gcf()
 
 
-GALLERY = (storm, buoy, gauges, second_order, design_wave, design_gauges, moored, pile, joint, bulk)
+GALLERY = (
+    *(storm, buoy, gauges, second_order, design_wave, design_gauges),
+    *(moored, pile, current, regular, joint, bulk),
+)
 FIGURES: dict[str, Callable[[], Figure]] = {
     draw.__name__.replace("_", "-"): draw for draw in (*GALLERY, tutorial)
 }

@@ -33,7 +33,8 @@ def test_the_schema_is_valid_and_describes_every_key():
         for key, schema in section["properties"].items():
             assert schema["description"].endswith("."), (name, key)
     gamma = SCHEMA["definitions"]["Jonswap"]["properties"]["gamma"]
-    assert (gamma["default"], gamma["minimum"], gamma["maximum"]) == (3.3, 1, 100)
+    number = gamma["anyOf"][0]
+    assert (gamma["default"], number["minimum"], number["maximum"]) == (3.3, 1, 100)
 
 
 @pytest.mark.parametrize("path", RECIPES, ids=lambda path: path.stem)

@@ -28,7 +28,8 @@ def written(folder, text, name="waves.csv"):
         ("frequency (Hz),amplitude (m),phase (deg),from_direction\n.1,1,90,180\n.125,.5,0,270", {}),
         ("period (s);height (cm);phase (rad);direction to\n8;100;0;90\n10;200;1,5707963268;0", {}),
         (
-            "omega (rad/s),amplitude,phase (deg),direction\n.6283185307,-1,270,90\n.7853981634,.5,0,0",
+            "omega (rad/s),amplitude,phase (deg),direction\n"
+            ".6283185307,-1,270,90\n.7853981634,.5,0,0",
             {"directions": "cartesian"},
         ),
     ],
@@ -79,7 +80,7 @@ def test_a_real_funwave_list(real_data):
 
 
 def test_a_table_of_cases_gives_currents_and_regular_waves(tmp_path):
-    text = "height (cm),period,current speed (kn),current_to_direction (from)\n150,9,2,30\n"
+    text = "height (cm),period,current speed (kn),current_to_direction (deg)\n150,9,2,210\n"
     keys = {"systems": [{"spectrum": {"kind": "regular", "height": 1, "period": 8}}]}
     keys |= {"sea.current": {"speed": 1, "to_direction": 0}}
     content = recipe(cases={"table": str(written(tmp_path, text))}, **keys)

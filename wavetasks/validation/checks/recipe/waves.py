@@ -129,6 +129,8 @@ def compare_member(sample: Sample, water: Water) -> Iterator[Comparison]:
     yield from compare_dispersion(waves, water)
 
     times = (_TIMES * (len(sample.region.time) - 1)).astype(int)
+    if recipe.stretched:  # a point above still water may be wet at no other time
+        times = np.append(times, sample.witnessed[ensemble.layers[0]].argmax())
     phasors = phasors_at(recipe, waves, row, column, sample.region.time.start + times)
     where = f"member {sample.region.member[index]} at {ensemble.sites.label(row, column)}"
     for layer in _layers(sample):
