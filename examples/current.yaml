@@ -11,7 +11,7 @@ sea:
       spreading: {kind: cos2s, s: 15}
       from_direction: 270
   current:   # the parts are summed; to_direction is where the water flows to
-    - {speed: 0.8, to_direction: 270, profile: power-law}
+    - {speed: 1.4, to_direction: 270, profile: power-law}
     - {speed: 0.2, to_direction: 90, profile: wind}
 time: {duration: 1800, step: 0.25}
 grid: {nx: 1, ny: 1, dx: 1, dy: 1, z: [-40, -35, -25, -15, -8, -4, 0, 2, 4]}

@@ -49,6 +49,8 @@ SEAS = {
     "white noise": {"spectrum": {"kind": "white-noise", "hs": 1}, "band": [0, 0.3]},
     "stokes": REGULAR | OPPOSING | {"order": 2} | stretched("wheeler"),
     "crossing": REGULAR | {"order": 2, "systems": CROSSING} | stretched("extrapolation"),
+    "no flow across": REGULAR
+    | {"sea.current": {"speed": 1, "to_direction": 90}, "points": POINTS[:1], **FIELDS},
     "flat": REGULAR | OPPOSING | {"systems": [{"spectrum": WAVE | {"height": 0}}]},
     "regular sweep": REGULAR | {"cases": {"sweep": {"period": [6, 8], "height": [1, 2]}}},
 }

@@ -61,6 +61,11 @@ def steady_part(name: str, water: Water, z: Floats | float) -> Floats:
     return np.asarray({"u": flow.real, "v": flow.imag}.get(name, np.zeros(flow.shape)))
 
 
+def _rounding(name: str, water: Water) -> float:
+    """Return the rounding error of a current, which the component across it has too."""
+    return _FLOAT32 * sum(abs(flow.velocity) for flow in water.flows) if name in ("u", "v") else 0.0
+
+
 def phasors_at(
     recipe: Recipe, waves: PlaneWaves, row: int, column: int, samples: Ints
 ) -> Complexes:
@@ -90,7 +95,7 @@ def linear_field(
     """Return a field's first-order values at the samples of `phasors`, and their tolerance."""
     amplitude, decay = airy(name, waves, water, z)
     terms, steady = amplitude * decay, float(steady_part(name, water, z))
-    tolerance = RELATIVE * _std(terms) + EXACT * _std(amplitude) + _FLOAT32 * abs(steady)
+    tolerance = RELATIVE * _std(terms) + EXACT * _std(amplitude) + _rounding(name, water)
     return (phasors @ terms).real + steady, tolerance
 
 
@@ -110,7 +115,7 @@ def stretched_field(
     gradient = _std(surface * np.hypot(waves.kx, waves.ky))
     tolerance = RELATIVE * _std(surface) + gradient * uncertainty / column**2
     lower, upper = (steady_part(name, water, heights + s * uncertainty / column) for s in (-1, 1))
-    tolerance += np.abs(upper - lower) + _FLOAT32 * np.abs(steady)
+    tolerance += np.abs(upper - lower) + _rounding(name, water)
     # Rounding decides whether a point at the very surface is wet.
     return values, np.where(np.abs(elevation - z) > uncertainty, tolerance, np.inf)
 
