@@ -28,6 +28,7 @@ _CONFIGURATION_FAULTS = {
     r"Configuration key": "a storage option is unknown. Use obstore's names for this store.",
 }
 _NO_SERVER = r"ConnectionRefused|dns error|Unreachable"
+_UNSENT = r"connection was not ready"
 
 
 class StoreError(OSError):
@@ -36,6 +37,10 @@ class StoreError(OSError):
 
 class NoServerError(StoreError):
     """The host of an object store is unknown, or nothing listens there."""
+
+
+class UnsentError(StoreError):
+    """A connection closed before the request was sent, which obstore does not retry."""
 
 
 @contextmanager
@@ -78,5 +83,6 @@ def _bucket_error(url: str, text: str, source: str) -> Exception:
         code = re.search(r"<Code>([A-Za-z]{1,40})<", text)
         reply = f"{status[1]} {code[1]}" if code else status[1]
         return StoreError(f"{url}: the object store answered {reply}. Check its health and quota.")
-    kind = NoServerError if re.search(_NO_SERVER, source) else StoreError
+    kinds = {_NO_SERVER: NoServerError, _UNSENT: UnsentError}
+    kind = next((kind for pattern, kind in kinds.items() if re.search(pattern, source)), StoreError)
     return kind(f"{url}: the object store does not answer. Check endpoint and network.")

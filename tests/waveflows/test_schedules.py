@@ -5,6 +5,7 @@ import os
 import signal
 import subprocess
 import sys
+import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 from contextvars import copy_context
@@ -147,8 +148,7 @@ def test_cases_of_records_resume_after_their_file_grew_and_the_store_paused(
         relay.cut()
         run = ThreadPoolExecutor(1).submit(copy_context().run, run_due, config, NOON)
         wait_for(lambda: relay.dropped or run.done(), "the first request")
-        with pytest.raises(InputError, match="does not answer"):  # takes as long as a first contact
-            locate(f"{bucket}/other").reach()
+        time.sleep(6)  # longer than the first contact with a bucket is retried in silence
         relay.up = True
         url = run.result()["store"]
         assert wavestore.open(url).hs.values == pytest.approx([1, 3], rel=0.01)

@@ -4,8 +4,11 @@ import json
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from threading import Thread
 
+import obstore
 import pytest
+from obstore.exceptions import GenericError
 
+from wavestore.bucket_objects import BucketObjects
 from wavestore.buckets import connect
 from wavestore.location import locate
 from wavetasks import InputError
@@ -90,3 +93,20 @@ def test_deleting_a_prefix_on_azure_leaves_its_directory_alone(server):
     options = {"endpoint": url, "account_name": "a", "sas_key": "sv=1&sig=b"}
     locate("az://waves/sea", options).delete("ledger")
     assert {command for command, _ in requests} == {"GET", "HEAD"}
+
+
+def test_a_request_that_never_left_is_sent_again(monkeypatch):
+    """A server that drops connections gives this error about once in a hundred."""
+
+    def put(*given, **options):
+        calls.append(given)
+        if len(calls) % 3:
+            raise GenericError('Error\nDebug source: Canceled, "connection was not ready"')
+
+    calls = []
+    monkeypatch.setattr(obstore, "put", put)
+    monkeypatch.setattr(BucketObjects, "_client", None)
+    BucketObjects("s3://waves/a", (), 60).put("key", b"")
+    assert len(calls) == 3
+    with pytest.raises(OSError, match="does not answer"):
+        BucketObjects("s3://waves/a", (), 0).put("key", b"")

@@ -47,7 +47,11 @@ def _run(arguments: Sequence[str]) -> int:
         cause = str(error).strip().partition("\n")[0].rstrip(".")
         from wavestore.failures import StoreError  # Saves 1.5 s of start-up for `--help`.
 
-        kind = "" if type(error) in (StoreError, RuntimeError) else f"{type(error).__name__}: "
+        kind = (
+            ""
+            if type(error) is RuntimeError or isinstance(error, StoreError)
+            else f"{type(error).__name__}: "
+        )
         return _print_error(f"error: {kind}{cause}.{again}", BROKE)
     return 0
 
