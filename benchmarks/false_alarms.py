@@ -11,6 +11,8 @@ from benchmarks import planted
 from benchmarks.random_recipes import random_recipe
 from benchmarks.setting import storm
 from wavetasks.dataset.in_memory import realize_whole
+from wavetasks.errors import InputError
+from wavetasks.planning.feasibility import check_feasible
 from wavetasks.planning.layout import lay_out
 from wavetasks.readers.loading import load_ensemble
 from wavetasks.readers.recipe_file import load_recipe
@@ -41,14 +43,19 @@ def main(seeds: str = "300", word: str = "") -> None:
         if word not in name:
             continue
         alarms: Counter[str] = Counter()
-        closest = 0.0
+        closest, refused = 0.0, 0
         for seed in range(int(seeds)):
             ensemble = load_ensemble((recipe or random_recipe(seed)) | {"seed": seed})
+            try:
+                check_feasible(ensemble)
+            except InputError:
+                refused += 1
+                continue
             verdict = validate_arrays(ensemble, realize_whole(ensemble, lay_out(ensemble)))
             alarms.update(check.name for check in verdict.failed[:1])
             closest = max(closest, *(check.strain for check in verdict.checks))
         print(
-            f"{name:36} {alarms.total()} of {seeds} seeds failed {dict(alarms) or ''}; "
+            f"{name:36} {alarms.total()} of {int(seeds) - refused} failed {dict(alarms) or ''}; "
             f"the closest check used {closest:.0%} of its limit",
             flush=True,
         )

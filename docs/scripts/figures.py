@@ -159,7 +159,7 @@ def pile() -> Figure:
 def current() -> Figure:
     section = yaml.safe_load((EXAMPLES / "current.yaml").read_text())["sea"]
     figure, (left, right) = _panels(1, 2)
-    for label, currents in [("still water", []), ("opposing current", section["current"])]:
+    for label, currents in [("still water", ()), ("opposing current", section["current"])]:
         sea = _simulate("current", sea=section | {"current": currents}).squeeze()
         left.semilogy(*_spectrum(sea.elevation, 4), label=label)
         crest = sea.isel(sea.elevation.argmax(...))

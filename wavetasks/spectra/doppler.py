@@ -60,28 +60,36 @@ def _solve(
     depth: float,
     gravity: float,
 ) -> Floats:
-    """Apply Newton's method, which on this concave curve rises to the smaller root."""
-    roots = np.full(len(omega), np.nan)
-    for wave in range(len(omega)):
-        k, turn = still_k[wave], complex(math.cos(heading[wave]), -math.sin(heading[wave]))
-        along, shear = (felt[0] * turn).real, 0.0
-        for _ in range(_MAX_STEPS):
+    """Apply Newton's method, which on this concave curve rises to the smaller root.
+
+    All waves take a step in turn, so that the processor overlaps their slow functions.
+    """
+    roots, guesses = np.full(len(omega), np.nan), still_k.copy()
+    east, north = np.cos(heading), np.sin(heading)
+    pending, count = np.arange(len(omega)), len(omega)
+    for _ in range(_MAX_STEPS):
+        waves, count = pending[:count], 0
+        for wave in waves:
+            k, turn = guesses[wave], complex(east[wave], -north[wave])
+            along, shear = (felt[0] * turn).real, 0.0
             if len(felt) > 1:
                 place = min(max((math.log(k) - first_log_k) / log_step, 0.0), len(felt) - 1.001)
                 node = int(place)
                 rise = ((felt[node + 1] - felt[node]) * turn).real
                 along, shear = (felt[node] * turn).real + rise * (place - node), rise / log_step
             kh = min(k * depth, _DEEP_KH)
-            tanh = 1.0 if kh == _DEEP_KH else math.tanh(kh)
+            tanh = math.tanh(kh) if kh < 0.5 else 2 / (1 + math.exp(-2 * kh)) - 1  # exp is faster
             sigma = math.sqrt(gravity * k * tanh)
             energy_speed = gravity * (tanh + kh * (1 - tanh**2)) / (2 * sigma) + along + shear
             if not energy_speed > 0:
-                break
+                continue
             step = (omega[wave] - sigma - k * along) / energy_speed
-            k += step
+            guesses[wave] = k + step
             if abs(step) < _LAST_STEP * k:
-                roots[wave] = k
-                break
+                roots[wave] = k + step
+            else:
+                pending[count] = wave
+                count += 1
     return roots
 
 

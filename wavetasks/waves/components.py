@@ -58,6 +58,13 @@ class WaveTable(NamedTuple):
     # then what those hold, and `wavenumber` is that of still water.
     open_levels: Floats | None = None
 
+    @property
+    def is_cut(self) -> Array:
+        """Whether a current blocks some of the headings; shape (system, freq)."""
+        if self.open_levels is None:
+            return np.zeros(self.energy.shape, bool)
+        return np.asarray(self.open_levels[:, :, 0, 1] - self.open_levels[:, :, 0, 0] < 1)
+
     def arrays(self) -> dict[str, Array]:
         """Return what is stored, by name."""
         return {name: array for name, array in self._asdict().items() if array is not None}
@@ -168,10 +175,9 @@ def headings(table: WaveTable, cells: Ints, levels: Floats) -> Floats:
     chosen = system, np.arange(len(cells))
     level = np.clip(1 - (ends[chosen] - levels) / np.maximum(shares[chosen], 1e-300), 0, 1)
     if table.open_levels is not None:
-        # A spreading that is whole has its first range end at 1, having begun at 0.
-        first_range = table.open_levels[system, cells, 0]
-        (cut,) = np.nonzero(first_range[:, 1] - first_range[:, 0] < 1)
-        level[cut] = _within_ranges(table.open_levels[system[cut], cells[cut]], level[cut])
+        (cut,) = np.nonzero(table.is_cut[system, cells])
+        if len(cut):
+            level[cut] = _within_ranges(table.open_levels[system[cut], cells[cut]], level[cut])
     node = np.searchsorted(QUANTILE_LEVELS, level).clip(1, len(QUANTILE_LEVELS) - 1)
     row = table.row[system, cells]
     low, high = table.quantiles[row, node - 1], table.quantiles[row, node]

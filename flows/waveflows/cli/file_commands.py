@@ -131,7 +131,7 @@ def export(
         stop=stop,
         wide=wide,
         labels=labels,
-        grid=grid and ",".join(grid),
+        grid=",".join(grid) if grid else None,
         overwrite=overwrite,
     )
     many = f"{len(paths):,} files, {paths[0]} to {paths[-1].name}"
