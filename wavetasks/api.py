@@ -11,6 +11,7 @@ import psutil
 import xarray as xr
 
 from wavetasks.analysis import record
+from wavetasks.analysis.identification import save_tables
 from wavetasks.dataset.in_memory import as_dataset, components_of, realize_whole
 from wavetasks.errors import InputError
 from wavetasks.planning.plan import make_plan
@@ -87,6 +88,9 @@ def analyze(
     unit: str | None = None,
     channel: str | Sequence[str] | None = None,
     despike: bool = False,
+    input: str | None = None,
+    response: str | None = None,
+    tables: str | os.PathLike[str] | None = None,
     output: str | os.PathLike[str] | None = None,
 ) -> RecordFigures:
     """Return the spectrum, moments, wave heights and bispectrum of a measured record.
@@ -98,11 +102,15 @@ def analyze(
         unit: "m", "cm", "mm" or "ft", for the channels that have no unit in the file.
         channel: The name of a channel, or several. By default all are analysed.
         despike: Treat spikes as gaps.
+        input: A channel of waves. With `response`, it adds the transfer functions between the two.
+        response: The channel that those waves drive.
+        tables: Save those functions for a recipe, as TABLES_rao.csv and TABLES_qtf.csv.
         output: Where to save the HTML report. It replaces an earlier report, and no other file.
 
     Returns:
         The dict that `wavetasks analyze --json` prints, with `channels`, `coherence` and
-        `warnings`. It shows as a table, and its attribute `report` is the path of the report.
+        `warnings`, and perhaps `identification`. It
+        shows as a table, and its attribute `report` is the path of the report.
 
     Raises:
         InputError: The file holds no evenly sampled series, an argument does not suit it, or the
@@ -114,13 +122,21 @@ def analyze(
     """
     if isinstance(depth, str) and depth != "deep":
         raise InputError(f"the depth is {depth!r}. Give a positive number of metres, or 'deep'.")
+    if (input is None) != (response is None) or (tables is not None and input is None):
+        raise InputError("identification takes two channels. Give both --input and --response.")
     path = Path(file).expanduser()
     with collect_readings() as readings:
         records = read_records(path, rate=rate, unit=unit)
     names = [channel] if isinstance(channel, str) else channel or ()
+    if names and input is not None and response is not None:
+        names = [*names, input, response]
     metres = math.inf if depth == "deep" else depth
     analysis = record.analyze(records, names, metres, despike, readings[path])
+    if input is not None and response is not None:
+        analysis = analysis.with_identification(input, response)
     figures = RecordFigures(analysis.as_json())
+    if tables is not None and analysis.identification:
+        figures.tables = tuple(save_tables(analysis.identification, Path(tables).expanduser()))
     if output is not None:
         # Saves 0.4 s of start-up when no figures are drawn.
         from wavetasks.report.record import record_page

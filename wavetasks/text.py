@@ -6,6 +6,8 @@ import re
 from collections.abc import Iterable
 from typing import Any
 
+_USUAL_UNITS = {"m s-1": "m/s", "m s-2": "m/s²", "1": ""}  # by their CF spelling
+
 
 def byte_size(count: float) -> str:
     """Format a number of bytes to three digits in decimal units, such as "1.25 MB"."""
@@ -56,3 +58,13 @@ def suggestion(word: str, choices: Iterable[str]) -> str:
     closest = difflib.get_close_matches(word.lower(), choices, n=1)
     hint = f"Did you mean '{closest[0]}'? " if closest else ""
     return f"{hint}Choose from: {', '.join(choices)}"
+
+
+def number_text(value: float, digits: int = 4) -> str:
+    """Return a value to so many significant digits, with an exponent only if it is extreme."""
+    return f"{float(f'{value:.{digits}g}') + 0.0:,.10g}"  # adding zero turns -0 into 0
+
+
+def usual_units(units: str) -> str:
+    """Return a CF unit as engineers write it, such as "m/s" for "m s-1"."""
+    return _USUAL_UNITS.get(units, units)

@@ -1,7 +1,7 @@
 """What a run returns."""
 
 from wavestore.lifecycle import REPORT
-from wavetasks.report.display import Digest, ReadableDict
+from wavetasks.display import Digest, ReadableDict
 from wavetasks.validation.summary import WEAK_NOTE, Row, summary_row
 from wavetasks.validation.verdict import Verdict
 

@@ -4,12 +4,18 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from wavestore.design_values import extremes
     from wavestore.exporting import export
     from wavestore.opening import open, status
 
-__all__ = ["export", "open", "status"]
+__all__ = ["export", "extremes", "open", "status"]
 
-_DEFINING_MODULES = {"export": "exporting", "open": "opening", "status": "opening"}
+_DEFINING_MODULES = {
+    "export": "exporting",
+    "extremes": "design_values",
+    "open": "opening",
+    "status": "opening",
+}
 
 
 def __getattr__(name: str) -> Any:

@@ -3,17 +3,16 @@
 import math
 import os
 from collections.abc import Iterable, Mapping
-from numbers import Real
 from pathlib import Path
 from typing import Any
 
+from wavestore.arguments import Place, point_names, several
 from wavestore.exports.selection import Choice
 from wavestore.exports.writing import Exported, write_export
 from wavestore.location import StoreUrl, locate
 from wavetasks.errors import InputError
 
 Indices = int | str | Iterable[int | str]
-Place = str | tuple[float, float]
 
 
 def export(
@@ -67,10 +66,10 @@ def export(
     if not isinstance(overwrite, bool):
         raise InputError(f"overwrite: give True or False, not this {type(overwrite).__name__}.")
     choice = Choice(
-        cases=[str(index) for index in _several("case", case)],
-        members=[str(index) for index in _several("member", member)],
-        points=_point_names(point),
-        fields=[str(name) for name in _several("field", field)],
+        cases=[str(index) for index in several("case", case)],
+        members=[str(index) for index in several("member", member)],
+        points=point_names(point),
+        fields=[str(name) for name in several("field", field)],
         start=start,
         stop=stop,
         wide=wide,
@@ -81,27 +80,8 @@ def export(
     return write_export(location, Path(output).expanduser(), choice, format, overwrite=overwrite)
 
 
-def _several(name: str, value: Any) -> list[Any]:
-    """Return one value or several as a list, which is empty only for None."""
-    if value is None:
-        return []
-    if isinstance(value, str) or not isinstance(value, Iterable):
-        return [value]
-    if not (values := list(value)):
-        raise InputError(f"{name}: the list is empty. Choose at least one, or None for all.")
-    return values
-
-
 def _grid_words(grid: Any) -> list[str]:
     """Return a grid as it is typed on the command line, such as "NX=5"."""
     if isinstance(grid, Mapping):
         return [f"{key}={value}" for key, value in grid.items()]
-    return [str(word) for word in _several("grid", grid)]
-
-
-def _point_names(point: Any) -> list[str]:
-    """Return points as they are typed on the command line: a name, or "x,y"."""
-    places = _several("point", point)
-    if len(places) == 2 and all(isinstance(number, Real) for number in places):
-        places = [places]
-    return [",".join(map(str, _several("point", place))) for place in places]
+    return [str(word) for word in several("grid", grid)]

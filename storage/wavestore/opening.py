@@ -7,7 +7,7 @@ import xarray as xr
 
 from wavestore import ledger
 from wavestore.lifecycle import read_verdict
-from wavestore.location import StoreUrl, locate
+from wavestore.location import Location, StoreUrl, locate
 from wavestore.store import Store, find_drafts, open_store
 from wavestore.zarr_store import ZarrStore
 from wavetasks.errors import InputError
@@ -40,19 +40,28 @@ def open(
     if chunks not in ("stored", None):
         raise InputError("chunks: give None, or leave it out and call `chunk` on the Dataset.")
     location = locate(url, storage_options)
-    location.reach(patient=True)
-    store = open_store(location)
-    published = store.state == "published"
-    if not published and not allow_unpublished:
-        raise InputError(
-            f"{store.location.url} {_why_unpublished(store)} "
-            "To look at it anyway, pass allow_unpublished=True."
-        )
+    published = published_store(location, allow_unpublished).state == "published"
     objects = ZarrStore(location, read_only=True)
     dataset: xr.Dataset = xr.open_zarr(
         objects, chunks={} if chunks else None, consolidated=published, zarr_format=3
     )
     return dataset
+
+
+def published_store(location: Location, allow_unpublished: bool = False) -> Store:
+    """Return the store at a location, waiting for a bucket that is down.
+
+    Raises:
+        InputError: There is no store, or it is not published.
+    """
+    location.reach(patient=True)
+    store = open_store(location)
+    if store.state != "published" and not allow_unpublished:
+        raise InputError(
+            f"{store.location.url} {_why_unpublished(store)} "
+            "To look at it anyway, pass allow_unpublished=True to `wavestore.open`."
+        )
+    return store
 
 
 def _why_unpublished(store: Store) -> str:

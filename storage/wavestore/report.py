@@ -35,6 +35,7 @@ def _page(store: Store, verdict: Verdict, curves: Mapping[str, Array]) -> str:
         recipe_hash=store.recipe_hash,
         versions=json.loads(store.attributes.get("wavetasks_versions", "{}")),
         validated=str(curves.get(_VALIDATED, "")),
+        steps=store.layout.steps,
     )
     readings = decode_readings(store.location.get(READINGS))
     ensemble = replace(store.ensemble, inputs=replace(store.ensemble.inputs, readings=readings))

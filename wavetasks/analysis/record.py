@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from wavetasks.analysis.channel import Channel
+from wavetasks.analysis.identification import Identification, identify_channels
 from wavetasks.analysis.prediction import Prediction, predict
 from wavetasks.arrays import Ints
 from wavetasks.ensemble.reading import Reading
@@ -67,6 +68,7 @@ class Analysis:
         depth: The water depth in m, if one was given.
         despiked: Whether spikes were treated as gaps.
         reading: What the reader assumed of the file, and what it left out.
+        identification: The transfer functions between two channels, if they were asked for.
     """
 
     records: Records
@@ -75,6 +77,15 @@ class Analysis:
     depth: float | None
     despiked: bool
     reading: Reading | None = None
+    identification: Identification | None = None
+
+    def with_identification(self, source: str, response: str) -> "Analysis":
+        """Return the analysis with the transfer functions between two of its channels."""
+        channels = {gauge.channel.name: gauge.channel for gauge in self.gauges}
+        names = [self.records.names[self.records.channel(name)] for name in (source, response)]
+        for name in set(names).difference(channels):
+            raise InputError(f"{name}: every sample is missing. Choose another channel.")
+        return replace(self, identification=identify_channels(*map(channels.__getitem__, names)))
 
     @cached_property
     def pairs(self) -> list[ChannelPair]:
@@ -100,6 +111,7 @@ class Analysis:
             lines.append(
                 f"{', '.join(unitless)}: no unit in the file, so metres. --unit gives another."
             )
+        lines += self.identification.warnings() if self.identification else ()
         channels_by_warning: dict[str, list[str]] = {}
         for gauge in self.gauges:
             for line in self._gauge_warnings(gauge):
@@ -143,6 +155,7 @@ class Analysis:
             "duration": self.records.step * len(self.records.values),
             "channels": [_channel_json(gauge) for gauge in self.gauges],
             "coherence": [_pair_json(*pair) for pair in self.pairs],
+            **({"identification": self.identification.as_json()} if self.identification else {}),
             "warnings": self.warnings,
         }
 

@@ -55,6 +55,18 @@ def pair_rows(figures: dict[str, Any]) -> Rows:
     return rows
 
 
+def transfer_rows(figures: dict[str, Any]) -> Rows:
+    """Return a header and a row for each identified function, or nothing if there is none."""
+    if not (found := figures.get("identification")):
+        return []
+    rows = [[f"{found['input']} to {found['response']}", "band (Hz)", "rms error"]]
+    for key, name in (("transfer", "RAO"), ("sum", "sum QTF"), ("difference", "difference QTF")):
+        if estimate := found[key]:
+            band = f"{estimate['freq'][0]:.3g} to {estimate['freq'][-1]:.3g}"
+            rows.append([name, band, f"{estimate['relative_error']:.1%}"])
+    return rows
+
+
 def record_facts(figures: dict[str, Any]) -> str:
     """Return the duration and the sampling rate, such as "1,200 s at 2 Hz"."""
     return f"{figures['duration']:,.6g} s at {1 / figures['step']:.6g} Hz"

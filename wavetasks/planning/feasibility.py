@@ -1,9 +1,12 @@
 """Refusals that rest on the spectrum, and so cannot be made from the recipe's keys alone."""
 
+import math
+
 from wavetasks.ensemble.model import Ensemble
 from wavetasks.errors import InputError
 from wavetasks.methods.registry import method_of
 from wavetasks.recipe.fields import FIELDS
+from wavetasks.recipe.responses import Morison
 from wavetasks.spectra.case import JointCase, SeaCase
 
 _LEAST_BAND_SHARE = 1e-6
@@ -56,5 +59,10 @@ def _check_sea(ensemble: Ensemble, case: SeaCase) -> None:
             "to_direction, which is where the water flows to, or give a lower speed."
         )
     bed = -case.water.depth
+    for response in ensemble.recipe.responses:
+        if isinstance(response, Morison) and math.isinf(bed):
+            raise InputError(
+                f"responses: the pile {response.name} stands on the bed. Give sea.depth in metres."
+            )
     if ensemble.recipe.has_submerged_fields and min(ensemble.sites.heights) < bed:
         raise InputError(f"a z lies below the bed at {bed:g} m. Raise it.")

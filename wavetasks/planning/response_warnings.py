@@ -10,7 +10,7 @@ from wavetasks.ensemble.variables.nonlinear import spectrum_of
 from wavetasks.ensemble.variables.responses import WAVE_INPUTS
 from wavetasks.ensemble.variables.stepped import SteppedOscillator, oscillator_of
 from wavetasks.numerics.geometry import Course
-from wavetasks.recipe.responses import Oscillator, Qtf, Tabulated
+from wavetasks.recipe.responses import Morison, Oscillator, Qtf, Tabulated
 from wavetasks.responses.linearisation import decay_rate_of
 from wavetasks.responses.tables import (
     QtfTable,
@@ -26,6 +26,7 @@ _NOTABLE_SHARE = 1e-3  # of the energy
 # which is about 1% at this product.
 _DECAYS_PER_PERIOD = 5
 _NO_SLOPE = 1e-6  # across a ship, over that along it
+_SLENDER = 0.2  # the usual limit of Morison's equation, in diameters over the wavelength
 _NEAR_LIMIT = 5  # standard deviations
 _LONG_CRESTED = 0.99  # the magnitude of the mean of exp(i heading)
 
@@ -37,9 +38,25 @@ def response_warnings(ensemble: Ensemble, case: SeaCase) -> Iterator[str]:
         if isinstance(section, Oscillator):
             for course in variable.courses(ensemble.sites):
                 yield from _oscillator_warnings(section, variable, case, course)
+        elif isinstance(section, Morison):
+            yield from _pile_warnings(section, case, ensemble.recipe.stretched)
         else:
             table = ensemble.inputs.responses[section.name]
             yield from _table_warnings(section, table, case, variable.courses(ensemble.sites))
+
+
+def _pile_warnings(section: Morison, case: SeaCase, is_stretched: bool) -> Iterator[str]:
+    if not is_stretched:
+        yield (
+            f"{section.name} ends at still water, so it lacks the load in the crests. Set "
+            "sea.stretching to include it."
+        )
+    ratio = section.diameter * case.sea.peak_wavenumber / (2 * np.pi)
+    if ratio > _SLENDER and not section.maccamy_fuchs:
+        yield (
+            f"The pile of {section.name} is {ratio:.2f} of the peak wavelength across. Above "
+            f"{_SLENDER} it diffracts the waves; set maccamy_fuchs: true."
+        )
 
 
 def _oscillator_warnings(

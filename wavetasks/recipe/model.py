@@ -20,7 +20,14 @@ from wavetasks.recipe.methods import (
     Taps,
 )
 from wavetasks.recipe.output import Output
-from wavetasks.recipe.responses import AnyResponse, Condition, Qtf, points_of, velocity_names
+from wavetasks.recipe.responses import (
+    AnyResponse,
+    Condition,
+    Morison,
+    Qtf,
+    points_of,
+    velocity_names,
+)
 from wavetasks.recipe.sampling import MAX_SAMPLES, MAX_STREAMED_SAMPLES, Grid, Point, Time
 from wavetasks.recipe.sea import SeaState
 from wavetasks.recipe.section import (
@@ -304,10 +311,16 @@ def _check_responses(recipe: Recipe) -> None:
             "responses are sums over waves at named points; give points, and the method "
             "plane-waves, equal-energy or equal-frequency"
         )
-    points_of(recipe.responses, [point.name for point in recipe.points or ()])
+    points = points_of(recipe.responses, [point.name for point in recipe.points or ()])
+    moving = {point.name for point in recipe.points or () if point.speed}
     for response in recipe.responses:
         if isinstance(response, Qtf) and (recipe.moving or recipe.method.kind != "plane-waves"):
             raise ValueError("responses: a qtf needs plane-waves, and points that stand still")
+        if isinstance(response, Morison) and moving.intersection(points[response.name]):
+            raise ValueError(
+                f"responses: the pile {response.name} stands on the bed, and a point moves; list "
+                "those that stand still in its points"
+            )
 
 
 def _check_condition(recipe: Recipe) -> None:

@@ -169,14 +169,73 @@ class Oscillator(Named):
         return self
 
 
-AnyResponse = Rao | Qtf | Oscillator
+_Component = Literal["fx", "fy", "mx", "my"]
+_FORCE_UNITS = {"N": 1.0, "kN": 1e-3, "MN": 1e-6}
+
+
+class Morison(Named):
+    """The force or the moment on a fixed vertical pile, by Morison's equation.
+
+    It is summed from the bed to the moving surface, or without `sea.stretching` to still water.
+    """
+
+    kind: Literal["morison"]
+    diameter: Annotated[Number, Field(gt=0, le=200)]
+    """In m."""
+    cd: Annotated[Number, Field(ge=0, le=10)]
+    """The drag coefficient."""
+    cm: Annotated[Number, Field(ge=0, le=10)]
+    """The inertia coefficient, which is 1 plus that of added mass."""
+    component: Annotated[_Component, one_of(*get_args(_Component))] = "fx"
+    """The force towards east or north, or the moment at the bed about those axes. A force towards
+    east gives a positive "my", and one towards north a negative "mx".
+    """
+    maccamy_fuchs: bool = False
+    """Whether diffraction reduces and delays the inertia force of short waves."""
+
+    @property
+    def is_moment(self) -> bool:
+        return self.component in ("mx", "my")
+
+    @property
+    def along_x(self) -> bool:
+        """Whether the force that it sums points east, and not north."""
+        return self.component in ("fx", "my")
+
+    @property
+    def unit(self) -> str:
+        """The unit that it is stored in."""
+        return self.units or ("N m" if self.is_moment else "N")
+
+    @property
+    def factor(self) -> float:
+        """The sign of the component, times its unit's factor on N."""
+        return (-1 if self.component == "mx" else 1) * self._factors[self.unit]
+
+    @property
+    def _factors(self) -> dict[str, float]:
+        endings = (" m", "m") if self.is_moment else ("",)
+        return {unit + end: factor for end in endings for unit, factor in _FORCE_UNITS.items()}
+
+    @model_validator(mode="after")
+    def _check_unit(self) -> Self:
+        if self.unit not in self._factors:
+            known = ", ".join(list(self._factors)[: len(_FORCE_UNITS)])
+            raise ValueError(f"{self.component} cannot be in {self.unit!r}; use one of {known}")
+        return self
+
+
+AnyResponse = Rao | Qtf | Oscillator | Morison
 
 
 def nonlinear_names(responses: Sequence[AnyResponse]) -> set[str]:
     """Return the names of the responses that are no sums over waves or pairs of waves."""
     names: set[str] = set()
     for response in responses:
-        if isinstance(response, Oscillator) and (not response.is_linear or response.input in names):
+        is_stepped = isinstance(response, Oscillator) and (
+            not response.is_linear or response.input in names
+        )
+        if is_stepped or isinstance(response, Morison):
             names.add(response.name)
     return names
 

@@ -27,7 +27,6 @@ _ROW_HEIGHT, _AXIS_HEIGHT = 1.25, 0.6  # of each row of a stack, and of the labe
 _DPI = 110
 
 _LONGEST_NAME = 14  # chosen: the characters of a name that fit beside a row of a stack
-_USUAL_UNITS = {"m s-1": "m/s", "m s-2": "m/s²", "1": ""}  # by their CF spelling
 _PLAIN_UNITS = re.compile(r"[A-Za-z0-9 /°²³·.*-]{0,16}")
 
 Arrays = Mapping[str, Array]  # named as in estimators/curves.py
@@ -78,16 +77,6 @@ def data_uri(figure: Figure) -> str:
     content = io.BytesIO()
     figure.savefig(content, format="png", dpi=_DPI, metadata={"Software": None})
     return f"data:image/png;base64,{base64.b64encode(content.getvalue()).decode()}"
-
-
-def number_text(value: float, digits: int = 4) -> str:
-    """Return a value to so many significant digits, with an exponent only if it is extreme."""
-    return f"{float(f'{value:.{digits}g}') + 0.0:,.10g}"  # adding zero turns -0 into 0
-
-
-def usual_units(units: str) -> str:
-    """Return a CF unit as engineers write it, such as "m/s" for "m s-1"."""
-    return _USUAL_UNITS.get(units, units)
 
 
 def axis_units(units: str) -> str:

@@ -10,6 +10,7 @@ from wavetasks.ensemble.model import Ensemble
 from wavetasks.planning.summary import case_summary, ensemble_summary, size_summary
 from wavetasks.planning.warnings import warnings_of
 from wavetasks.report import extremes, variable_panels
+from wavetasks.report.design_values import design_values
 from wavetasks.report.drawing import Arrays
 from wavetasks.report.overview import overview
 from wavetasks.report.page import Section, panels, render_page
@@ -42,6 +43,7 @@ def ensemble_page(
     ]
     is_outdated = not ends and not verdict.damaged_blocks
     sections = [Section("Extremes", extreme_panels, _EARLIER_RELEASE if is_outdated else "")]
+    sections.append(design_values(ensemble, curves["maxima"], provenance.steps))
     if "cases" in curves:
         sections.append(_overview(ensemble, curves["cases"]))
     for index in sorted(int(part) for part in curves if part.isdecimal()):

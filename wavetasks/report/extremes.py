@@ -22,9 +22,8 @@ from wavetasks.report.drawing import (
     data_uri,
     new_figure,
     new_stack,
-    number_text,
-    usual_units,
 )
+from wavetasks.text import number_text, usual_units
 
 # All these values are chosen.
 _LISTED_CHANNELS = 32

@@ -20,6 +20,7 @@ class Provenance(NamedTuple):
     recipe_hash: str
     versions: Mapping[str, str]  # of the packages that made it, by name
     validated: str  # the time in UTC; empty if it was not recorded
+    steps: Mapping[str, float] = {}  # with which it packed each variable
 
 
 def provenance_panels(ensemble: Ensemble, provenance: Provenance) -> list[Panel]:

@@ -6,11 +6,12 @@ import numpy as np
 
 from wavetasks.analysis.channel import MIN_WAVE_SAMPLES, Channel
 from wavetasks.analysis.record import Analysis, Gauge
-from wavetasks.analysis.summary import Rows, channel_rows, pair_rows, record_facts
+from wavetasks.analysis.summary import Rows, channel_rows, pair_rows, record_facts, transfer_rows
 from wavetasks.estimators.curves import HS_FRACTIONS, Curves, around_highest, wave_curves
 from wavetasks.estimators.record_spectrum import stretches
 from wavetasks.report.drawing import Panel, Table
 from wavetasks.report.page import Section, panels, render_page
+from wavetasks.report.transfer_panels import transfer_panels
 from wavetasks.waves.distributions import naess_heights
 
 _MAX_DRAWN = 12  # chosen: channels, and pairs, that get figures; the tables list all
@@ -23,6 +24,9 @@ def record_page(analysis: Analysis) -> str:
     if rows := pair_rows(figures):
         tables.append(_table_panel("Pairs at their peak", rows))
     sections = [Section("", tables)]
+    if found := analysis.identification:
+        table = _table_panel("Estimates", transfer_rows(figures))
+        sections.append(Section("Identification", [table, *transfer_panels(found)]))
     for gauge in analysis.gauges[:_MAX_DRAWN]:
         sections.append(Section(gauge.channel.name, panels(_gauge_curves(gauge).arrays())))
     sections.append(Section("Between channels", _pair_panels(analysis)))

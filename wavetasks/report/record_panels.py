@@ -20,9 +20,9 @@ from wavetasks.report.drawing import (
     Table,
     data_uri,
     new_figure,
-    number_text,
     units_of,
 )
+from wavetasks.text import number_text
 
 # All these values are chosen.
 _MAX_ASPECT = 4  # a longer or narrower surface is not drawn to scale

@@ -10,15 +10,16 @@ from wavetasks.arrays import Array
 from wavetasks.ensemble.model import Ensemble
 from wavetasks.planning.summary import current_text, depth_text, ensemble_facts
 from wavetasks.recipe.cases import Cases
-from wavetasks.recipe.responses import AnyResponse, Crest, Oscillator
+from wavetasks.recipe.responses import AnyResponse, Crest, Morison, Oscillator
 from wavetasks.recipe.sampling import Point
 from wavetasks.recipe.sea import Parametric, SeaState, SpectrumFile, WaveListFile, WaveSystem
 from wavetasks.recipe.section import Section
-from wavetasks.report.drawing import Panel, Table, number_text
+from wavetasks.report.drawing import Panel, Table
 from wavetasks.spectra.case import as_sea
 from wavetasks.spectra.given import WaveList
 from wavetasks.spectra.measured import MeasuredSpectrum
 from wavetasks.spectra.sea import DEFAULT_FROM_DIRECTION
+from wavetasks.text import number_text
 
 Fact = tuple[str, str]  # a label and its text
 
@@ -276,6 +277,10 @@ def _response(section: AnyResponse) -> str:
         if section.restoring:
             values.append(f"restoring from {section.restoring.name}")
         return f"oscillator driven by {section.input}; {'; '.join(values)}{where}"
+    if isinstance(section, Morison):
+        sizes = f"diameter {section.diameter:g} m; cd {section.cd:g}; cm {section.cm:g}"
+        diffraction = "; MacCamy-Fuchs" if section.maccamy_fuchs else ""
+        return f"{section.component} on a pile, by Morison's equation; {sizes}{diffraction}{where}"
     return f"{_KINDS[section.kind]} from {section.path.name}{where}"
 
 

@@ -15,8 +15,8 @@ from wavetasks.report.drawing import (
     axis_units,
     data_uri,
     new_figure,
-    usual_units,
 )
+from wavetasks.text import usual_units
 
 # All these values are chosen.
 _SPECTRA_IN_A_ROW = 4

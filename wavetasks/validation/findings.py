@@ -10,6 +10,7 @@ import numpy as np
 
 from wavetasks.arrays import Array
 from wavetasks.estimators.curves import Curves
+from wavetasks.maxima.sums import Track, TrackSums
 from wavetasks.validation.checks.independence import judge_digests, judge_signatures
 from wavetasks.validation.checks.model import (
     Digests,
@@ -17,6 +18,7 @@ from wavetasks.validation.checks.model import (
     Extreme,
     Signatures,
     Topic,
+    Tracked,
     WrongValues,
 )
 from wavetasks.validation.limits import Outcome, Tally
@@ -24,7 +26,7 @@ from wavetasks.validation.pooling import Pool
 from wavetasks.validation.sample import Sample
 
 Key = TypeVar("Key")
-Sum = TypeVar("Sum", Tally, Pool, Curves)
+Sum = TypeVar("Sum", Tally, Pool, Curves, TrackSums)
 
 
 class TallyKey(NamedTuple):
@@ -70,6 +72,7 @@ class Findings:
     pools: dict[TallyKey, Pool] = field(default_factory=dict)
     curves: dict[int, Curves] = field(default_factory=dict)  # by case
     extremes: dict[Topic, Extreme] = field(default_factory=dict)
+    tracks: dict[Track, TrackSums] = field(default_factory=dict)
 
     def add_evidence(self, sample: Sample, evidence: Iterable[Evidence]) -> None:
         """File what the checks say of one sample, or of one of its blocks."""
@@ -89,6 +92,8 @@ class Findings:
                 self.digests.append(item.rows)
             elif isinstance(item, Extreme):
                 self._add_extreme(item)
+            elif isinstance(item, Tracked):
+                _add_up(self.tracks, {item.track: item.sums})
             else:
                 self.faults.setdefault(item.block, item.cause)
         self._add_case(sample.case.index, of_case)
@@ -156,6 +161,7 @@ class Findings:
         self.digests += other.digests
         _add_up(self.pools, other.pools)
         _add_up(self.curves, other.curves)
+        _add_up(self.tracks, other.tracks)
         for extreme in other.extremes.values():
             self._add_extreme(extreme)
         for case, evidence in other.open_cases.items():

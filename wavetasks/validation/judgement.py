@@ -8,6 +8,7 @@ import numpy as np
 from wavetasks.arrays import Array
 from wavetasks.ensemble.model import Ensemble
 from wavetasks.ensemble.variables.model import Layer
+from wavetasks.maxima.sums import sums_as_arrays
 from wavetasks.methods.model import Factor
 from wavetasks.methods.registry import factors_on_demand, method_of
 from wavetasks.numerics.indexing import as_slice
@@ -114,6 +115,8 @@ def _curves(findings: Findings) -> dict[str, Array]:
     }
     for name, values in extreme_arrays(findings.extremes).items():
         arrays[f"extremes/{name}"] = values
+    if not findings.faults:
+        arrays |= {f"maxima/{key}": rows for key, rows in sums_as_arrays(findings.tracks).items()}
     if findings.several_cases and findings.results:
         cases = sorted(findings.results)
         arrays["cases/index"] = np.array(cases)

@@ -50,6 +50,13 @@ def analyze(
     unit: Annotated[str | None, Parameter(help="m, cm, mm or ft, where the file has none.")] = None,
     channel: Annotated[list[str] | None, Parameter(help="Only this. May be repeated.")] = None,
     despike: Annotated[bool, Parameter(help="Treat spikes as gaps.")] = False,
+    input: Annotated[
+        str | None, Parameter(help="A channel of waves, for transfer functions to --response.")
+    ] = None,
+    response: Annotated[str | None, Parameter(help="The channel that those waves drive.")] = None,
+    tables: Annotated[
+        Path | None, Parameter(help="Save those functions as TABLES_rao.csv and TABLES_qtf.csv.")
+    ] = None,
     json: Annotated[bool, Parameter(help="Print JSON.")] = False,
     output: Annotated[
         Path | None, Parameter(name=["--output", "-o"], help="Save the HTML report here.")
@@ -60,17 +67,21 @@ def analyze(
     from waveflows.cli import show
 
     figures = wavetasks.analyze(
-        file, depth=depth, rate=rate, unit=unit, channel=channel, despike=despike, output=output
+        file,
+        depth=depth,
+        rate=rate,
+        unit=unit,
+        channel=channel,
+        despike=despike,
+        input=input,
+        response=response,
+        tables=tables,
+        output=output,
     )
     if json:
         print(json_text.dumps(figures, indent=1, allow_nan=False))
         return
-    title, tables, notes = figures.digest()
-    show.line(title, "bold")
-    for rows in tables:
-        show.table(rows, ["dim", *[""] * len(rows)])
-    for note in notes:
-        show.line(note, "yellow" if note.startswith("warning") else "")
+    show.digest(figures.digest())
     if not output:
         show.line("--output PAGE.html saves the figures.")
 

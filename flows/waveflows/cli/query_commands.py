@@ -2,7 +2,7 @@
 
 import json as json_text
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Literal
 
 from cyclopts import Parameter
 
@@ -51,3 +51,41 @@ def report(
 
     opened = open_store(store)
     show.line(f"Report: {save_report(redrawn_report(opened), opened, output)}")
+
+
+@app.command(sort_key=4)
+def extremes(
+    store: StoreArgument,
+    /,
+    *,
+    field: Annotated[
+        list[str] | None,
+        Parameter(help="A variable. May be repeated. By default the elevation and the responses."),
+    ] = None,
+    point: Annotated[
+        list[str] | None,
+        Parameter(help="A name, or x,y on a grid. May be repeated.", allow_leading_hyphen=True),
+    ] = None,
+    of: Annotated[
+        Literal["highest", "magnitude", "lowest"], Parameter(help="Which maximum of a record.")
+    ] = "highest",
+    probability: Annotated[
+        list[float] | None, Parameter(help="A fractile, such as 0.9. May be repeated.")
+    ] = None,
+    return_period: Annotated[
+        list[float] | None, Parameter(help="In years, for cases with weights. May be repeated.")
+    ] = None,
+    json: Annotated[bool, Parameter(help="Print JSON, with every member's maximum.")] = False,
+) -> None:
+    """Give fractiles of the members' maxima, times to a limit and long-term values."""
+    # Saves 1.5 s of start-up for `--help`.
+    import wavestore
+    from waveflows.cli import show
+
+    figures = wavestore.extremes(
+        store, field=field, point=point, of=of, probability=probability, return_period=return_period
+    )
+    if json:
+        print(json_text.dumps(figures, indent=1, allow_nan=False))
+    else:
+        show.digest(figures.digest())

@@ -13,10 +13,10 @@ from rich.text import Text
 
 from wavestore.lifecycle import REPORT
 from wavestore.stages import STAGES
+from wavetasks.display import Digest, aligned
 from wavetasks.ensemble.reading import Reading
 from wavetasks.planning.plan import Plan, task_count
 from wavetasks.planning.summary import ensemble_facts, ensemble_summary, size_summary
-from wavetasks.report.display import aligned
 from wavetasks.text import byte_size, counted, printable
 from wavetasks.validation.summary import WEAK_NOTE, Row, summary_row
 from wavetasks.validation.verdict import Verdict
@@ -35,6 +35,15 @@ def table(rows: Sequence[Sequence[str]], styles: Sequence[str] = ()) -> None:
     """Print rows in aligned columns, each row in its own style."""
     for index, text in enumerate(aligned(rows)):
         line(f"  {text}", styles[index] if styles else "")
+
+
+def digest(shown: Digest) -> None:
+    """Print the title, the tables and the notes of a result."""
+    line(shown.title, "bold")
+    for rows in shown.tables:
+        table(rows, ["dim", *[""] * len(rows)])
+    for note in shown.notes:
+        line(note, "yellow" if note.startswith("warning") else "")
 
 
 def headline(plan: Plan) -> None:

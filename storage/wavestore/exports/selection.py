@@ -12,6 +12,7 @@ import numpy as np
 import xarray as xr
 
 from wavestore import opening
+from wavestore.arguments import grid_node
 from wavestore.location import StoreUrl
 from wavestore.store import open_store
 from wavetasks.arrays import Array
@@ -24,10 +25,7 @@ from wavetasks.text import suggestion
 PIECE_VALUES = 2**22  # chosen: values read into memory at once
 SITE_DIMS = ("point", "channel")
 _MAX_SUGGESTED = 20  # chosen: names listed when a point is unknown
-# Chosen, so that a typed time or position matches a stored one despite rounding.
-_TIME_TOLERANCE = 1e-9
-_NODE_RELATIVE_TOLERANCE = 1e-7
-_NODE_ABSOLUTE_TOLERANCE = 1e-9  # m
+_TIME_TOLERANCE = 1e-9  # chosen, so that a typed time matches a stored one despite rounding
 
 
 @dataclass(frozen=True)
@@ -172,7 +170,8 @@ def _select_points(data: xr.Dataset, words: Sequence[str]) -> xr.Dataset:
 
 def _nodes_as_points(data: xr.Dataset, words: Sequence[str]) -> xr.Dataset:
     """Return the data at nodes of the grid along a new dimension `point`, named by position."""
-    nodes = list(dict.fromkeys(_grid_node(data, word) for word in words))
+    axes = data["x"].values, data["y"].values
+    nodes = list(dict.fromkeys(tuple(grid_node(word, axes)) for word in words))
     parts = [data.isel(x=column, y=row) for column, row in nodes]
     spatial = [name for name, array in data.data_vars.items() if "x" in array.dims]
     data = xr.concat(parts, "point", data_vars=spatial, coords=["x", "y"], compat="override")
@@ -181,25 +180,6 @@ def _nodes_as_points(data: xr.Dataset, words: Sequence[str]) -> xr.Dataset:
         f"x{x:.10g}_y{y:.10g}" for x, y in zip(data["x"].values, data["y"].values, strict=True)
     ]
     return data.assign_coords(point=("point", np.array(names, object), ATTRIBUTES["point"]))
-
-
-def _grid_node(data: xr.Dataset, word: str) -> tuple[int, int]:
-    """Return the column and the row of the node at "x,y", in m."""
-    try:
-        x, y = map(float, word.split(","))
-    except ValueError:
-        raise InputError(f"--point {word}: on a grid, give x,y in metres, such as 0,0.") from None
-    column = int(np.abs(data["x"].values - x).argmin())
-    row = int(np.abs(data["y"].values - y).argmin())
-    nearest = float(data["x"][column]), float(data["y"][row])
-    if not np.allclose(
-        nearest, (x, y), rtol=_NODE_RELATIVE_TOLERANCE, atol=_NODE_ABSOLUTE_TOLERANCE
-    ):
-        raise InputError(
-            f"--point {word}: not a node of the grid, and values between nodes are not exact. "
-            f"The nearest is {nearest[0]:.10g},{nearest[1]:.10g}."
-        )
-    return column, row
 
 
 def pieces(array: xr.DataArray) -> Iterator[dict[str, slice]]:

@@ -16,6 +16,7 @@ from wavetasks.kernels.point_series import Instants, sum_sinusoids
 from wavetasks.numerics.geometry import Course, Sites
 from wavetasks.responses.linearisation import LineSpectrum
 from wavetasks.spectra.case import Case, SeaCase, as_sea
+from wavetasks.spectra.lines import Lines
 from wavetasks.waves.components import Waves, encountered, example_members, typical_waves
 from wavetasks.waves.pairs import partners
 
@@ -75,9 +76,9 @@ def sinusoids_of(
     variable: WaveSum, case: SeaCase, waves: Waves, place: Place
 ) -> tuple[Floats, Complexes]:
     """Return omega and c of a sum over waves and their pairs, as Re Σ c exp(-i omega t)."""
-    free = variable.linear_waves(case, waves, place)
+    free, bound = variable.terms(case, waves, place)
     omega, amplitude = encountered(free, place.course.velocity), free.amplitude
-    if bound := variable.bound_waves(case, waves, place):
+    if bound:
         (spectrum,) = bound.spectra_at(np.zeros(1), np.zeros(1))
         omega = np.append(omega, np.arange(len(spectrum)) * (2 * np.pi / case.lattice.period))
         amplitude = np.append(amplitude, spectrum)
@@ -107,6 +108,11 @@ def spectrum_of(signal: Signal, case: SeaCase, course: Course) -> LineSpectrum:
     (example,) = example_members(case, 1)
     if not (bound := signal.bound_waves(case, example, place)):
         return LineSpectrum(omega, variance)
+    if isinstance(case.lattice, Lines):
+        pairs_as_waves = list(bound.as_waves())
+        omega = np.concatenate([omega, *(np.abs(each.omega) for each in pairs_as_waves)])
+        squared = (np.abs(each.amplitude) ** 2 / 2 for each in pairs_as_waves)
+        return LineSpectrum(omega, np.concatenate([variance, *squared]), bound.mean)
     # The phases of different pairs are independent, so their variances add.
     squares = np.abs(bound.waves.amplitude).astype(complex) ** 2
     omegas, variances = [omega], [variance]

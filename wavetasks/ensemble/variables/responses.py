@@ -9,10 +9,18 @@ import numpy as np
 from wavetasks.ensemble.inputs import Inputs
 from wavetasks.ensemble.variables.model import Description, Place, Variable, WaveSum
 from wavetasks.ensemble.variables.nonlinear import HEAVY_TAIL_FACTOR, ModelOutput
+from wavetasks.ensemble.variables.pile import PileLoad
 from wavetasks.ensemble.variables.stepped import SteppedOscillator
 from wavetasks.numerics.geometry import Course, Sites
 from wavetasks.recipe.model import Recipe
-from wavetasks.recipe.responses import AnyResponse, Oscillator, Qtf, points_of, velocity_names
+from wavetasks.recipe.responses import (
+    AnyResponse,
+    Morison,
+    Oscillator,
+    Qtf,
+    points_of,
+    velocity_names,
+)
 from wavetasks.responses.kac_siegert import kac_siegert
 from wavetasks.responses.oscillator import Body
 from wavetasks.responses.tables import ResponseTable, TransferTable
@@ -87,6 +95,9 @@ def response_variables(recipe: Recipe, inputs: Inputs) -> list[Variable]:
         made: list[ResponseVariable | ModelOutput]
         if isinstance(section, Oscillator) and section.name in velocities:
             made = [*_stepped(section, velocities[section.name], inputs, signals[section.input])]
+        elif isinstance(section, Morison):
+            pile = PileLoad(section, recipe.sea.stretching if recipe.sea else "none")
+            made = [ModelOutput(section.name, _description(section, section.unit), False, pile, 0)]
         else:
             table = inputs.responses.get(section.name)
             response = partial(_response_of, section, table, signals)

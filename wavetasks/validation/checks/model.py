@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from wavetasks.arrays import Array
+from wavetasks.maxima.sums import Track, TrackSums
 from wavetasks.validation.limits import Outcome, Tally
 from wavetasks.validation.sample import BlockValues, Sample
 
@@ -59,8 +60,15 @@ class Extreme(NamedTuple):
         return (-self.score, self.position) < (-other.score, other.position)
 
 
+class Tracked(NamedTuple):
+    """What one block adds to the sums of a track."""
+
+    track: Track
+    sums: TrackSums
+
+
 # An `Outcome` is final. A `Tally` is first added to those of the same case in other units.
-Evidence = Outcome | Tally | Damage | WrongValues | Digests | Signatures | Extreme
+Evidence = Outcome | Tally | Damage | WrongValues | Digests | Signatures | Extreme | Tracked
 
 
 def _no_evidence(*_: object) -> tuple[()]:

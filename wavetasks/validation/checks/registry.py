@@ -10,8 +10,10 @@ from wavetasks.validation.checks import (
     flat_water,
     given_waves,
     independence,
+    maxima,
     moments,
     oscillators,
+    pile_loads,
     responses,
     short_records,
     spectrum,
@@ -27,6 +29,7 @@ CHECKS = (
     direct_sums.CHECK,
     responses.CHECK,
     oscillators.CHECK,
+    pile_loads.CHECK,
     channels.CHECK,
     moments.EVERY_RECORD,
     moments.CHECK,
@@ -37,6 +40,7 @@ CHECKS = (
     given_waves.CHECK,
     independence.CHECK,
     extremes.CHECK,
+    maxima.CHECK,
 )
 
 # Each has an equal part of the false-alarm rate, so one more widens all limits a little.

@@ -1,0 +1,1 @@
+"""From the largest value of each record to a design value."""
