@@ -13,7 +13,8 @@ from wavestore.arguments import Place, grid_node, point_names, several
 from wavestore.blocks import read_block
 from wavestore.location import StoreUrl, locate
 from wavestore.npz import decode_arrays
-from wavestore.store import CURVES, Store
+from wavestore. import CURVES
+from wavestore.store import Store
 from wavetasks.ensemble.model import Ensemble
 from wavetasks.errors import InputError
 from wavetasks.maxima.figures import ExtremeFigures, extreme_figures
@@ -51,7 +52,7 @@ def extremes(
         field: A variable, or several. By default the elevation and every response.
         point: The name of a point or channel, a node of the grid as (x, y) in m, or several. By
             default each point is taken, or on a grid the largest value anywhere.
-        of: "highest", "magnitude" for either sign, or "lowest" for the maxima of the negated values.
+        of: "highest", "magnitude" for either sign, or "lowest" for the negated values.
         probability: The fractiles to give, between 0 and 1. By default 0.1, 0.5 and 0.9.
         return_period: In years, for cases with weights. By default 1 and 100.
         storage_options: obstore's settings for a bucket, beyond those in the environment.

@@ -13,6 +13,15 @@ SPRING = {"name": "motion", "kind": "oscillator", "mass": 2.0, "damping": 0.4, "
 MOORING = SPRING | {"input": "force", "mass": 1, "damping": 0.02, "stiffness": 0.004}
 
 
+ROLL = {
+    **{"name": "roll", "kind": "oscillator", "input": "slope", "gain": 0.276, "mass": 1},
+    **{"damping": 0.0377, "quadratic_damping": 0.2, "stiffness": 0.395, "cubic_stiffness": -0.326},
+}
+
+
+PILE = {"name": "load", "kind": "morison", "diameter": 2, "cd": 1, "cm": 2}
+
+
 def table(folder, header, *columns, name="t.csv"):
     rows = np.column_stack([each.ravel() for each in np.broadcast_arrays(*columns)])
     np.savetxt(folder / name, rows, "%.12g", ",", header=header, comments="")

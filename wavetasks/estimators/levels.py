@@ -74,7 +74,7 @@ def level_sums(series: Floats, limits: tuple[float, float] = (-math.inf, math.in
     exponent = math.frexp(largest / (LEVELS // 2))[1] if largest else _LEAST_EXPONENT
     changes, visits, moments = np.zeros(LEVELS + 1, int), np.zeros(LEVELS, int), np.zeros(4)
     series = np.ascontiguousarray(series, np.float32)
-    _count(series, math.ldexp(1, -exponent), *map(float, limits), changes, visits, moments)
+    _count(series, math.ldexp(1, -exponent), float(limits[0]), float(limits[1]), changes, visits, moments)
     return LevelSums(exponent, changes.cumsum()[:-1], visits, moments)
 
 
@@ -88,7 +88,7 @@ def _count(
     visits: Ints,
     moments: Floats,
 ) -> None:
-    """Add to the sums. `changes` has the difference of the crossings from each level to the next."""
+    """Add to the sums. `changes` has the change in the crossings from level to level."""
     for record in series:
         before, count, total, squares = len(visits), 0, 0.0, 0.0
         for sample in record:

@@ -73,7 +73,7 @@ def long_term_notes(ensemble: Ensemble, result: dict[str, Any]) -> Iterator[str]
         )
     hs = ensemble.inputs.cases.get("hs")
     if hs is not None and np.ptp(hs) and (hs == hs.max()) @ result["shares"] > _MOST_IN_HIGHEST:
-        yield f"{subject} comes mostly from the highest seas listed. Higher, rarer ones may raise it."
+        yield f"{subject} comes mostly from the highest seas listed. Add higher, rarer ones."
     if result["years_to_limit"]:
         yield (
             f"{result['field']} reaches its limit about once in {result['years_to_limit']:.2g} "

@@ -114,7 +114,7 @@ def sums_in_block(
         rows, columns = range(spot.row, spot.row + 1), range(spot.column, spot.column + 1)
     by_member = stored.reshape(len(stored), -1)
     flat = np.array([by_member.argmax(axis=1), by_member.argmin(axis=1)])
-    values = by_member[np.arange(len(stored)), flat] * np.float32([[1], [-1]])
+    values = by_member[np.arange(len(stored)), flat] * np.array([[1], [-1]], np.float32)
     time, row, column = np.unravel_index(flat, stored.shape[1:])
     index = time + region.time.start, level, row + rows.start, column + columns.start
     ends = Ends(values, np.asarray(np.ravel_multi_index(index, record_shape(ensemble))))

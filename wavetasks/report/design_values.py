@@ -110,7 +110,7 @@ def _plot_logarithm(axes: Any, x: Any, values: Any, span: Any) -> None:
 def _table(maxima: Maxima, theories: list[Marginal]) -> Table:
     events, seconds = maxima.limit_counts
     simulated = maxima.levels.std, np.median(maxima.values), seconds / events if events else None
-    figures = {"simulated": simulated}
+    figures: dict[str, tuple[Any, ...]] = {"simulated": simulated}
     for theory in theories:
         figures[theory.name] = theory.std, median_maximum(theory, maxima), theory.limit_time
     header = ["", "standard deviation", "median maximum", "mean time to the limit (s)"]

@@ -29,6 +29,13 @@ class LineSpectrum(NamedTuple):
     variance: Floats
     mean: float = 0.0
 
+    @staticmethod
+    def of(omega: Floats, amplitudes: Complexes, mean: float = 0.0) -> "LineSpectrum":
+        """Return the spectrum of sinusoids with independent phases, which may share frequencies."""
+        distinct, line = np.unique(omega, return_inverse=True)
+        variance = np.bincount(line, np.abs(amplitudes) ** 2 / 2).astype(float)
+        return LineSpectrum(distinct, variance, float(mean))
+
     @property
     def std(self) -> float:
         return math.sqrt(self.variance.sum())

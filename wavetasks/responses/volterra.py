@@ -79,7 +79,7 @@ def slope_response(case: SeaCase, heading: float | None) -> Response:
     elevation = elevation_response(case)
 
     def across(waves: Waves) -> Array:
-        return 1j * (waves.kx * east + waves.ky * north)
+        return np.asarray(1j * (waves.kx * east + waves.ky * north))
 
     if (elevation_kernel := elevation.kernel) is None:
         return Response(across)

@@ -102,12 +102,12 @@ def spectrum_of(signal: Signal, case: SeaCase, course: Course) -> LineSpectrum:
         return signal.model.spectra(case, course)[signal.index]
     place = Place(course=course)
     free = signal.linear_waves(case, typical_waves(case, _TYPICAL_WAVES), place)
-    omega, line = np.unique(np.abs(encountered(free, course.velocity)), return_inverse=True)
-    variance = np.bincount(line, np.abs(free.amplitude) ** 2 / 2)
+    linear = LineSpectrum.of(np.abs(encountered(free, course.velocity)), free.amplitude)
+    omega, variance = linear.omega, linear.variance
 
     (example,) = example_members(case, 1)
     if not (bound := signal.bound_waves(case, example, place)):
-        return LineSpectrum(omega, variance)
+        return linear
     if isinstance(case.lattice, Lines):
         pairs_as_waves = list(bound.as_waves())
         omega = np.concatenate([omega, *(np.abs(each.omega) for each in pairs_as_waves)])

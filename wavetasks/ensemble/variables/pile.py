@@ -123,10 +123,7 @@ class PileLoad(PointModel):
         mean = current[0] * np.sqrt(8 / math.pi * variance + (current**2).sum(axis=0))
         inertia, drag = inertia_and_drag(self.section, case.water.density)
         load = weights @ (inertia * acceleration + drag * slope[:, None] * along)
-        omega, line = np.unique(flow.omega, return_inverse=True)
-        return [
-            LineSpectrum(omega, np.bincount(line, np.abs(load) ** 2 / 2), drag * weights @ mean)
-        ]
+        return [LineSpectrum.of(flow.omega, load, drag * weights @ mean)]
 
     def cost(self, case: SeaCase, course: Course, instants: Instants) -> tuple[float, int]:
         count = instants.indices.stop - instants.indices.start
