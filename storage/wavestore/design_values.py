@@ -11,9 +11,9 @@ import numpy as np
 from wavestore import opening
 from wavestore.arguments import Place, grid_node, point_names, several
 from wavestore.blocks import read_block
+from wavestore.lifecycle import CURVES
 from wavestore.location import StoreUrl, locate
 from wavestore.npz import decode_arrays
-from wavestore. import CURVES
 from wavestore.store import Store
 from wavetasks.ensemble.model import Ensemble
 from wavetasks.errors import InputError

@@ -78,7 +78,9 @@ def test_a_hole_is_never_passed_over(tmp_path):
 
 def rice_rate(case, level):
     variance = case.energy.sum()
-    return (case.energy @ case.lattice.freq**2 / variance) ** 0.5 * np.exp(-(level**2) / 2 / variance)
+    return (case.energy @ case.lattice.freq**2 / variance) ** 0.5 * np.exp(
+        -(level**2) / 2 / variance
+    )
 
 
 def test_a_gaussian_sea_has_the_crossings_and_the_long_term_value_of_rice(tmp_path):

@@ -74,7 +74,15 @@ def level_sums(series: Floats, limits: tuple[float, float] = (-math.inf, math.in
     exponent = math.frexp(largest / (LEVELS // 2))[1] if largest else _LEAST_EXPONENT
     changes, visits, moments = np.zeros(LEVELS + 1, int), np.zeros(LEVELS, int), np.zeros(4)
     series = np.ascontiguousarray(series, np.float32)
-    _count(series, math.ldexp(1, -exponent), float(limits[0]), float(limits[1]), changes, visits, moments)
+    _count(
+        series,
+        math.ldexp(1, -exponent),
+        float(limits[0]),
+        float(limits[1]),
+        changes,
+        visits,
+        moments,
+    )
     return LevelSums(exponent, changes.cumsum()[:-1], visits, moments)
 
 

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wavetasks.arrays import Floats
+from wavetasks.arrays import Complexes, Floats
 from wavetasks.responses.oscillator import Body
 
 _NODES = np.linspace(-6, 6, 241)  # in standard deviations; even, because tables have corners

@@ -45,7 +45,11 @@ def test_the_estimates_are_right_within_their_error_bars(long_record):
         freq, re, im, bars = (np.array(found[name][key]) for key in ("freq", "re", "im", "error"))
         truth = linear(freq) if name == "transfer" else qtfs(freq[:, None], freq)[name]
         errors = np.abs(re + 1j * im - truth)
-        print(name, np.linalg.norm(errors) / np.linalg.norm(truth), np.sqrt(np.mean((errors / bars) ** 2)))
+        print(
+            name,
+            np.linalg.norm(errors) / np.linalg.norm(truth),
+            np.sqrt(np.mean((errors / bars) ** 2)),
+        )
         assert np.linalg.norm(errors) < most * np.linalg.norm(truth)
         assert 0.6 < np.sqrt(np.mean((errors / bars) ** 2)) < 1.5
 
@@ -56,7 +60,8 @@ def test_a_recipe_reads_the_tables_back(long_record, tmp_path):
         assert main([*command, "--tables", str(tmp_path / "body"), "-o", str(tmp_path / "p")]) == 0
     assert "The difference QTF" in (tmp_path / "p.html").read_text()
     responses = [
-        {"name": kind, "kind": kind, "path": tmp_path / f"body_{kind}.csv"} for kind in ("rao", "qtf")
+        {"name": kind, "kind": kind, "path": tmp_path / f"body_{kind}.csv"}
+        for kind in ("rao", "qtf")
     ]
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")

@@ -19,7 +19,9 @@ def assert_covers(hits, *, at_most=1.0):
 def test_the_limits_of_a_fractile_hold_for_any_distribution(law, members, probability):
     found = [fractile(each, probability) for each in law.rvs((1000, members), random_state=0)]
     assert_covers([each.lower <= law.ppf(probability) <= each.upper for each in found])
-    assert np.mean([each.value < law.ppf(probability) for each in found]) == pytest.approx(0.5, abs=0.06)
+    assert np.mean([each.value < law.ppf(probability) for each in found]) == pytest.approx(
+        0.5, abs=0.06
+    )
 
 
 def test_the_ranks_are_those_of_the_published_tables():
@@ -51,8 +53,13 @@ def test_the_limits_of_a_long_term_value_hold_the_truth(shape, members):
     truth, found = optimize.brentq(excess, 5, 100), []
     for _ in range(300):
         maxima = 5 + scales * (np.log(peaks) + draw.gumbel(size=(members, 4))) ** (1 / shape)
-        found.append(return_level([fit_tail(each, 5, peaks) for each in maxima.T], weights, records)[0])
-    print(np.mean([each.lower < truth < each.upper for each in found]), np.median([each.value for each in found]) / truth)
+        found.append(
+            return_level([fit_tail(each, 5, peaks) for each in maxima.T], weights, records)[0]
+        )
+    print(
+        np.mean([each.lower < truth < each.upper for each in found]),
+        np.median([each.value for each in found]) / truth,
+    )
     assert_covers([each.lower < truth < each.upper for each in found])
 
 
@@ -60,7 +67,10 @@ def test_level_sums_of_any_ranges_merge_to_a_plain_count():
     series = np.random.default_rng(0).normal(size=(4, 500)).astype("f4")
     series *= np.float32([[1], [0], [20], [1e-3]])
     parts = [level_sums(record[None]) for record in series]
-    for total in (parts[0] + parts[1] + parts[2] + parts[3], parts[3] + (parts[2] + parts[0]) + parts[1]):
+    for total in (
+        parts[0] + parts[1] + parts[2] + parts[3],
+        parts[3] + (parts[2] + parts[0]) + parts[1],
+    ):
         levels = total.levels[:, None, None]
         crossings = ((series[:, :-1] < levels) & (series[:, 1:] >= levels)).sum(axis=(1, 2))
         visits = ((series >= levels) & (series < levels + total.spacing)).sum(axis=(1, 2))

@@ -78,7 +78,11 @@ def test_a_storm_gives_the_sum_of_the_stored_kinematics(order, stretching):
     [
         ({}, {"depth": "deep"}, "Give sea.depth in metres"),
         ({"units": "N m"}, {}, "use one of N, kN, MN"),
-        ({}, {"points": [{"name": "a", "x": 0, "y": 0, "speed": 1, "heading": 0}]}, "a point moves"),
+        (
+            {},
+            {"points": [{"name": "a", "x": 0, "y": 0, "speed": 1, "heading": 0}]},
+            "a point moves",
+        ),
     ],
 )
 def test_a_pile_without_a_meaning_is_refused(keys, changes, message):

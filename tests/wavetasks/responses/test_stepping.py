@@ -35,7 +35,9 @@ def test_the_motion_is_that_of_scipy_whatever_the_stored_step(tmp_path, step, is
 
     def rates(t, state):
         x, v = state
-        restoring = np.sign(x) * np.interp(abs(x), ANGLES, GZ) if is_table else 0.395 * x - 0.326 * x**3
+        restoring = (
+            np.sign(x) * np.interp(abs(x), ANGLES, GZ) if is_table else 0.395 * x - 0.326 * x**3
+        )
         return v, force(t) - restoring - 0.0377 * v - 0.2 * abs(v) * v - 0.5 * v**3
 
     # From rest, long before the record: the lead-in is tested too.
@@ -78,7 +80,8 @@ def test_a_limit_that_is_never_reached_leaves_a_linear_oscillator_as_it_is(tmp_p
     for responses in ([SPRING], [drift(tmp_path), SPRING | mooring]):
         *earlier, last = responses
         linear, stepped = (
-            first(with_responses(*earlier, last | keys))[last["name"]] for keys in ({}, {"limit": 1e6})
+            first(with_responses(*earlier, last | keys))[last["name"]]
+            for keys in ({}, {"limit": 1e6})
         )
         assert np.abs(stepped - linear).max() < 1e-3 * linear.std()
 

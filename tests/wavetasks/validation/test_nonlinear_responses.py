@@ -25,7 +25,9 @@ ENSEMBLES = {
     "stokes": with_responses(ROLL, PILE, TOWER, systems=[WAVE], order=2, duration=60),
     "flat": with_responses(ROLL, PILE, **CURRENT, **{"sea.systems.0.spectrum.hs": 0}),
     "design wave": with_responses(ROLL, PILE, condition={"crest": {"height": 5, "time": 99}}),
-    "some points": with_responses(ROLL | {"points": "p1"}, PILE | {"points": "p0"}, points=[(0, 0), (9, 9)]),
+    "some points": with_responses(
+        ROLL | {"points": "p1"}, PILE | {"points": "p0"}, points=[(0, 0), (9, 9)]
+    ),
     "tower": with_responses(PILE, TOWER, **SHORT, **{"sea.stretching": "vertical"}),
     "across the crests": with_responses(
         PILE | {"component": "fy"}, spreading=None, from_direction=270, output={"dtype": "int16"}
@@ -33,7 +35,11 @@ ENSEMBLES = {
     "deep pile": with_responses(PILE | {"maccamy_fuchs": True}, depth=900, method="equal-energy"),
     **{
         stretching: with_responses(
-            PILE | {"component": "my"}, order=2, **SHORT, **CURRENT, **{"sea.stretching": stretching}
+            PILE | {"component": "my"},
+            order=2,
+            **SHORT,
+            **CURRENT,
+            **{"sea.stretching": stretching},
         )
         for stretching in ("extrapolation", "wheeler")
     },
