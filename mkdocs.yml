@@ -46,6 +46,7 @@ nav:
       - Currents: currents.md
       - Regular and given waves: given-waves.md
       - Responses and design waves: loads.md
+      - Design values: extremes.md
       - Joint records: joint.md
       - Analyzing a record: analyze.md
       - Exporting: export.md

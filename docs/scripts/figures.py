@@ -140,8 +140,8 @@ def moored() -> Figure:
     return figure
 
 
-def pile() -> Figure:
-    sea = _simulate("pile/sea", members=1).squeeze()
+def kinematics() -> Figure:
+    sea = _simulate("kinematics", members=1).squeeze()
     crest = float(sea.elevation.idxmax())
     near = sea.sel(time=slice(crest - 15, crest + 15))
     figure, (left, right) = _panels(1, 2, sharey=True, width_ratios=[2, 1])
@@ -153,6 +153,30 @@ def pile() -> Figure:
         left.axvline(when, color=line.get_color())
     right.set_xlabel("horizontal velocity u (m/s)")
     right.legend()
+    return figure
+
+
+def monopile() -> Figure:
+    sea = _simulate("monopile").squeeze()
+    largest = abs(sea.moment).max("time")
+    figure, (left, right) = _panels(1, 2)
+    worst = sea.isel(largest.argmax(...))
+    peak = float(abs(worst.moment).idxmax())
+    near = worst.sel(time=slice(peak - 40, peak + 40))
+    left.plot(near.time, near.moment)
+    left.set(xlabel=TIME, ylabel="moment (MN m)")
+    right.plot(sea.hs, largest, ".", color="C0", alpha=0.4)
+    right.set(xlabel="Hs (m)", ylabel="largest moment in 3 h (MN m)")
+    return figure
+
+
+def roll() -> Figure:
+    angle = np.degrees(_simulate("roll")["roll"].squeeze())
+    figure, (left, right) = _panels(1, 2, width_ratios=[2, 1])
+    left.plot(angle.time[:1200], angle[0, :1200], linewidth=0.7)
+    left.set(xlabel=TIME, ylabel="roll (deg)")
+    right.ecdf(abs(angle).max("time"))
+    right.set(xlabel="largest roll in 3 h (deg)", ylabel="share of members below")
     return figure
 
 
@@ -222,7 +246,7 @@ def tutorial() -> Figure:
 
 GALLERY = (
     *(storm, buoy, gauges, second_order, design_wave, design_gauges),
-    *(moored, pile, current, regular, joint, bulk),
+    *(moored, kinematics, monopile, roll, current, regular, joint, bulk),
 )
 FIGURES: dict[str, Callable[[], Figure]] = {
     draw.__name__.replace("_", "-"): draw for draw in (*GALLERY, tutorial)

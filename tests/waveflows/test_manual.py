@@ -144,7 +144,7 @@ def test_a_published_ensemble_triggers_the_pile_model(api, on_dask, tmp_path):
     program = [sys.executable, ROOT / "examples/pile/morison.py"]
     with running(program, tmp_path / "log", env=env, cwd=tmp_path):
         wait_for(lambda: "on-pile" in str(found("automations")), "the trigger")
-        smaller = ["members=4", "time.duration=120"]
+        smaller = ["time.duration=120"]
         on_dask(waveflows.produce)(
             ROOT / "examples/pile/sea.yaml", tmp_path / "s", overrides=smaller
         )

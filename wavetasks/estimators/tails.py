@@ -24,7 +24,7 @@ FEWEST_MAXIMA = 5
 _LEAST_LOG_PEAKS, _LOG_PEAKS_STEP = 3.0, 0.25
 _DRAWS, _MOST_DRAWN_VALUES = 1000, 2000  # of the fits that give the limits, and in each
 _MOST_VARIED = 200  # sea states whose fits are varied; the others stay as they are
-_BISECTIONS = 60
+_BISECTIONS = 28  # leave 4e-7 of the highest level
 _TINY = 1e-300
 
 
@@ -107,7 +107,9 @@ def return_level(tails: Sequence[Tail], weights: Floats, records: float) -> tupl
     """Return the level that is exceeded once in so many records, and each sea state's part in that.
 
     `weights` are the shares of all time that the sea states take. The limits come from fits that
-    are varied as those to samples of a known distribution vary.
+    are varied as those to samples of a known distribution vary. Taken as possible truths, they
+    give limits that are exact for one sea state. Taken as possible samples, they show how the
+    noise in many fits raises their sum. Each limit is the wider of the two.
     """
     fits = np.array([tail[:4] for tail in tails]).T[:, None]
     floor = min(tail.mean for tail in tails)
@@ -118,14 +120,17 @@ def return_level(tails: Sequence[Tail], weights: Floats, records: float) -> tupl
 
     order = np.argsort(-weights * _exceedances(np.array((level + floor) / 2), *fits)[0])
     varied, others = order[:_MOST_VARIED], order[_MOST_VARIED:]
-    draws, shuffle = np.repeat(fits[..., varied], _DRAWS, axis=1), np.random.default_rng(1)
-    for column, tail in enumerate(tails[index] for index in varied):
-        log_scale, inverse_shape = shuffle.permutation(
-            np.array(_fits_to_standard(tail.log_peaks, tail.members)), axis=1
-        )
-        draws[3, :, column] /= inverse_shape
-        draws[2, :, column] -= draws[3, :, column] * log_scale
+    shuffle, varied_fits = np.random.default_rng(1), fits[..., varied].repeat(_DRAWS, axis=1)
+    standard = (np.array(_fits_to_standard(tails[i].log_peaks, tails[i].members)) for i in varied)
+    shifts, factors = np.stack([shuffle.permutation(each, axis=1) for each in standard], axis=2)
+    truths, samples = varied_fits.copy(), varied_fits.copy()
+    truths[3] /= factors
+    truths[2] -= truths[3] * shifts
+    samples[2] += samples[3] * shifts
+    samples[3] *= factors
     wanted = max(1 / records - float(parts[others].sum()), 0.1 / records)
-    levels = _level_of(draws, weights[varied], wanted, bounds)
-    lower, upper = np.quantile(levels, [TAIL, 1 - TAIL]).tolist()
+    possible, sampled = (_level_of(f, weights[varied], wanted, bounds) for f in (truths, samples))
+    mirrored = floor + (level - floor) ** 2 / np.maximum(sampled - floor, _TINY)
+    lowers, uppers = np.quantile([possible, mirrored], [TAIL, 1 - TAIL], axis=1).tolist()
+    lower, upper = min(lowers), max(uppers)
     return Estimate(float(level), lower, upper), parts / (parts.sum() or 1)

@@ -2,12 +2,13 @@
 
 With X and Y the DFTs of segments under a window v, and S the density of x,
 
-    H = <Y X*> / <|X|²>
+    Y = H X + G X' + R, by least squares
     sum(f1, f2)        = step² <R(f1 + f2) X*(f1) X*(f2)> / (Σv³ S(f1) S(f2))
     difference(f1, f2) = step² <R(f1 - f2) X*(f1) X(f2)>  / (Σv³ S(f1) S(f2))
 
-where R = Y - H X. A positive phase is a lead. Standard errors come from leaving out each of some
-groups of consecutive segments in turn, which is the jackknife.
+X' is the DFT under the window's derivative. Its term takes up the change of H across one bin, which
+would bias H where the spectrum is steep. A positive phase is a lead. Standard errors come from
+leaving out each of some groups of consecutive segments in turn, which is the jackknife.
 """
 
 from collections.abc import Sequence
@@ -51,9 +52,11 @@ def segment_count(lengths: Sequence[int], segment: int) -> int:
 
 def identify(parts: Sequence[Floats], segment: int, step: float) -> Transfer:
     """Return the estimates from stretches (input or output, time) that have no mean."""
-    window = np.sin(np.pi * np.arange(segment) / segment) ** 2
+    angle = 2 * np.pi * np.arange(segment) / segment
+    window = (1 - np.cos(angle)) / 2
     views = (np.lib.stride_tricks.sliding_window_view(part, segment, axis=1) for part in parts)
-    x, y = np.hstack([fft.rfft(view[:, :: segment // _HOPS] * window) for view in views])
+    segments = np.hstack([view[:, :: segment // _HOPS] for view in views])
+    (x, y), tilted = fft.rfft(segments * window), fft.rfft(segments[0] * np.sin(angle))
     freq, groups = fft.rfftfreq(segment, step), np.array_split(np.arange(len(x)), _GROUPS)
 
     def kept_means(sums: Complexes) -> Complexes:
@@ -65,18 +68,24 @@ def identify(parts: Sequence[Floats], segment: int, step: float) -> Transfer:
         return kept_means(np.array([values[group].sum(axis=0) for group in groups]))
 
     power = np.maximum(means_of(np.abs(x) ** 2).real, 1e-300)
-    gain, band = means_of(y * x.conj()) / power, _band(power[0], _LINEAR_BAND)
-    explained = np.abs(gain[0]) ** 2 * power[0] / np.maximum((np.abs(y) ** 2).mean(axis=0), 1e-300)
-    linear, coherence = _jackknife(freq[band], gain[:, band]), explained[band]
+    band = _band(power[0], _LINEAR_BAND)
+    terms = np.stack([x[:, band], tilted[:, band]], axis=2)
+    normal = means_of(terms.conj()[..., None] * terms[:, :, None])
+    gains = np.linalg.pinv(normal) @ means_of(terms.conj() * y[:, band, None])[..., None]
+    # Outside its band the input is too weak to give H, and adds nothing to the output.
+    rest = y.copy()
+    rest[:, band] -= (terms * gains[0, ..., 0]).sum(axis=2)
+    left, whole = ((np.abs(each[:, band]) ** 2).sum(axis=0) for each in (rest, y))
+    linear, coherence = (
+        _jackknife(freq[band], gains[..., 0, 0]),
+        1 - left / np.maximum(whole, 1e-300),
+    )
 
     paired = _band(power[0], _QUADRATIC_BAND)
     paired = paired[2 * paired < len(freq)]
     paired = paired[:: -(-len(paired) // _MOST_PAIRED) or 1]
     if len(paired) < 2:
         return Transfer(linear, coherence, None, None)
-    # Outside its band the input is too weak to give H, and adds nothing to the output.
-    rest = y.copy()
-    rest[:, band] -= gain[0, band] * x[:, band]
     density = 2 * step * power[:, paired] / (window**2).sum()
     scale = step**2 / ((window**3).sum() * density[:, :, None] * density[:, None])
     qtfs = []

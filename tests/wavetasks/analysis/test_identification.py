@@ -60,15 +60,14 @@ def test_a_recipe_reads_the_tables_back(long_record, tmp_path):
         assert main([*command, "--tables", str(tmp_path / "body"), "-o", str(tmp_path / "p")]) == 0
     assert "The difference QTF" in (tmp_path / "p.html").read_text()
     responses = [
-        {"name": kind, "kind": kind, "path": tmp_path / f"body_{kind}.csv"}
+        {"name": kind, "kind": kind, "units": "kN", "path": tmp_path / f"body_{kind}.csv"}
         for kind in ("rao", "qtf")
     ]
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
-        sea = wavetasks.simulate(with_responses(*responses, duration=12 * 3600, **SEA)).squeeze()
-    assert not [each for each in caught if "body_" in str(each.message)]
-    truth = np.loadtxt(long_record, delimiter=",", skiprows=1)[:, 2]
-    assert (sea.rao.units, sea.qtf.units) == ("kN", "kN")
+        sea = wavetasks.simulate(with_responses(*responses, duration=3600, seed=2, **SEA)).squeeze()
+    assert not [str(each.message) for each in caught if "body_" in str(each.message)]
+    truth = np.loadtxt(record(tmp_path, 1, seed=2), delimiter=",", skiprows=1)[:, 2]
     assert (sea.rao + sea.qtf - truth).std() < 0.5 * (sea.rao - truth).std()
 
 

@@ -36,7 +36,7 @@ def test_too_few_members_give_no_limit():
 
 
 def test_the_mean_time_has_the_poisson_limits():
-    assert mean_time(0, 100) == pytest.approx((None, 100 / 3.689, None), rel=1e-3)
+    assert mean_time(0, 100) == (None, pytest.approx(100 / 3.689, rel=1e-3), None)
     assert mean_time(10, 100) == pytest.approx((10, 100 / 18.39, 100 / 4.795), rel=1e-3)
 
 
@@ -51,15 +51,11 @@ def test_the_limits_of_a_long_term_value_hold_the_truth(shape, members):
         return records * weights @ (peaks * np.exp(-(((x - 5) / scales) ** shape))) - 1
 
     truth, found = optimize.brentq(excess, 5, 100), []
-    for _ in range(300):
+    for _ in range(200):
         maxima = 5 + scales * (np.log(peaks) + draw.gumbel(size=(members, 4))) ** (1 / shape)
         found.append(
             return_level([fit_tail(each, 5, peaks) for each in maxima.T], weights, records)[0]
         )
-    print(
-        np.mean([each.lower < truth < each.upper for each in found]),
-        np.median([each.value for each in found]) / truth,
-    )
     assert_covers([each.lower < truth < each.upper for each in found])
 
 

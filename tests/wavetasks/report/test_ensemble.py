@@ -40,7 +40,7 @@ def test_a_check_has_its_measured_value_target_and_range_and_statistics_name_the
 
 def test_a_pile_shows_the_fields_that_move_at_three_levels_under_the_crest(figures):
     smaller = ["members=1", "time.duration=200", "grid.z=[-30, -10, 0, 4]"]
-    ensemble, layers = made(load_recipe(ROOT / "examples/pile/sea.yaml", smaller))
+    ensemble, layers = made(load_recipe(ROOT / "examples/kinematics.yaml", smaller))
     page = Page(ensemble_page(ensemble, validate_arrays(ensemble, layers)))
     assert {"Kinematics", "Kinematics over depth"} <= set(page.figures)
     assert "Zero throughout: v, ay." in page.text

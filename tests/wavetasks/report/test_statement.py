@@ -38,7 +38,7 @@ def test_second_order_states_its_cutoff():
 
 
 def test_a_pile_states_its_stretching_its_heights_and_what_symbols_mean():
-    stated = facts(ROOT / "examples/pile/sea.yaml")
+    stated = facts(ROOT / "examples/kinematics.yaml")
     assert (stated["stretching"], stated["spreading"]) == ("Wheeler", "none: long crests")
     assert stated["grid"] == "one point"
     assert stated["heights z"].startswith("-30, -25, ")

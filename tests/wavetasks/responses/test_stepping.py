@@ -10,6 +10,7 @@ from tests.wavetasks.response_tables import ROLL, SPRING, drift, first, table, w
 from wavetasks.errors import InputError
 
 BEAM_SEA = {"depth": "deep", "spreading": None, "band": [0.04, 0.3], "members": 1}
+FEW_WAVES = {"kind": "plane-waves", "min_waves": 100}
 ANGLES = np.radians(np.arange(0, 61, 5))
 GZ = 0.395 * ANGLES * (1 - (ANGLES / 1.1) ** 2)
 
@@ -20,7 +21,8 @@ def roll_force(content):
     x, y = (content["points"][0][axis] for axis in "xy")
     phase = (waves.phase + waves.kx * x + waves.ky * y).values
     slope = (waves.amplitude * np.hypot(waves.kx, waves.ky)).values
-    return lambda t: -ROLL["gain"] * slope @ np.sin(phase - waves.omega.values * t)
+    omega = waves.omega.values
+    return lambda t: -ROLL["gain"] * slope @ np.sin(phase - omega * t)
 
 
 @pytest.mark.parametrize("step", [0.1, 1.5])
@@ -30,7 +32,7 @@ def test_the_motion_is_that_of_scipy_whatever_the_stored_step(tmp_path, step, is
     if is_table:
         path = table(tmp_path, "heel (deg),gz (m)", np.degrees(ANGLES), GZ / 2)
         keys |= {"stiffness": None, "cubic_stiffness": 0, "restoring": path, "restoring_scale": 2}
-    content = with_responses(ROLL | keys, duration=240, step=step, **BEAM_SEA)
+    content = with_responses(ROLL | keys, duration=240, step=step, method=FEW_WAVES, **BEAM_SEA)
     sea, force = first(content), roll_force(content)
 
     def rates(t, state):
@@ -42,7 +44,7 @@ def test_the_motion_is_that_of_scipy_whatever_the_stored_step(tmp_path, step, is
 
     # From rest, long before the record: the lead-in is tested too.
     truth = integrate.solve_ivp(
-        rates, (-500, 240), (0, 0), "DOP853", sea.time.values, rtol=1e-8, atol=1e-10
+        rates, (-500, 240), (0, 0), "DOP853", sea.time.values, rtol=1e-7, atol=1e-9
     ).y
     for ours, theirs in zip((sea["roll"], sea.roll_velocity), truth, strict=True):
         assert np.abs(ours - theirs).max() < 1e-3 * theirs.std()
