@@ -171,7 +171,7 @@ def monopile() -> Figure:
 
 
 def roll() -> Figure:
-    angle = np.degrees(_simulate("roll")["roll"].squeeze())
+    angle = _simulate("roll")["roll"].squeeze() * (180 / np.pi)
     figure, (left, right) = _panels(1, 2, width_ratios=[2, 1])
     left.plot(angle.time[:1200], angle[0, :1200], linewidth=0.7)
     left.set(xlabel=TIME, ylabel="roll (deg)")
