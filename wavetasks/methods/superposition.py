@@ -9,8 +9,10 @@ import numpy as np
 from wavetasks.arrays import Floats
 from wavetasks.ensemble.model import Ensemble
 from wavetasks.ensemble.variables.model import Derived, Layer, Place, WaveSum
+from wavetasks.ensemble.variables.nonlinear import ModelOutput
 from wavetasks.kernels.choice import choose_kernel, sum_waves
 from wavetasks.methods.model import Layers
+from wavetasks.methods.point_models import model_layers
 from wavetasks.numerics.geometry import Sampling
 from wavetasks.numerics.indexing import Region, Window, as_slice
 from wavetasks.spectra.case import SeaCase, as_sea
@@ -22,7 +24,13 @@ def sum_layers(
 ) -> Layers:
     """Yield each layer of a region. `waves_of` gives the waves of its members in one case."""
     elevation = None
+    modelled: dict[str, Floats] = {}
     for layer in ensemble.layers:
+        if isinstance(variable := ensemble.variables[layer.name], ModelOutput):
+            if layer.name not in modelled:
+                modelled |= model_layers(ensemble, variable.model, region, waves_of)
+            yield layer, modelled.pop(layer.name)
+            continue
         # No NaN fill here: every kernel writes all of its window, and tests hold them to that.
         values = np.empty(region.shape, np.float32)
         elevation = values if elevation is None else elevation
@@ -49,10 +57,22 @@ def fill_layer(
         fill_sum = partial(_fill_sum, case, ensemble.sampling, waves, part)
         if isinstance(variable, WaveSum):
             fill_sum(variable, place, out[..., columns])
+            if steady := np.float32(variable.steady(case, place.z)):
+                out[..., columns] += steady
         elif isinstance(variable, Derived):
             variable.derive(case, place, elevation[..., columns], fill_sum, out[..., columns])
         else:
             raise TypeError(f"{variable.name} cannot be made from waves")
+
+
+def sum_field(
+    case: SeaCase, sampling: Sampling, waves: Waves, variable: WaveSum, place: Place
+) -> Floats:
+    """Return a variable at all sites and times of any sampling; shape (time, y, x)."""
+    shape = sampling.samples, *sampling.sites.shape
+    out = np.empty(shape, np.float32)
+    _fill_sum(case, sampling, waves, Window(*map(range, shape)), variable, place, out)
+    return np.asarray(out + np.float32(variable.steady(case, place.z)))
 
 
 def _fill_sum(
@@ -64,10 +84,7 @@ def _fill_sum(
     place: Place,
     out: Floats,
 ) -> None:
-    free, bound = (
-        variable.linear_waves(case, waves, place),
-        variable.bound_waves(case, waves, place),
-    )
+    free, bound = variable.terms(case, waves, place)
     sum_waves(choose_kernel(case, sampling), free, bound, case.lattice, sampling, window, out)
 
 

@@ -20,7 +20,14 @@ from wavetasks.recipe.methods import (
     Taps,
 )
 from wavetasks.recipe.output import Output
-from wavetasks.recipe.responses import AnyResponse, Condition, Oscillator, Qtf
+from wavetasks.recipe.responses import (
+    AnyResponse,
+    Condition,
+    Morison,
+    Qtf,
+    points_of,
+    velocity_names,
+)
 from wavetasks.recipe.sampling import MAX_SAMPLES, MAX_STREAMED_SAMPLES, Grid, Point, Time
 from wavetasks.recipe.sea import SeaState
 from wavetasks.recipe.section import (
@@ -34,7 +41,6 @@ from wavetasks.recipe.section import (
     by_kind,
     word_from,
 )
-from wavetasks.text import suggestion
 
 MAX_MOVING_POINTS = 64
 
@@ -133,8 +139,13 @@ class Recipe(Section):
 
     @property
     def stretched(self) -> bool:
-        """Whether submerged fields follow the surface by Wheeler stretching."""
-        return self.sea is not None and self.sea.stretching == "wheeler"
+        """Whether submerged fields follow the surface by any kind of stretching."""
+        return self.sea is not None and self.sea.stretching != "none"
+
+    @property
+    def has_given_waves(self) -> bool:
+        """Whether the recipe lists its waves, so that a member is no random sample of a sea."""
+        return self.sea is not None and self.sea.has_given_waves
 
     @property
     def amplitudes(self) -> str:
@@ -216,6 +227,19 @@ def _check_method(recipe: Recipe) -> None:
         raise ValueError(f"{kind} shapes Gaussian noise, and has no amplitudes to fix")
 
 
+def _check_waves(recipe: Recipe) -> None:
+    kind = recipe.method.kind
+    if recipe.sea and recipe.sea.current and recipe.sea.doppler and not recipe.has_waves:
+        raise ValueError(
+            f"a current changes the length of each wave by its direction, and {kind} has no list "
+            "of waves; use the method plane-waves"
+        )
+    if recipe.has_given_waves and kind != "plane-waves":
+        raise ValueError(f"{kind} chooses its own waves, and these are given; remove the method")
+    if recipe.has_given_waves and recipe.condition:
+        raise ValueError("a condition changes random waves, and these are given; remove it")
+
+
 def _check_length(recipe: Recipe) -> None:
     time = recipe.time
     limit = MAX_STREAMED_SAMPLES if recipe.streamed else MAX_SAMPLES
@@ -256,8 +280,8 @@ def _check_heights(recipe: Recipe) -> None:
     if max(recipe.heights) > 0 and not recipe.stretched:
         raise ValueError(
             f"z = {max(recipe.heights):g} m is above still water, where the theory gives no "
-            "kinematics; z is negative under water. For crests, set sea.stretching: wheeler "
-            "at order 1"
+            "kinematics; z is negative under water. For crests, set sea.stretching to "
+            "wheeler, vertical or extrapolation"
         )
 
 
@@ -266,7 +290,13 @@ def _check_distinct_names(recipe: Recipe) -> None:
         "grid.z": recipe.heights if recipe.grid else [],
         "points": [point.name for point in recipe.points or ()],
         "fields": recipe.fields,
-        "responses": [response.name.lower() for response in recipe.responses],
+        "responses": [
+            name.lower()
+            for name in (
+                *(r.name for r in recipe.responses),
+                *velocity_names(recipe.responses).values(),
+            )
+        ],
         "joint.channels": (recipe.joint.channels or []) if recipe.joint else [],
     }
     for key, names in named.items():
@@ -281,16 +311,16 @@ def _check_responses(recipe: Recipe) -> None:
             "responses are sums over waves at named points; give points, and the method "
             "plane-waves, equal-energy or equal-frequency"
         )
-    earlier = ["elevation"]
+    points = points_of(recipe.responses, [point.name for point in recipe.points or ()])
+    moving = {point.name for point in recipe.points or () if point.speed}
     for response in recipe.responses:
-        if isinstance(response, Oscillator) and response.input not in earlier:
-            raise ValueError(
-                f"responses: the input of {response.name} must be the elevation or an earlier "
-                f"response. {suggestion(response.input, earlier)}"
-            )
         if isinstance(response, Qtf) and (recipe.moving or recipe.method.kind != "plane-waves"):
             raise ValueError("responses: a qtf needs plane-waves, and points that stand still")
-        earlier.append(response.name)
+        if isinstance(response, Morison) and moving.intersection(points[response.name]):
+            raise ValueError(
+                f"responses: the pile {response.name} stands on the bed, and a point moves; list "
+                "those that stand still in its points"
+            )
 
 
 def _check_condition(recipe: Recipe) -> None:
@@ -308,6 +338,7 @@ def _check_condition(recipe: Recipe) -> None:
 _RULES = (
     _check_source,
     _check_method,
+    _check_waves,
     _check_length,
     _check_motion,
     _check_heights,

@@ -8,8 +8,12 @@ from wavetasks.validation.checks import (
     exact,
     extremes,
     flat_water,
+    given_waves,
     independence,
+    maxima,
     moments,
+    oscillators,
+    pile_loads,
     responses,
     short_records,
     spectrum,
@@ -24,6 +28,8 @@ CHECKS = (
     recipe.CHECK,
     direct_sums.CHECK,
     responses.CHECK,
+    oscillators.CHECK,
+    pile_loads.CHECK,
     channels.CHECK,
     moments.EVERY_RECORD,
     moments.CHECK,
@@ -31,8 +37,10 @@ CHECKS = (
     bispectrum.CHECK,
     short_records.CHECK,
     flat_water.CHECK,
+    given_waves.CHECK,
     independence.CHECK,
     extremes.CHECK,
+    maxima.CHECK,
 )
 
 # Each has an equal part of the false-alarm rate, so one more widens all limits a little.

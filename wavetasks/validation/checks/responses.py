@@ -27,6 +27,9 @@ _LEAST_SIGNAL_TO_ROUNDING = 1e4
 
 def _examine(sample: Sample) -> Iterator[Tally]:
     for (name, probe), series in sample.responses.items():
+        variable = sample.ensemble.variables[name]
+        if not (isinstance(variable, ResponseVariable) and variable.covers(sample.probes.x[probe])):
+            continue  # no theory of a nonlinear response is good enough to judge it by
         for tally in _tallies(sample, name, probe, series):
             yield replace(tally, expectation=replace(tally.expectation, name=_NAME))
 
@@ -67,4 +70,4 @@ def _theory(
     return wave_process(case, sampling, columns, list(channels), waves, amplitudes, segment)
 
 
-CHECK = Check(lambda sample: not sample.case.is_flat, (_NAME,), _examine)
+CHECK = Check(lambda sample: sample.is_random, (_NAME,), _examine)
