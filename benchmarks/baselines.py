@@ -2,52 +2,15 @@
 
 import tempfile
 from pathlib import Path
-from typing import Any
 
-import numba
 import numpy as np
 
-from benchmarks.setting import SECOND_ORDER, agree, best_seconds, show_ratio, storm
-from wavetasks import components, simulate
+from benchmarks.setting import agree, best_seconds, show_ratio
+from wavetasks import simulate
 from wavetasks.arrays import Array
 from wavetasks.dataset.in_memory import realize_whole
 from wavetasks.planning.layout import lay_out
 from wavetasks.readers.loading import load_ensemble
-from wavetasks.spectra.water import Water
-from wavetasks.waves.interaction import sum_and_difference_kernels
-
-
-@numba.njit(fastmath=True)
-def _pair_loop(own: Array, first: int, plus: Array, minus: Array, spectrum: Array) -> None:
-    for m in range(len(own)):
-        spectrum[first + m] += own[m]
-        spectrum[2 * (first + m)] += plus[m, m] * own[m] * own[m] / 2
-        for n in range(m):
-            spectrum[2 * first + m + n] += plus[m, n] * own[m] * own[n]
-            spectrum[m - n] += minus[m, n] * own[m] * own[n].conjugate()
-
-
-def against_a_pair_loop() -> None:
-    """As OpenFAST does it: every pair at every point, then an FFT. Here the kernel is tabulated
-    beforehand and not timed, which favours the baseline."""
-    recipe = storm(64, 7200, SECOND_ORDER)
-    waves = components(recipe)
-    signed = np.array([waves.omega, waves.kx, waves.ky])
-    plus, minus = sum_and_difference_kernels(signed, Water(30.0))
-    first = round(signed[0, 0] * 1800 / np.pi)
-    at_origin = waves.amplitude * np.exp(1j * waves.phase)
-
-    def one_row() -> Any:
-        spectra = np.zeros((64, 3601), complex)
-        for x, spectrum in zip(4 * np.arange(64), spectra, strict=True):
-            _pair_loop(at_origin.values * np.exp(1j * signed[1] * x), first, plus, minus, spectrum)
-        return np.fft.irfft(spectra.conj() / 2, norm="forward").T
-
-    agree(simulate(recipe).elevation.values[0, 0, :, 0], one_row())
-    ours, row = best_seconds(lambda: simulate(recipe), one_row, rounds=3)
-    show_ratio(
-        "second order, 64 x 64 x 7,200", ours, 64 * row, "a compiled baseline, timed on one row"
-    )
 
 
 def _by_svd(csd: Array, samples: int) -> Array:
@@ -87,6 +50,5 @@ def against_svd(folder: Path) -> None:
 
 
 if __name__ == "__main__":
-    against_a_pair_loop()
     with tempfile.TemporaryDirectory() as temporary:
         against_svd(Path(temporary))

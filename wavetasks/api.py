@@ -12,7 +12,7 @@ import xarray as xr
 
 from wavetasks.analysis import record
 from wavetasks.analysis.identification import save_tables
-from wavetasks.dataset.in_memory import as_dataset, components_of, realize_whole
+from wavetasks.dataset.in_memory import components_of, realize_dataset
 from wavetasks.errors import InputError
 from wavetasks.planning.plan import make_plan
 from wavetasks.planning.warnings import warnings_of
@@ -53,7 +53,7 @@ def simulate(recipe: RecipeSource) -> xr.Dataset:
         )
     for warning in warnings_of(ensemble):
         warnings.warn(warning, stacklevel=2)
-    return as_dataset(ensemble, realize_whole(ensemble, plan.layout))
+    return realize_dataset(ensemble, plan.layout)
 
 
 def components(recipe: RecipeSource, case: int = 0, member: int = 0) -> xr.Dataset:

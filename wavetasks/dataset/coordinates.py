@@ -1,7 +1,6 @@
 """The dimensions and coordinates of an ensemble, and the target spectra that are stored with it."""
 
 from collections import defaultdict
-from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -23,6 +22,8 @@ Coordinates = dict[str, tuple[str, Array]]  # by name: the dimension and the val
 _TARGET_CELLS = 128  # of each case, if there are several
 _DEFAULT_HEADING = 90.0  # the bow points east
 
+_latest_columns: dict[str, tuple[Columns, Columns]] = {}  # by fingerprint
+
 
 def dimensions(ensemble: Ensemble) -> dict[str, tuple[str, ...]]:
     """Return the dimension names of each stored variable."""
@@ -43,7 +44,7 @@ def coordinates(ensemble: Ensemble, time: range | None = None) -> dict[str, xr.V
     }
     parameters, _ = _columns_by_case(ensemble)
     for name, column in {**parameters, **ensemble.inputs.cases}.items():
-        found[name] = "case", column
+        found[name] = "case", column.copy()  # the user may write to it
     found |= _site_coordinates(ensemble.sites, ensemble.cases[0])
     return {name: labelled(name, dim, values) for name, (dim, values) in found.items()}
 
@@ -82,9 +83,15 @@ def target_spectra(ensemble: Ensemble) -> dict[str, xr.Variable]:
     return {name: labelled(name, ("case", "cell"), values) for name, values in spectra.items()}
 
 
-@lru_cache(maxsize=1)
 def _columns_by_case(ensemble: Ensemble) -> tuple[Columns, Columns]:
-    """Return the parameters and the spectra of all cases, in one pass because cases are slow."""
+    """Return the parameters and the spectra of all cases, which a run asks for several times."""
+    if (columns := _latest_columns.get(ensemble.fingerprint)) is None:
+        _latest_columns.clear()
+        columns = _latest_columns[ensemble.fingerprint] = _tabulate_cases(ensemble)
+    return columns
+
+
+def _tabulate_cases(ensemble: Ensemble) -> tuple[Columns, Columns]:
     parameters: dict[str, list[Any]] = defaultdict(list)
     spectra: dict[str, list[Floats]] = defaultdict(list)
     for case in ensemble.cases:

@@ -1,7 +1,6 @@
 """A whole ensemble, or the waves of one member, as an xarray Dataset."""
 
 import operator
-from collections.abc import Mapping
 
 import numpy as np
 import xarray as xr
@@ -11,6 +10,7 @@ from wavetasks.dataset.attributes import global_attributes, labelled
 from wavetasks.dataset.coordinates import coordinates, dimensions
 from wavetasks.ensemble.model import Ensemble
 from wavetasks.errors import InputError
+from wavetasks.methods.model import Layers
 from wavetasks.methods.registry import factors_on_demand, method_of, realize
 from wavetasks.planning.layout import Layout
 from wavetasks.planning.packing import pack, unpack
@@ -18,26 +18,33 @@ from wavetasks.spectra.case import as_sea
 from wavetasks.waves.components import Waves
 
 
+def _stored_layers(ensemble: Ensemble, layout: Layout) -> Layers:
+    factors = factors_on_demand(ensemble, layout.bands)
+    for layer, values in realize(ensemble, ensemble.whole, factors):
+        step = layout.steps.get(layer.name)
+        yield layer, unpack(pack(values, step, layer.name), step) if step else values
+
+
 def realize_whole(ensemble: Ensemble, layout: Layout) -> dict[str, Array]:
     """Return every layer by its key, as a store would give it back; (case, member, time, y, x)."""
-    layers = {}
-    for layer, values in realize(
-        ensemble, ensemble.whole, factors_on_demand(ensemble, layout.bands)
-    ):
-        if step := layout.steps.get(layer.name):
-            values = unpack(pack(values, step, layer.name), step)
-        layers[layer.key] = values
-    return layers
+    return {layer.key: values for layer, values in _stored_layers(ensemble, layout)}
 
 
-def as_dataset(ensemble: Ensemble, layers: Mapping[str, Array]) -> xr.Dataset:
-    """Return the layers from `realize_whole` with their dimensions, coordinates and attributes."""
+def realize_dataset(ensemble: Ensemble, layout: Layout) -> xr.Dataset:
+    """Return the whole ensemble with its dimensions, coordinates and attributes."""
+    arrays: dict[str, Array] = {}
+    for layer, values in _stored_layers(ensemble, layout):
+        if layer.level is None:
+            arrays[layer.name] = values
+            continue
+        # Each level is put in its place at once, so that the next can take over its memory.
+        if layer.level == 0:
+            shape = (*values.shape[:3], len(ensemble.sites.heights), *values.shape[3:])
+            arrays[layer.name] = np.empty(shape, values.dtype)
+        arrays[layer.name][:, :, :, layer.level] = values
     variables = {}
     for name, dims in dimensions(ensemble).items():
-        levels = [layers[layer.key] for layer in ensemble.layers if layer.name == name]
-        values = np.stack(levels, axis=dims.index("z")) if "z" in dims else levels[0]
-        if "y" not in dims:
-            values = values[..., 0, :]
+        values = arrays[name] if "y" in dims else arrays[name][..., 0, :]
         attributes = ensemble.variables[name].description.attributes()
         variables[name] = xr.Variable(dims, values, attributes)
     return xr.Dataset(variables, coordinates(ensemble), global_attributes(ensemble))

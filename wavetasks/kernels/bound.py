@@ -30,6 +30,17 @@ def add_at_sites(bound: BoundWaves, sites: Sites, window: Window, out: Floats) -
         out[:, rows[part], columns[part]] += _series(bins, bound.lattice, window.time)
 
 
+def sum_with_bins(
+    free: Waves, bound: Complexes, lattice: Lattice, sites: Sites, window: Window, out: Floats
+) -> None:
+    """Fill `out` (time, y, x) with free waves and the FFT bins (index, y, x) of bound waves."""
+    bins = np.zeros((lattice.length // 2 + 1, *out.shape[1:]), np.complex64)
+    bins[: len(bound)] = bound
+    for row, (of_columns, of_row) in enumerate(row_spectra(free, sites, window.y, window.x)):
+        bins[as_slice(lattice.indices), row] += of_columns * of_row
+    out[...] = _series(bins, lattice, window.time)
+
+
 def sum_on_patches(
     free: Waves, bound: BoundWaves, sites: Sites, window: Window, size: tuple[int, int], out: Floats
 ) -> None:

@@ -21,7 +21,7 @@ def sum_by_space_nufft(
     out: Floats,
     *,
     add: bool = False,
-    oversampling: float = 2.0,
+    oversampling: float = 1.75,
 ) -> None:
     """Fill `out` (time, y, x) with the sum of waves on a grid, or `add` that sum to it.
 

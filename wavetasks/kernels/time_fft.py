@@ -60,6 +60,15 @@ def sum_by_time_fft(
 ) -> None:
     """Fill `out` (time, y, x) with the sum of waves that lie on `lattice`."""
     buffer = SeriesBuffer(lattice)
+    if (rows_at_once := buffer.width // len(window.x)) > 1 and out.flags.c_contiguous:
+        # Narrow rows share a transform, whose result is then copied in longer runs.
+        by_site, width = out.reshape(len(out), -1), len(window.x)
+        factors = row_spectra(waves, sites, window.y, window.x)
+        for rows in spans(range(len(window.y)), rows_at_once):
+            for start in range(0, len(rows) * width, width):
+                np.multiply(*next(factors), out=buffer.spectra[:, start : start + width])
+            buffer.write(window.time, by_site[:, rows.start * width : rows.stop * width])
+        return
     for columns in spans(window.x, buffer.width):
         for row, (of_columns, of_row) in enumerate(row_spectra(waves, sites, window.y, columns)):
             np.multiply(of_columns, of_row, out=buffer.spectra[:, : len(columns)])

@@ -34,6 +34,7 @@ from wavetasks.methods.model import (
     repetition_warnings,
 )
 from wavetasks.methods.point_models import model_costs
+from wavetasks.methods.shared_pairs import held_values
 from wavetasks.methods.superposition import sum_layers
 from wavetasks.numerics.geometry import Sites
 from wavetasks.numerics.indexing import Region
@@ -118,6 +119,7 @@ def _cost(ensemble: Ensemble) -> Cost:
         TABLE_SECONDS,
         _table_bytes(ensemble, case, bands),
         working_bytes + model_bytes,
+        held_per_record=held_values(ensemble, case),
     )
 
 

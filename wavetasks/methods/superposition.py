@@ -13,17 +13,24 @@ from wavetasks.ensemble.variables.nonlinear import ModelOutput
 from wavetasks.kernels.choice import choose_kernel, sum_waves
 from wavetasks.methods.model import Layers
 from wavetasks.methods.point_models import model_layers
+from wavetasks.methods.shared_pairs import SharedPairs
 from wavetasks.numerics.geometry import Sampling
 from wavetasks.numerics.indexing import Region, Window, as_slice
 from wavetasks.spectra.case import SeaCase, as_sea
 from wavetasks.waves.components import Waves
 
+WavesOf = Callable[[SeaCase], Iterable[Waves]]
 
-def sum_layers(
-    ensemble: Ensemble, region: Region, waves_of: Callable[[SeaCase], Iterable[Waves]]
-) -> Layers:
+_MOST_KEPT_WAVES = 2**19  # chosen: 20 MB
+
+
+def sum_layers(ensemble: Ensemble, region: Region, waves_of: WavesOf) -> Layers:
     """Yield each layer of a region. `waves_of` gives the waves of its members in one case."""
-    elevation = None
+    elevation, shared = None, SharedPairs(ensemble, region)
+    frequencies = len(ensemble.slowest_case.lattice.indices)
+    is_small = len(region.case) * len(region.member) * frequencies <= _MOST_KEPT_WAVES
+    if is_small and len(ensemble.layers) > 1:
+        waves_of = _remembering(waves_of)
     modelled: dict[str, Floats] = {}
     for layer in ensemble.layers:
         if isinstance(variable := ensemble.variables[layer.name], ModelOutput):
@@ -36,9 +43,23 @@ def sum_layers(
         elevation = values if elevation is None else elevation
         for index, surfaces, outs in zip(region.case, elevation, values, strict=True):
             case = as_sea(ensemble.cases[index])
-            for waves, surface, out in zip(waves_of(case), surfaces, outs, strict=True):
-                fill_layer(ensemble, case, waves, layer, region.window, surface, out)
+            members = zip(region.member, waves_of(case), surfaces, outs, strict=True)
+            for member, waves, surface, out in members:
+                if not shared.fill(case, member, waves, layer, out):
+                    fill_layer(ensemble, case, waves, layer, region.window, surface, out)
         yield layer, values
+
+
+def _remembering(waves_of: WavesOf) -> WavesOf:
+    """Return a source that draws the members of a case once, and not again for each layer."""
+    drawn: dict[int, list[Waves]] = {}
+
+    def kept(case: SeaCase) -> list[Waves]:
+        if case.index not in drawn:
+            drawn[case.index] = list(waves_of(case))
+        return drawn[case.index]
+
+    return kept
 
 
 def fill_layer(

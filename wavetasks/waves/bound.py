@@ -95,6 +95,13 @@ def bound_pressure(transfer: Transfer, case: SeaCase, waves: Waves, z: float) ->
         square = (velocity[:, first] * partner_velocity[:, partner]).real.sum(axis=0)
         return np.asarray(transfer(modes, z, water) - water.density / 2 * square)
 
-    # With the mean level at zero, the mean pressure is minus density times the mean of w².
-    mean = -water.density / 2 * (np.abs(velocity[2] * waves.amplitude) ** 2).sum()
-    return BoundWaves(waves, case.lattice, water, coefficients, float(mean))
+    mean = float(mean_pressure(velocity[2], waves, water))
+    return BoundWaves(waves, case.lattice, water, coefficients, mean)
+
+
+def mean_pressure(vertical: Complexes, waves: Waves, water: Water) -> Floats:
+    """Return the mean pressure, from the transfer function of w along the last axis.
+
+    With the mean level at zero, it is minus density times the mean of w².
+    """
+    return np.asarray(-water.density / 2 * (np.abs(vertical * waves.amplitude) ** 2).sum(axis=-1))
