@@ -12,6 +12,7 @@ from wavetasks.kernels.bound import sum_with_bins
 from wavetasks.kernels.bound_layers import SubmergedField, layer_bins
 from wavetasks.kernels.choice import is_off_lattice
 from wavetasks.numerics.indexing import Region, spans
+from wavetasks.recipe.fields import SUBMERGED
 from wavetasks.spectra.case import SeaCase
 from wavetasks.waves.bound import bound_field, bound_pressure
 from wavetasks.waves.components import Waves
@@ -28,7 +29,7 @@ def shared_groups(ensemble: Ensemble, case: SeaCase) -> list[list[Layer]]:
     They follow from the whole grid, and not from a block, so that values do not depend on chunks.
     """
     sites = ensemble.sites
-    layers = [layer for layer in ensemble.layers if layer.level is not None]
+    layers = [each for each in ensemble.layers if each.level is not None and each.name in SUBMERGED]
     if (
         not case.n_interacting
         or ensemble.recipe.stretched
