@@ -121,7 +121,10 @@ def _other_waves(selection: Selection, member: Member, setup: Setup) -> Iterator
     if setup.mode == 5 and not is_long_crested(member):
         causes.append("sends all waves one way")
     if case.water.shifts_waves and not setup.water.shifts_waves:
-        causes.append("cannot shift short crests or a second-order sea by the current")
+        causes.append(
+            "cannot shift short crests or a second-order sea by the current, nor any sea if the "
+            "current blocks waves of two time steps"
+        )
     elif case.water.shifts_waves and case.water.doppler != "surface":
         causes.append("shifts waves by the current at the surface alone")
     if 0 < case.n_interacting < len(member.waves.omega):

@@ -140,8 +140,7 @@ def is_unedited(path: Path) -> bool:
 
 def can_be_quoted(name: str) -> bool:
     """Return whether a name can stand in an input file, which has no way to escape a character."""
-    has_comment = any(mark in name for mark in "!#%")
-    return name.isprintable() and not has_comment and not ('"' in name and "'" in name)
+    return name.isprintable() and not any(mark in name for mark in "!#%\"'")
 
 
 def _title(body: bytes) -> bytes:
@@ -172,8 +171,7 @@ def _line(key: str, value: Value, description: str) -> str:
 
 def _text(value: Value) -> str:
     if isinstance(value, str):
-        quote = "'" if '"' in value else '"'
-        return quote + (value if can_be_quoted(value) else "?") + quote
+        return f'"{value if can_be_quoted(value) else "?"}"'
     if isinstance(value, list):
         return ", ".join(map(_text, value))
     return repr(float(value)) if isinstance(value, float) else str(value)

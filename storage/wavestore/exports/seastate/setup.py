@@ -16,11 +16,13 @@ from wavestore.exports.seastate.input_files import (
 )
 from wavestore.exports.selection import Selection
 from wavetasks.spectra.case import SeaCase
+from wavetasks.spectra.doppler import shifted_wavenumber
 from wavetasks.spectra.water import Water
 
 _STRETCHING = {"none": 0, "vertical": 1, "extrapolation": 2, "wheeler": 3}
 # Chosen bounds on the depth that stands for deep water, in m.
 _LEAST_DEEP, _MOST_DEEP = 1000, 10_000
+_BLOCKING_MARGIN = 1.02  # chosen
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,8 +48,10 @@ class Setup:
     sites: list[Site]
 
 
-def choose_setup(selection: Selection, mode: int, is_long_crested: bool = True) -> Setup:
+def choose_setup(selection: Selection, mode: int, step: float, heading: float | None) -> Setup:
     """Return the setup for a selection of one member.
+
+    `step` is SeaState's own, and `heading` that of all its waves in radians, if they have one.
 
     Raises:
         InputError: The user's grid is not one that SeaState takes.
@@ -66,9 +70,10 @@ def choose_setup(selection: Selection, mode: int, is_long_crested: bool = True) 
             top = 2 * case.lattice.freq[case.n_interacting - 1] + 0.5 / case.lattice.period
             bound_limit = 2 * math.pi * float(top)
         # SeaState shifts only long crests of first order, and by the current at the surface.
-        shifts = water.shifts_waves and is_long_crested and not bound_limit
-        currents = nearest_currents(water.currents)
-        water = replace(water, currents=currents, doppler="surface" if shifts else False)
+        shifts = water.shifts_waves and not bound_limit
+        water = replace(water, currents=nearest_currents(water.currents), doppler="surface")
+        if not shifts or heading is None or _is_blocked(water, 0.5 / step, heading):
+            water = replace(water, doppler=False)
 
     lowest = float(case.lattice.freq[0])
     peak_length, longest = 2 * np.pi / water.wavenumber(np.array([case.peak or lowest, lowest]))
@@ -79,6 +84,16 @@ def choose_setup(selection: Selection, mode: int, is_long_crested: bool = True) 
     grid = choose_grid(selection, depth, float(peak_length))
     sites = output_sites(sites_of(selection), grid)
     return Setup(mode, water, depth, bound_limit, stretching, grid, sites)
+
+
+def _is_blocked(water: Water, freq: float, heading: float) -> bool:
+    """Return whether the current blocks a frequency, or very nearly does.
+
+    SeaState 5.0 leaves its spectra unset above blocking, and then fails or gives wrong kinematics.
+    """
+    above = np.array([_BLOCKING_MARGIN * freq])
+    k = shifted_wavenumber(water.wavenumber(above), 2 * np.pi * above, np.array([heading]), water)
+    return bool(np.isnan(k[0]))
 
 
 def write_setup(setup: Setup, selection: Selection, wave_file: Path, timing: Settings) -> list[str]:
@@ -104,7 +119,7 @@ def write_setup(setup: Setup, selection: Selection, wave_file: Path, timing: Set
         f"{water.gravity:g}. To run SeaState alone, give seastate_driver the .dvr file."
     ]
     if not can_be_quoted(wave_file.name):
-        notes.append("SeaState cannot read a name with !, #, % or both quotes. Choose another.")
+        notes.append("SeaState cannot read a name with !, #, % or a quote. Choose another.")
     if selection.ensemble.recipe.sea is None:
         notes.append(
             f"A joint process has no depth. WtrDpth is {setup.depth:g} m; give the real one."

@@ -16,6 +16,7 @@ from wavestore.exports.selection import Selection
 from wavestore.exports.tables import first_order_notes, is_second_order, stored_elevation
 from wavetasks.arrays import Floats
 from wavetasks.errors import InputError
+from wavetasks.methods.registry import method_of
 from wavetasks.spectra.case import Case, SeaCase
 from wavetasks.waves.components import typical_waves
 
@@ -41,11 +42,11 @@ def write_wavemod5(selection: Selection, path: Path) -> list[str]:
     """
     selection.refuse_field_choice("SeaState takes the first-order elevation")
     [(index, _)] = selection.realizations()
-    case = selection.ensemble.cases[index]
-    has_waves = selection.ensemble.recipe.has_waves and not selection.moves
-    member = member_of(selection) if has_waves else None
-    setup = choose_setup(selection, 5)
-    record = _record(selection, case, member)
+    ensemble = selection.ensemble
+    case, waves_of = ensemble.cases[index], method_of(ensemble).delivers(ensemble).waves
+    member = member_of(selection) if waves_of and not selection.moves else None
+    record, heading = _record(selection, case, member), _heading(case, member)
+    setup = choose_setup(selection, 5, record.step, heading)
 
     steps, step = len(record.elevation) - 1, record.step
     # SeaState reads the times in single precision, and refuses a WaveTMax beyond the last.
@@ -54,7 +55,7 @@ def write_wavemod5(selection: Selection, path: Path) -> list[str]:
     rows = np.column_stack([np.arange(steps + 1) * step, record.elevation])
     np.savetxt(path, rows, "%.12g %.9g", header=f"{header}\ntime (s)  elevation (m)")
 
-    timing = {"WaveTMax": length, "WaveDT": step, "WaveDir": _heading(case, member)}
+    timing = {"WaveTMax": length, "WaveDT": step, "WaveDir": heading_degrees(heading)}
     if not selection.moves:
         timing["WvHiCOff"] = _ABOVE_BAND * 2 * math.pi * case.lattice.band[1]
     notes = [*write_setup(setup, selection, path, timing), *first_order_notes(selection)]
@@ -71,7 +72,7 @@ def write_wavemod5(selection: Selection, path: Path) -> list[str]:
 def _heading(case: Case, member: Member | None) -> float:
     if member is None and isinstance(case, SeaCase):
         member = Member(case, typical_waves(case, about=1))
-    return heading_degrees(mean_heading(member)) if member else 0.0
+    return mean_heading(member) if member else 0.0
 
 
 def _cautions(case: Case, setup: Setup) -> list[str]:

@@ -31,7 +31,7 @@ def write_wavemod6(selection: Selection, path: Path) -> list[str]:
         InputError: Fields were chosen, members are no lists of waves, or the grid is too large.
     """
     selection.refuse_field_choice("SeaState takes the elevation and all kinematics")
-    member, setup = member_of(selection), choose_setup(selection, 6)
+    member, setup = member_of(selection), choose_setup(selection, 6, selection.step, None)
     grid, step = setup.grid, selection.step
     steps = selection.data.sizes["time"] + selection.data.sizes["time"] % 2
     sites = _nodes(grid)

@@ -27,11 +27,17 @@ def write_wavemod7(selection: Selection, path: Path) -> list[str]:
     refuse_series_choices(selection)
     member = member_of(selection)
     omega, period = member.waves.omega, _period(selection, member)
-    heading = np.degrees(member.heading)
-    if one_way := is_long_crested(member):
+    # SeaState takes twice as many steps as WaveDT gives, rounded up, yet drops waves above
+    # pi / WaveDT.
+    steps = steps_in(period, selection.step)
+    if omega[-1] >= np.pi * (steps / 2 - 1) / period:
+        steps *= 2
+    heading, one_way = np.degrees(member.heading), None
+    if is_long_crested(member):
         # SeaState shifts waves by the current only if their headings are the same to the last bit.
-        heading = np.full_like(heading, heading_degrees(mean_heading(member)))
-    setup = choose_setup(selection, 7, one_way)
+        one_way = mean_heading(member)
+        heading = np.full_like(heading, heading_degrees(one_way))
+    setup = choose_setup(selection, 7, period / steps, one_way)
     # SeaState's waves go as cos(omega t - k.x + phase), and ours as cos(k.x - omega t + phase).
     phase = np.degrees(-np.angle(member.waves.amplitude)) % 360
     rows = np.column_stack([omega, 2 * np.abs(member.waves.amplitude), heading, phase])
@@ -39,11 +45,6 @@ def write_wavemod7(selection: Selection, path: Path) -> list[str]:
     columns = "omega (rad/s)  height (m)  heading (deg)  phase (deg)"
     np.savetxt(path, rows, "%.14g", header=f"{header}\n{columns}")
 
-    # SeaState takes twice as many steps as WaveDT gives, rounded up, yet drops waves above
-    # pi / WaveDT.
-    steps = steps_in(period, selection.step)
-    if omega[-1] >= np.pi * (steps / 2 - 1) / period:
-        steps *= 2
     timing = {"WaveTMax": period, "WaveDT": period / (steps / 2 - 0.25)}
     notes = [*write_setup(setup, selection, path, timing), *first_order_notes(selection)]
     if _single_precision_offset(omega, period) > _SEASTATE_TOLERANCE:
