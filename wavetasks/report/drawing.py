@@ -93,7 +93,8 @@ def data_uri(figure: Figure) -> str:
     for axes in figure.axes:
         axes.yaxis.minorticks_off()  # those of logarithmic axes are most of a report's artists
     # `savefig` would go through the whole figure twice, the first time only to lay it out.
-    FigureCanvasAgg(figure).print_png(content, metadata={"Software": None})
+    canvas: Any = FigureCanvasAgg(figure)
+    canvas.print_png(content, metadata={"Software": None})
     return f"data:image/png;base64,{base64.b64encode(content.getvalue()).decode()}"
 
 

@@ -53,6 +53,10 @@ def _depth_profiles(modes: Modes, z: float, depth: float) -> tuple[Floats, Float
     return k, (direct + reflected) * scale, (direct - reflected) * scale
 
 
+def _cosh_profile(modes: Modes, z: float, depth: float) -> Floats | float:
+    return _depth_profiles(modes, z, depth)[1] if z else 1.0
+
+
 def elevation(modes: Modes, z: float, water: Water) -> Array:
     return modes.elevation_kernel
 
@@ -66,13 +70,11 @@ def slope_y(modes: Modes, z: float, water: Water) -> Array:
 
 
 def velocity_x(modes: Modes, z: float, water: Water) -> Array:
-    _, cosh, _ = _depth_profiles(modes, z, water.depth)
-    return modes.kx * modes.potential_kernel * cosh
+    return modes.kx * modes.potential_kernel * _cosh_profile(modes, z, water.depth)
 
 
 def velocity_y(modes: Modes, z: float, water: Water) -> Array:
-    _, cosh, _ = _depth_profiles(modes, z, water.depth)
-    return modes.ky * modes.potential_kernel * cosh
+    return modes.ky * modes.potential_kernel * _cosh_profile(modes, z, water.depth)
 
 
 def velocity_z(modes: Modes, z: float, water: Water) -> Array:
@@ -82,7 +84,7 @@ def velocity_z(modes: Modes, z: float, water: Water) -> Array:
 
 def potential_pressure(modes: Modes, z: float, water: Water) -> Array:
     """Return minus density times the potential's time derivative: all of the linear pressure."""
-    _, cosh, _ = _depth_profiles(modes, z, water.depth)
+    cosh = _cosh_profile(modes, z, water.depth)
     return water.density * modes.omega * modes.potential_kernel * cosh
 
 
