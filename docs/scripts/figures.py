@@ -140,8 +140,8 @@ def moored() -> Figure:
     return figure
 
 
-def pile() -> Figure:
-    sea = _simulate("pile/sea", members=1).squeeze()
+def kinematics() -> Figure:
+    sea = _simulate("kinematics", members=1).squeeze()
     crest = float(sea.elevation.idxmax())
     near = sea.sel(time=slice(crest - 15, crest + 15))
     figure, (left, right) = _panels(1, 2, sharey=True, width_ratios=[2, 1])
@@ -153,6 +153,54 @@ def pile() -> Figure:
         left.axvline(when, color=line.get_color())
     right.set_xlabel("horizontal velocity u (m/s)")
     right.legend()
+    return figure
+
+
+def monopile() -> Figure:
+    sea = _simulate("monopile").squeeze()
+    largest = abs(sea.moment).max("time")
+    figure, (left, right) = _panels(1, 2)
+    worst = sea.isel(largest.argmax(...))
+    peak = float(abs(worst.moment).idxmax())
+    near = worst.sel(time=slice(peak - 40, peak + 40))
+    left.plot(near.time, near.moment)
+    left.set(xlabel=TIME, ylabel="moment (MN m)")
+    right.plot(sea.hs, largest, ".", color="C0", alpha=0.4)
+    right.set(xlabel="Hs (m)", ylabel="largest moment in 3 h (MN m)")
+    return figure
+
+
+def roll() -> Figure:
+    angle = _simulate("roll")["roll"].squeeze() * (180 / np.pi)
+    figure, (left, right) = _panels(1, 2, width_ratios=[2, 1])
+    left.plot(angle.time[:1200], angle[0, :1200], linewidth=0.7)
+    left.set(xlabel=TIME, ylabel="roll (deg)")
+    right.ecdf(abs(angle).max("time"))
+    right.set(xlabel="largest roll in 3 h (deg)", ylabel="share of members below")
+    return figure
+
+
+def current() -> Figure:
+    section = yaml.safe_load((EXAMPLES / "current.yaml").read_text())["sea"]
+    figure, (left, right) = _panels(1, 2)
+    for label, currents in [("still water", ()), ("opposing current", section["current"])]:
+        sea = _simulate("current", sea=section | {"current": currents}).squeeze()
+        left.semilogy(*_spectrum(sea.elevation, 4), label=label)
+        crest = sea.isel(sea.elevation.argmax(...))
+        right.plot(crest.u.where(crest.wet > 0), crest.z, ".-")
+    left.set(xlabel=FREQUENCY, ylabel="density (m²/Hz)", xlim=(0, 0.7), ylim=(1e-3, 100))
+    right.set(xlabel="u under the highest crest (m/s)", ylabel="z (m)")
+    left.legend()
+    return figure
+
+
+def regular() -> Figure:
+    sea = _simulate("regular").squeeze().sel(time=slice(0, 30))
+    figure, axes = _panels(1, 1, 2.2)
+    axes.plot(sea.time, sea.elevation, label="Stokes, second order")
+    axes.plot(sea.time, sea.elevation_linear, "--", label="Airy")
+    axes.set(xlabel=TIME, ylabel=ELEVATION)
+    axes.legend(ncols=2, loc="lower center", bbox_to_anchor=(0.5, 1))
     return figure
 
 
@@ -196,7 +244,10 @@ def tutorial() -> Figure:
     return plt.gcf()
 
 
-GALLERY = (storm, buoy, gauges, second_order, design_wave, design_gauges, moored, pile, joint, bulk)
+GALLERY = (
+    *(storm, buoy, gauges, second_order, design_wave, design_gauges),
+    *(moored, kinematics, monopile, roll, current, regular, joint, bulk),
+)
 FIGURES: dict[str, Callable[[], Figure]] = {
     draw.__name__.replace("_", "-"): draw for draw in (*GALLERY, tutorial)
 }

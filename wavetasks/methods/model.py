@@ -119,6 +119,8 @@ class Delivery(NamedTuple):
     shared_frequencies: bool = True
     # What advances a case from frame to frame, if its sea is not stationary.
     evolution: Callable[[SeaCase], Evolution] | None = None
+    # Whether members are random samples of the case. If not, no statistic applies to them.
+    is_random: bool = True
 
 
 def _nothing(*_: object) -> tuple[()]:

@@ -6,7 +6,8 @@ With A = amplitude exp(i (kx x + ky y - omega t)), a wave of either order has
     the potential   Im[potential_kernel A] cosh k(z + h) / cosh kh
 
 and each field is Re[transfer A]. Every transfer function here takes the modes, the height z in
-metres and the water, and returns one number for each mode.
+metres and the water, and returns one number for each mode. Above still water a field goes on in a
+straight line, with its gradient there.
 """
 
 import math
@@ -22,7 +23,7 @@ from wavetasks.spectra.water import Water
 class Modes(NamedTuple):
     """Free or bound plane waves, apart from their amplitudes."""
 
-    omega: Floats
+    omega: Floats  # intrinsic: as seen from the water, if that flows
     kx: Floats
     ky: Floats
     elevation_kernel: Floats
@@ -34,18 +35,26 @@ Transfer = Callable[[Modes, float, Water], Array]
 
 def free_modes(omega: Floats, kx: Floats, ky: Floats, water: Water) -> Modes:
     """Return the modes of linear waves, whose potential is g / omega times their elevation."""
+    omega = water.intrinsic(omega, kx, ky)
     return Modes(omega, kx, ky, np.ones(len(omega)), water.gravity / omega)
 
 
 def _depth_profiles(modes: Modes, z: float, depth: float) -> tuple[Floats, Floats, Floats]:
     """Return k, and both cosh k(z + h) and sinh k(z + h) over cosh kh, without overflow."""
     k = np.sqrt(modes.kx**2 + modes.ky**2)
+    if z > 0:
+        tanh = np.tanh(k * depth)
+        return k, 1 + k * z * tanh, tanh + k * z
     direct = np.exp(k * z)
     if math.isinf(depth):
         return k, direct, direct
     reflected = np.exp(-k * (z + 2 * depth))
     scale = 1 / (1 + np.exp(-2 * k * depth))
     return k, (direct + reflected) * scale, (direct - reflected) * scale
+
+
+def _cosh_profile(modes: Modes, z: float, depth: float) -> Floats | float:
+    return _depth_profiles(modes, z, depth)[1] if z else 1.0
 
 
 def elevation(modes: Modes, z: float, water: Water) -> Array:
@@ -61,13 +70,11 @@ def slope_y(modes: Modes, z: float, water: Water) -> Array:
 
 
 def velocity_x(modes: Modes, z: float, water: Water) -> Array:
-    _, cosh, _ = _depth_profiles(modes, z, water.depth)
-    return modes.kx * modes.potential_kernel * cosh
+    return modes.kx * modes.potential_kernel * _cosh_profile(modes, z, water.depth)
 
 
 def velocity_y(modes: Modes, z: float, water: Water) -> Array:
-    _, cosh, _ = _depth_profiles(modes, z, water.depth)
-    return modes.ky * modes.potential_kernel * cosh
+    return modes.ky * modes.potential_kernel * _cosh_profile(modes, z, water.depth)
 
 
 def velocity_z(modes: Modes, z: float, water: Water) -> Array:
@@ -77,10 +84,13 @@ def velocity_z(modes: Modes, z: float, water: Water) -> Array:
 
 def potential_pressure(modes: Modes, z: float, water: Water) -> Array:
     """Return minus density times the potential's time derivative: all of the linear pressure."""
-    _, cosh, _ = _depth_profiles(modes, z, water.depth)
+    cosh = _cosh_profile(modes, z, water.depth)
     return water.density * modes.omega * modes.potential_kernel * cosh
 
 
 def time_derivative(transfer: Transfer) -> Transfer:
-    """Return the transfer function of a field's rate of change at a fixed place."""
+    """Return the transfer function of a field's rate of change, drifting with any current.
+
+    That rate balances the gradient of the pressure, and so drives the inertia force on a body.
+    """
     return lambda modes, z, water: -1j * modes.omega * transfer(modes, z, water)

@@ -50,6 +50,13 @@ def analyze(
     unit: Annotated[str | None, Parameter(help="m, cm, mm or ft, where the file has none.")] = None,
     channel: Annotated[list[str] | None, Parameter(help="Only this. May be repeated.")] = None,
     despike: Annotated[bool, Parameter(help="Treat spikes as gaps.")] = False,
+    input: Annotated[
+        str | None, Parameter(help="A channel of waves, for transfer functions to --response.")
+    ] = None,
+    response: Annotated[str | None, Parameter(help="The channel that those waves drive.")] = None,
+    tables: Annotated[
+        Path | None, Parameter(help="Save those functions as TABLES_rao.csv and TABLES_qtf.csv.")
+    ] = None,
     json: Annotated[bool, Parameter(help="Print JSON.")] = False,
     output: Annotated[
         Path | None, Parameter(name=["--output", "-o"], help="Save the HTML report here.")
@@ -60,17 +67,21 @@ def analyze(
     from waveflows.cli import show
 
     figures = wavetasks.analyze(
-        file, depth=depth, rate=rate, unit=unit, channel=channel, despike=despike, output=output
+        file,
+        depth=depth,
+        rate=rate,
+        unit=unit,
+        channel=channel,
+        despike=despike,
+        input=input,
+        response=response,
+        tables=tables,
+        output=output,
     )
     if json:
         print(json_text.dumps(figures, indent=1, allow_nan=False))
         return
-    title, tables, notes = figures.digest()
-    show.line(title, "bold")
-    for rows in tables:
-        show.table(rows, ["dim", *[""] * len(rows)])
-    for note in notes:
-        show.line(note, "yellow" if note.startswith("warning") else "")
+    show.digest(figures.digest())
     if not output:
         show.line("--output PAGE.html saves the figures.")
 
@@ -82,15 +93,15 @@ Several = list[str] | None
 def export(
     store: StoreArgument,
     output: Annotated[
-        Path, Parameter(help="A file: .nc, .csv, .xlsx, .Elev, .Comp, .mat or .gif.")
+        Path, Parameter(help="A file: .nc, .csv, .xlsx, .Elev, .Vxi, .Comp, .mat or .gif.")
     ],
     /,
     *,
     format: Annotated[
         str | None,
         Parameter(
-            help="netcdf, csv, xlsx, components, wavemod5, wavemod7, wec-sim or gif. By default "
-            "from the file's suffix."
+            help="netcdf, csv, xlsx, components, wavemod5, wavemod6, wavemod7, wec-sim or gif. By "
+            "default from the file's suffix."
         ),
     ] = None,
     member: Annotated[Several, Parameter(help="As in 0, 0,2 or 0-3. By default all.")] = None,
@@ -110,6 +121,9 @@ def export(
     labels: Annotated[
         bool, Parameter(help="In .csv, add the cases' labels, and the variable to every heading.")
     ] = False,
+    grid: Annotated[
+        Several, Parameter(help="For OpenFAST, SeaState's grid, as in X_HalfWidth=40,NX=9,NZ=20.")
+    ] = None,
     overwrite: Annotated[bool, Parameter(help="Replace files that exist.")] = False,
 ) -> None:
     """Write members and points for other tools: netCDF, CSV, Excel, OpenFAST, WEC-Sim, GIF."""
@@ -128,6 +142,7 @@ def export(
         stop=stop,
         wide=wide,
         labels=labels,
+        grid=",".join(grid) if grid else None,
         overwrite=overwrite,
     )
     many = f"{len(paths):,} files, {paths[0]} to {paths[-1].name}"

@@ -2,13 +2,16 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import ClassVar, NamedTuple
+
+import numpy as np
 
 from wavetasks.arrays import Floats
 from wavetasks.numerics.geometry import Course, Sites
 from wavetasks.spectra.case import Case, SeaCase
-from wavetasks.waves.bound import BoundWaves
+from wavetasks.spectra.lines import Lines
+from wavetasks.waves.bound import BoundWaves, with_bound_waves
 from wavetasks.waves.components import Waves
 
 
@@ -18,6 +21,7 @@ class Description(NamedTuple):
     long_name: str
     units: str = ""
     standard_name: str = ""
+    comment: str = ""
 
     def attributes(self) -> dict[str, str]:
         return {key: value for key, value in self._asdict().items() if value}
@@ -28,6 +32,7 @@ class Place(NamedTuple):
 
     z: float = 0.0
     course: Course = Course()
+    covered: bool = True  # otherwise the variable is not computed there, and is 0
 
 
 class Layer(NamedTuple):
@@ -35,6 +40,7 @@ class Layer(NamedTuple):
 
     name: str
     level: int | None = None  # its index in `grid.z`
+    columns: frozenset[int] | None = None  # as in `Variable`
 
     @property
     def key(self) -> str:
@@ -43,7 +49,8 @@ class Layer(NamedTuple):
     def place(self, sites: Sites, column: int) -> Place:
         """Return the height and the course of this layer in one column of sites."""
         if sites.kind == "point":
-            return Place(sites.heights[column], sites.courses[column])
+            covered = self.columns is None or column in self.columns
+            return Place(sites.heights[column], sites.courses[column], covered)
         return Place(0.0 if self.level is None else sites.heights[self.level])
 
 
@@ -54,6 +61,8 @@ class Variable(ABC):
     name: str
     description: Description
     submerged: bool  # whether it depends on z
+    # The named points at which it is computed, if those are not all.
+    columns: frozenset[int] | None = field(default=None, kw_only=True)
 
     is_flag: ClassVar[bool] = False  # it holds only 0 and 1
     at_each_site: ClassVar[bool] = True  # otherwise it has one value for a whole frame
@@ -61,6 +70,15 @@ class Variable(ABC):
     def has_levels(self, sites: Sites) -> bool:
         """Return whether the stored array has the dimension z."""
         return self.submerged and sites.kind == "grid"
+
+    def covers(self, column: int) -> bool:
+        """Return whether the variable is computed in a column of sites."""
+        return self.columns is None or column in self.columns
+
+    def courses(self, sites: Sites) -> list[Course]:
+        """Return the distinct courses of the named points at which it is computed."""
+        covered = (course for column, course in enumerate(sites.courses) if self.covers(column))
+        return list(dict.fromkeys(covered))
 
     @property
     def depends_on_place(self) -> bool:
@@ -83,8 +101,22 @@ class WaveSum(Variable):
     def bound_waves(self, case: SeaCase, waves: Waves, place: Place) -> BoundWaves | None:
         """Return the second-order part, if there is one."""
 
+    def steady(self, case: SeaCase, z: Floats | float) -> Floats:
+        """Return the part that is there without waves, such as a current, at some heights."""
+        return np.zeros(np.shape(z))
 
-# Fills an array with a wave sum at a place, over the window that is being made.
+    def terms(self, case: SeaCase, waves: Waves, place: Place) -> tuple[Waves, BoundWaves | None]:
+        """Return plane waves, and bound waves on the lattice, whose sum is the part that varies.
+
+        Off a lattice the pairs share no frequencies, so each is listed among the plane waves.
+        """
+        free, bound = self.linear_waves(case, waves, place), self.bound_waves(case, waves, place)
+        if bound and isinstance(case.lattice, Lines):
+            return with_bound_waves(free, bound), None
+        return free, bound
+
+
+# Fills an array with a wave sum at a place, less its steady part, over the window being made.
 Summer = Callable[[WaveSum, Place, Floats], None]
 
 
