@@ -14,7 +14,9 @@ def assert_covers(hits, *, at_most=1.0):
     assert 0.95 - error < np.mean(hits) < at_most + error
 
 
-@pytest.mark.parametrize("law", [stats.gumbel_r(), stats.uniform(), stats.pareto(2)], ids=str)
+@pytest.mark.parametrize(
+    "law", [stats.gumbel_r(), stats.uniform(), stats.pareto(2)], ids=lambda frozen: frozen.dist.name
+)
 @pytest.mark.parametrize(("members", "probability"), [(8, 0.5), (40, 0.9), (100, 0.5), (400, 0.99)])
 def test_the_limits_of_a_fractile_hold_for_any_distribution(law, members, probability):
     found = [fractile(each, probability) for each in law.rvs((1000, members), random_state=0)]
