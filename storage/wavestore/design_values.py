@@ -93,7 +93,7 @@ def _numbers(flag: str, given: Any, above: float, example: str) -> list[float]:
 
 
 def _tracks(ensemble: Ensemble, fields: Sequence[str], points: Sequence[str]) -> list[Track]:
-    known = [name for name, variable in ensemble.variables.items() if not variable.is_flag]
+    known = [name for name in ensemble.variables if usual_spots(ensemble, name)]
     names = dict.fromkeys(expand_groups(fields) or [known[0], *ensemble.recipe.responses_by_name])
     places = []
     for name in names:

@@ -154,11 +154,11 @@ def _forget_blocks(store: Store, ensemble: Ensemble, blocks: Sequence[int]) -> N
     # A wrong table of waves would spoil the block again. Other factors stay: they are costly, and
     # another machine may factor a matrix differently than it was for the blocks that remain.
     delivery = method_of(ensemble).delivers(ensemble)
-    if blocks and (delivery.waves or delivery.evolution):
+    if blocks and (delivery.waves or not delivery.is_stationary):
         cases = {case for block in blocks for case in store.layout.region(block).case}
         delete_factors(store, cases)
     for block in blocks:
-        if delivery.evolution:
+        if store.layout.sequential:
             delete_checkpoints(store, store.layout.region(block))
         ledger.forget(store, block)
 

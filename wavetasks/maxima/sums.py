@@ -77,7 +77,7 @@ def record_shape(ensemble: Ensemble) -> tuple[int, ...]:
 def usual_spots(ensemble: Ensemble, name: str) -> list[Spot]:
     """Return each point or channel at which a variable is computed, or else the whole grid."""
     variable, sites = ensemble.variables[name], ensemble.sites
-    if variable.is_flag:
+    if variable.is_flag or not variable.at_each_site:
         return []
     if sites.kind == "grid":
         return [Spot()]

@@ -15,7 +15,7 @@ from wavetasks.arrays import Array, Complexes, Floats
 from wavetasks.ensemble.model import DesignCondition, Ensemble
 from wavetasks.ensemble.variables.model import Layer
 from wavetasks.errors import InputError
-from wavetasks.evolution.solver import Evolution, State
+from wavetasks.evolution.solver import State
 from wavetasks.numerics.indexing import Region, Window
 from wavetasks.spectra.case import Case, JointCase, SeaCase
 from wavetasks.spectra.lattice import Lattice
@@ -117,8 +117,8 @@ class Delivery(NamedTuple):
     weighted_sums: WeightedSums | None = None
     # Whether all members have the same frequencies, so that their phases can be compared.
     shared_frequencies: bool = True
-    # What advances a case from frame to frame, if its sea is not stationary.
-    evolution: Callable[[SeaCase], Evolution] | None = None
+    # If not, members are stepped through time, and statistics can be shown but not judged.
+    is_stationary: bool = True
     # Whether members are random samples of the case. If not, no statistic applies to them.
     is_random: bool = True
 

@@ -240,6 +240,11 @@ def _check_evolution(recipe: Recipe) -> None:
             f"hos solves for the surface alone, so its fields are {' and '.join(EVOLVED)}, with "
             "no stretching; for other fields use plane-waves, with sea.order: 2"
         )
+    if recipe.sea.current or recipe.has_given_waves:
+        raise ValueError(
+            "hos starts from a spectrum in still water; leave out sea.current and any given "
+            "waves, or use plane-waves"
+        )
     if recipe.responses or recipe.condition:
         raise ValueError(
             "responses and conditions need waves that keep their amplitudes, and those of hos "

@@ -216,6 +216,8 @@ def _height(ensemble: Ensemble, name: str, index: Sequence[int]) -> float:
 
 
 def _place(ensemble: Ensemble, name: str, index: Sequence[int]) -> str:
+    if not ensemble.variables[name].at_each_site:
+        return "the whole domain"
     place = ensemble.sites.label(index[-2], index[-1])
     if ensemble.variables[name].submerged:
         place += f", z = {_height(ensemble, name, index):g} m"

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from wavetasks.report import bispectrum_panels, record_panels, spectral_panels
+from wavetasks.report import bispectrum_panels, evolution_panels, record_panels, spectral_panels
 from wavetasks.report.drawing import Arrays, Panel
 from wavetasks.validation.limits import Outcome
 from wavetasks.validation.summary import WEAK_NOTE, summary_row
@@ -16,6 +16,7 @@ from wavetasks.version import __version__
 _PANELS = (
     record_panels.surface,
     record_panels.series,
+    evolution_panels.evolution,
     spectral_panels.spectrum,
     spectral_panels.channels,
     spectral_panels.pair,

@@ -11,6 +11,7 @@ from wavetasks.arrays import Floats
 from wavetasks.report.drawing import (
     BAND,
     MEASURED,
+    OTHER,
     TARGET,
     Arrays,
     Panel,
@@ -44,7 +45,10 @@ def spectrum(curves: Arrays) -> Iterator[Panel]:
         if "spectrum_low" in curves:
             low, high = curves["spectrum_low"], curves["spectrum_high"]
             axes.fill_between(freq[: len(low)], low, high, color=BAND, label="allowed")
-        if target is not None:
+        if "spectrum_linear" in curves:
+            axes.plot(freq, curves["spectrum_linear"], "--", color=OTHER, label="first order")
+            axes.plot(freq, target, color=TARGET, label="second order")
+        elif target is not None:
             axes.plot(freq, target, color=TARGET, label="target, through the window")
         style = "-" if target is None else "."
         axes.plot(freq, density, style, color=MEASURED, markersize=4, label="Welch estimate")

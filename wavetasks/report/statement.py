@@ -105,7 +105,10 @@ def _sea_facts(ensemble: Ensemble, sea: SeaState) -> Iterator[Fact]:
     if sea.current:
         example = f" (in case {case.index})" if len(ensemble.cases) > 1 else ""
         yield "current", current_text(case) + example
-    yield "order", "1, linear" if sea.order == 1 else "2, with sum and difference bound waves"
+    if ensemble.recipe.evolves:
+        yield "order", f"{ensemble.recipe.order}, stepped through time from a linear start"
+    else:
+        yield "order", "1, linear" if sea.order == 1 else "2, with sum and difference bound waves"
     if sea.order == 2:
         cutoff = f"{sea.cutoff:g} Hz" if sea.cutoff else "√(2g/Hs)/2π"
         if not sea.cutoff and len(ensemble.cases) == 1 and not case.is_flat:

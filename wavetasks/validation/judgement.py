@@ -25,7 +25,7 @@ from wavetasks.validation.verdict import Verdict
 
 # The order of the summary. Checks that are not named here follow those that are.
 _LISTING_ORDER = (
-    *("exact", "recipe"),
+    *("exact", "recipe", "linear start", "replay", "energy"),
     *("hs", "variance", "every record", "spectrum", "periods", "direction", "coherence", "phase"),
     *("covariance", "skewness", "kurtosis", "bispectrum", "asymmetry", "responses"),
     *("oscillators", "pile loads", "independence"),

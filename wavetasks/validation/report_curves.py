@@ -46,6 +46,9 @@ def report_curves(sample: Sample) -> Curves:
         total += _bispectrum(sample, sample.triad_welch)
         if sample.probes.pairs:
             total += _pair(sample, sample.welch)
+    elif sample.is_evolving and sample.welch and sample.triad_welch:
+        total += _spectrum_beside_theory(sample, sample.welch) + _single_waves(sample)
+        total += _bispectrum(sample, sample.triad_welch)
     return total + _response_spectra(sample)
 
 
@@ -134,6 +137,16 @@ def _spectrum(sample: Sample, welch: Welch) -> Curves:
     given = {
         "spectrum_low": low[: theory.top_bin].clip(0),
         "spectrum_high": high[: theory.top_bin],
+        "spectrum_target": theory.smoothed / welch.bin_width,
+    }
+    return curves.spectrum_curves(sample.series[:, 0], welch) + Curves(given=given)
+
+
+def _spectrum_beside_theory(sample: Sample, welch: Welch) -> Curves:
+    """Return the spectrum with the first and second order of its start, and with no limits."""
+    theory = welch_theory(sample.target, welch, sample.rounding_variance())
+    given = {
+        "spectrum_linear": theory.auto_gain @ sample.target.linear / welch.bin_width,
         "spectrum_target": theory.smoothed / welch.bin_width,
     }
     return curves.spectrum_curves(sample.series[:, 0], welch) + Curves(given=given)

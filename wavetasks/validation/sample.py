@@ -1,5 +1,6 @@
 """What is kept of the blocks of one unit, for the statistics of one case."""
 
+from dataclasses import replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -9,7 +10,8 @@ from wavetasks.arrays import Floats, Ints
 from wavetasks.ensemble.model import Ensemble
 from wavetasks.ensemble.variables.model import Layer
 from wavetasks.estimators.welch import Welch, triad_welch, welch_for
-from wavetasks.methods.model import FactorSource
+from wavetasks.evolution.solver import State
+from wavetasks.methods.model import Checkpoints, FactorSource
 from wavetasks.methods.registry import method_of
 from wavetasks.numerics.indexing import Region, as_slice, spans
 from wavetasks.planning.layout import Layout, Y
@@ -45,9 +47,11 @@ class Sample:
         unit: int,
         case: Case,
         factors: FactorSource,
+        checkpoints: Checkpoints,
         neg_log_alpha: float,
     ) -> None:
         self.factors = factors  # those that the members were made from
+        self.checkpoints = checkpoints
         units = Units(layout)
         self.ensemble, self.layout, self.case = ensemble, layout, case
         self.region, self.group = units.region(unit), units.group(unit)
@@ -82,6 +86,7 @@ class Sample:
         self.surfaces: dict[int, Floats] = {}
         # What a check keeps of one layer or block until it is handed the next, by keys of its own.
         self.kept: dict[object, Floats] = {}
+        self.states: dict[int, State] = {}  # how far each member has been stepped again
         # Of each response at up to three probes.
         self.responses = {
             (name, probe): np.empty((members, samples), np.float32)
@@ -103,7 +108,11 @@ class Sample:
 
     @cached_property
     def target(self) -> Target:
-        return target_of(self.ensemble, self.sea)
+        """What theory expects of the elevation. A sea that evolves is shown beside order 2."""
+        case = self.sea
+        if self.is_evolving:
+            case = replace(case, cutoff=case.sea.default_cutoff)
+        return target_of(self.ensemble, case)
 
     @property
     def is_random(self) -> bool:
@@ -116,14 +125,23 @@ class Sample:
         return self.is_random and self.delivery.by_channel
 
     @property
+    def is_evolving(self) -> bool:
+        """Whether there are waves that exchange energy, so that no statistic can judge them."""
+        return self.is_random and not self.delivery.is_stationary
+
+    @property
+    def _is_one_sea(self) -> bool:
+        return self.is_random and self.delivery.is_stationary and not self.delivery.by_channel
+
+    @property
     def is_long_record(self) -> bool:
         """Whether the sites sample one sea, for long enough to estimate its spectrum."""
-        return self.is_random and not self.delivery.by_channel and self.welch is not None
+        return self._is_one_sea and self.welch is not None
 
     @property
     def is_clip(self) -> bool:
         """Whether the sites sample one sea, too briefly to estimate its spectrum."""
-        return self.is_random and not self.delivery.by_channel and self.welch is None
+        return self._is_one_sea and self.welch is None
 
     @property
     def unresolved(self) -> float:
@@ -150,6 +168,8 @@ class Sample:
 
     def take(self, values: BlockValues) -> None:
         """Keep what is needed of one layer of one block."""
+        if not self.ensemble.variables[values.layer.name].at_each_site:
+            return
         block = values.region
         time = as_slice(block.time, self.region.time.start)
 

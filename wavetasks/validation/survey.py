@@ -8,7 +8,7 @@ import numpy as np
 from wavetasks.arrays import Array, Floats
 from wavetasks.ensemble.model import Ensemble
 from wavetasks.ensemble.variables.model import Layer
-from wavetasks.methods.model import FactorSource
+from wavetasks.methods.model import NO_CHECKPOINTS, Checkpoints, FactorSource
 from wavetasks.methods.registry import method_of
 from wavetasks.methods.superposition import sum_layers
 from wavetasks.numerics.indexing import Region
@@ -16,6 +16,7 @@ from wavetasks.planning.layout import Layout
 from wavetasks.planning.units import Units
 from wavetasks.validation.checks.model import Check
 from wavetasks.validation.checks.registry import CHECKS, STATISTICS
+from wavetasks.validation.evolution_curves import evolution_curves
 from wavetasks.validation.findings import Findings
 from wavetasks.validation.report_curves import is_shown, profile_curves, report_curves
 from wavetasks.validation.sample import BlockValues, Sample
@@ -45,13 +46,17 @@ def survey(
     units: Iterable[int],
     read: BlockReader,
     factors: FactorSource,
+    checkpoints: Checkpoints = NO_CHECKPOINTS,
 ) -> Findings:
     """Read some units, and run every check that applies to them."""
     findings = Findings(several_cases=len(ensemble.cases) > 1)
     neg_log_alpha = check_neg_log_alpha(ensemble, layout)
     for unit in units:
         cases = [ensemble.cases[index] for index in Units(layout).region(unit).case]
-        samples = [Sample(ensemble, layout, unit, case, factors, neg_log_alpha) for case in cases]
+        samples = [
+            Sample(ensemble, layout, unit, case, factors, checkpoints, neg_log_alpha)
+            for case in cases
+        ]
         complete = [_read(samples, block, read, findings) for block in Units(layout).blocks(unit)]
         if all(complete):
             for sample in samples:
@@ -84,6 +89,7 @@ def _read(samples: list[Sample], block: int, read: BlockReader, findings: Findin
                     findings.add_evidence(sample, check.on_block(sample, values))
                 if is_shown(sample):
                     findings.add_curves(sample, profile_curves(sample, values))
+                    findings.add_curves(sample, evolution_curves(sample, values))
     except DamagedBlock as damage:
         findings.faults.setdefault(block, str(damage))
     return layers_read == len(ensemble.layers)

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterator
-from functools import partial
 
 import numpy as np
 
@@ -10,11 +9,11 @@ from wavetasks.ensemble.model import Ensemble
 from wavetasks.ensemble.variables.evolved import frame_values
 from wavetasks.errors import InputError
 from wavetasks.evolution.solver import Evolution, State
-from wavetasks.evolution.start import draw_modes, mode_variances
+from wavetasks.evolution.start import mode_variances
 from wavetasks.evolution.stepping import STAGES, transform_count
 from wavetasks.kernels import costs
 from wavetasks.methods.hos.limits import check_case, limit_warnings
-from wavetasks.methods.hos.setup import evolution_of
+from wavetasks.methods.hos.setup import evolution_of, linear_start
 from wavetasks.methods.model import (
     Checkpoints,
     Cost,
@@ -58,11 +57,7 @@ def _realize(
             state = _latest_checkpoint(evolution, checkpoints, case, member, region.time.start)
             if state is None:
                 (factor,) = factors(case)
-                stream, amplitudes = (
-                    ensemble.random_stream(case, member),
-                    ensemble.recipe.amplitudes,
-                )
-                state = evolution.start(draw_modes(factor["variance"], stream, amplitudes))
+                state = evolution.start(linear_start(ensemble, case, member, factor["variance"]))
             states = _states(ensemble, evolution, checkpoints, case, member, state, region.time)
             for time, state in enumerate(states):
                 values = frame_values(*evolution.surface(state), state.lost)
@@ -135,8 +130,7 @@ def _cost(ensemble: Ensemble) -> Cost:
 
 
 def _delivers(ensemble: Ensemble) -> Delivery:
-    evolution = partial(evolution_of, ensemble)
-    return Delivery(False, lambda *_: [], shared_frequencies=False, evolution=evolution)
+    return Delivery(False, lambda *_: [], shared_frequencies=False, is_stationary=False)
 
 
 def _describe(ensemble: Ensemble, case: Case) -> str:

@@ -1,8 +1,10 @@
-"""The periodic domain and the solver that a recipe gives a case."""
+"""The periodic domain, the solver and the start that a recipe gives a case."""
 
+from wavetasks.arrays import Complexes, Floats
 from wavetasks.ensemble.model import Ensemble
 from wavetasks.evolution.domain import Domain
 from wavetasks.evolution.solver import Evolution
+from wavetasks.evolution.start import draw_modes
 from wavetasks.recipe.methods import Hos
 from wavetasks.spectra.case import SeaCase
 
@@ -20,6 +22,11 @@ def evolution_of(ensemble: Ensemble, case: SeaCase) -> Evolution:
     domain = Domain(sites.shape, sites.spacing, case.water.depth)
     ramp = section.ramp or default_ramp(case)
     return Evolution(case.sea, domain, section.order, ensemble.sampling.step, ramp)
+
+
+def linear_start(ensemble: Ensemble, case: SeaCase, member: int, variances: Floats) -> Complexes:
+    """Return the amplitude in m with which each mode of a member begins."""
+    return draw_modes(variances, ensemble.random_stream(case, member), ensemble.recipe.amplitudes)
 
 
 def default_ramp(case: SeaCase) -> float:

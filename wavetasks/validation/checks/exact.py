@@ -142,4 +142,4 @@ def _surfaces(sample: Sample, values: BlockValues) -> Floats:
     return sample.surfaces[values.block]
 
 
-CHECK = Check(lambda _: True, on_block=_examine)
+CHECK = Check(lambda sample: sample.delivery.is_stationary, on_block=_examine)

@@ -178,7 +178,7 @@ CHECK = Check(
     lambda sample: sample.is_long_record, ("hs", "skewness", "kurtosis"), _examine_long_record
 )
 EVERY_RECORD = Check(
-    lambda sample: sample.delivery.is_random and not sample.by_channel,
+    lambda sample: sample.delivery.is_random and not (sample.by_channel or sample.is_evolving),
     ("every record",),
     _examine_every_record,
 )

@@ -5,6 +5,7 @@ from wavetasks.validation.checks import (
     channels,
     design_waves,
     direct_sums,
+    evolution,
     exact,
     extremes,
     flat_water,
@@ -24,6 +25,7 @@ from wavetasks.validation.checks.recipe import check as recipe
 CHECKS = (
     zero_chunks.CHECK,
     exact.CHECK,
+    evolution.CHECK,
     design_waves.CHECK,
     recipe.CHECK,
     direct_sums.CHECK,

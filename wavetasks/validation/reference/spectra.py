@@ -24,7 +24,7 @@ NEGLIGIBLE_SHARE = 1e-7  # of a spectrum's variance; tables are coarse that far 
 _FREQUENCY_ROUNDING = 1e-4  # of the band's top: a line is placed by a sum over finite steps
 
 # Conventions.
-_DEFAULT_BAND_SHARE = 0.995
+_DEFAULT_BAND_SHARE, _BAND_SHARE_OF_HOS = 0.995, 0.95
 _LOWEST, _HIGHEST = 0.01, 1e5  # the extent of a parametric spectrum, over its peak frequency
 _GAUSSIAN_KNOTS = np.linspace(-8, 8, 17)  # in standard deviations
 _PERIOD_ORDERS = {"tz": (0, 2), "t1": (0, 1), "te": (-1, 0)}
@@ -270,9 +270,10 @@ def compare_band(
         yield compare_coordinate("the limits of the band", edges[[0, -1]], np.array(band), "Hz")
     elif share is not None:
         # The limits are interpolated between a file's bins, which may double what is left out.
-        tolerance = (1 - _DEFAULT_BAND_SHARE) * (1.1 if measured else 0.1)
+        default = _BAND_SHARE_OF_HOS if recipe.method.kind == "hos" else _DEFAULT_BAND_SHARE
+        tolerance = (1 - default) * (1.1 if measured else 0.1)
         detail = "share of the energy that lies in the default band"
-        yield Comparison(detail, 100 * share, 100 * _DEFAULT_BAND_SHARE, 100 * tolerance, "%")
+        yield Comparison(detail, 100 * share, 100 * default, 100 * tolerance, "%")
     middles, tolerance = (edges[1:] + edges[:-1]) / 2, _FREQUENCY_ROUNDING * edges[-1]
     detail = "frequency of a wave, beside the cell whose energy it has"
     yield worst_of(detail, freq, middles, edges[1:] - middles + tolerance, "Hz")

@@ -13,27 +13,33 @@ from wavetasks.numerics.indexing import as_slice, spans
 from wavetasks.recipe.model import Recipe
 from wavetasks.validation.checks.model import Check
 from wavetasks.validation.checks.recipe.factors import compare_joint_factors, compare_sea_factors
-from wavetasks.validation.checks.recipe.waves import compare_member, compare_table, plain_waves
+from wavetasks.validation.checks.recipe.waves import (
+    compare_case_band,
+    compare_member,
+    compare_table,
+    plain_waves,
+)
 from wavetasks.validation.limits import INFINITE_STRAIN, Outcome
 from wavetasks.validation.reference.comparison import Comparison
+from wavetasks.validation.reference.currents import Water
 from wavetasks.validation.reference.given import compare_given, listed_waves
+from wavetasks.validation.reference.modes import compare_modes
 from wavetasks.validation.reference.sampling import (
     compare_coordinate,
     compare_times,
     coordinates_of,
 )
-from wavetasks.validation.reference.spectra import Record, systems_of, water_of
+from wavetasks.validation.reference.spectra import Record, System, energies, systems_of, water_of
 from wavetasks.validation.sample import Sample
 
-_NAME = "recipe"
 _TIMES_AT_ONCE = 2**18
 
 
-def _outcome_of(comparisons: Sequence[Comparison]) -> Outcome:
+def outcome_of(comparisons: Sequence[Comparison], name: str = "recipe") -> Outcome:
     """Return the first comparison that fails, since causes come before effects; or the first."""
     shown = next((item for item in comparisons if item.strain > 1), comparisons[0])
     return Outcome(
-        _NAME,
+        name,
         "failed" if shown.strain > 1 else "passed",
         shown.detail,
         value=float(shown.value),
@@ -57,7 +63,8 @@ def _examine(sample: Sample) -> Iterator[Outcome]:
             comparisons += compare_given(plain_waves(sample.member_waves[0]), listed, water)
         elif is_first:
             systems = systems_of(sea, numbers, records)
-            compare = compare_table if sample.delivery.waves else compare_sea_factors
+            compare = compare_sea_factors if sample.delivery.is_stationary else _compare_start
+            compare = compare_table if sample.delivery.waves else compare
             comparisons += compare(sample, systems, water)
         if sample.delivery.waves:
             comparisons += compare_member(sample, water)
@@ -66,7 +73,24 @@ def _examine(sample: Sample) -> Iterator[Outcome]:
     if is_first:
         comparisons += _compare_sampling(sample)
     if comparisons:
-        yield _outcome_of(comparisons)
+        yield outcome_of(comparisons)
+
+
+def recipe_water(sample: Sample) -> Water:
+    """Return the water of a sample's sea, from the recipe's own numbers."""
+    if (sea := sample.ensemble.recipe.sea) is None:
+        raise TypeError("a joint process has no water")
+    return water_of(sea, _numbers(sample.ensemble, sample.case.index), _records(sample))
+
+
+def _compare_start(sample: Sample, systems: list[System], water: Water) -> Iterator[Comparison]:
+    """Compare the variances of the modes from which an evolving sea starts."""
+    (factor,), lattice = sample.factors(sample.case), sample.case.lattice
+    edges = lattice.edges[[0, -1]]
+    if grid := sample.ensemble.recipe.grid:
+        yield from compare_modes(factor["variance"], grid, systems, water, (edges[0], edges[1]))
+    expected = [energies(system.spectrum, edges) for system in systems]
+    yield from compare_case_band(sample, systems, lattice.freq, expected)
 
 
 def _numbers(ensemble: Ensemble, case: int) -> dict[str, float]:
@@ -107,7 +131,7 @@ def judge_coordinates(recipe: Recipe, read: Callable[[str, slice], Array]) -> Ou
         comparisons.append(
             compare_coordinate(f"the stored coordinate {axis}", stored, expected, "m")
         )
-    return _outcome_of(comparisons)
+    return outcome_of(comparisons)
 
 
 CHECK = Check(lambda _: True, on_sample=_examine)
