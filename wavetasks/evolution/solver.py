@@ -55,7 +55,7 @@ class Evolution:
         gradients = self.domain.vertical_gradient(np.array([k, peak_k]))
         omega, peak_omega = np.sqrt(self.sea.water.gravity * gradients)
         velocity = self.sea.water.gravity * peak_k / peak_omega * self.sea.hs / 2
-        fastest = max(omega, _ADVECTION_WEIGHT * k * velocity)
+        fastest = float(max(omega, _ADVECTION_WEIGHT * k * velocity))
         return math.ceil(fastest * self.frame_step / _MAX_TURN)
 
     @property
@@ -100,7 +100,7 @@ class Evolution:
 
     def amplitudes(self, state: State) -> Complexes:
         """Return the amplitude of each mode in metres."""
-        return state.amplitude.astype(complex) / self.sea.peak_wavenumber
+        return np.asarray(state.amplitude.astype(complex) / self.sea.peak_wavenumber)
 
     def surface(self, state: State) -> tuple[Floats, Floats]:
         """Return the elevation in m and the potential on it in m²/s, each as (y, x)."""

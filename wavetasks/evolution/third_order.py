@@ -10,6 +10,8 @@ Each transform carries one real field as its real part and another as its imagin
 its rounding, so lengths should be in units that make them alike in size.
 """
 
+from typing import Any
+
 import numba
 import numpy as np
 
@@ -17,7 +19,7 @@ from wavetasks.arrays import Complexes, Floats, Ints
 from wavetasks.evolution.domain import Domain, Planes
 
 _SURFACE, _VELOCITY, _PRODUCTS, _SECOND = range(4)  # the planes
-_HALF = np.float32(0.5)
+_HALF: Any = np.float32(0.5)  # a Python float would turn the loops to double precision
 
 
 class ThirdOrder:
@@ -125,7 +127,9 @@ def _multiply_second(surface: Floats, velocity: Floats, second: Floats) -> None:
 
 
 @numba.njit(cache=True, nogil=True, fastmath=True)
-def _collect(planes: Complexes, table: Floats, places: Ints, scale: float, out: Complexes) -> None:
+def _collect(
+    planes: Complexes, table: Floats, places: Ints, scale: np.float32, out: Complexes
+) -> None:
     """Set eta_t + i omega psi_t for each mode."""
     surface, velocity, products = planes[_SURFACE], planes[_VELOCITY], planes[_PRODUCTS]
     out[len(out) // 2] = 0

@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 
 from wavetasks.ensemble.model import DesignCondition, Ensemble
-from wavetasks.methods.model import Cost, Delivery, Factor, FactorSource, Layers
+from wavetasks.methods.model import Checkpoints, Cost, Delivery, Factor, FactorSource, Layers
 from wavetasks.methods.plane_waves import ON_LATTICE
 from wavetasks.methods.superposition import sum_layers
 from wavetasks.numerics.indexing import Region, as_slice
@@ -40,7 +40,7 @@ def _waves_of_members(
         yield given_waves(_as_given(case), ensemble.random_stream(case, member))
 
 
-def _realize(ensemble: Ensemble, region: Region, factors: FactorSource) -> Layers:
+def _realize(ensemble: Ensemble, region: Region, factors: FactorSource, _: Checkpoints) -> Layers:
     return sum_layers(
         ensemble, region, lambda case: _waves_of_members(ensemble, case, region.member)
     )

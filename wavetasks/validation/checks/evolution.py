@@ -35,7 +35,7 @@ def _examine(sample: Sample, values: BlockValues) -> Iterator[Evidence]:
     if values.layer == ensemble.layers[0]:
         yield from _rerun(sample, values)
     errors = np.abs(sample.kept.pop(name) - values.stored).reshape(len(values.stored), -1)
-    std = ensemble.variables[name].stds(sample.case, ensemble.sites)[0] or 1.0
+    std = max(ensemble.variables[name].stds(sample.case, ensemble.sites)) or 1.0
     worst = int(errors.max(axis=1).argmax())
     limit = _RERUN_ERROR + sample.layout.steps.get(name, 0.0) / 2 / std
     what = f"largest error of {name} in block {values.block} (member {values.region.member[worst]})"

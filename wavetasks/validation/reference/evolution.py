@@ -82,7 +82,8 @@ class PeriodicSea:
         slope = np.hypot(*self._gradient(self._coefficients(amplitude)[0])).max()
         excess = max(0.0, slope - _SAFE_SLOPE)
         shortness = (self._k / self._k.max()) ** 4
-        return amplitude * np.exp(-_DAMPING_PER_RADIAN * peak_radians * excess * shortness)
+        damping = _DAMPING_PER_RADIAN * peak_radians * excess * shortness
+        return np.asarray(amplitude * np.exp(-damping))
 
     def _nonlinear_rates(self, amplitude: Complexes) -> tuple[Complexes, Complexes]:
         """Return the coefficients of the nonlinear parts of the rates of eta and psi."""
@@ -130,7 +131,7 @@ class PeriodicSea:
     def _modes_of(self, field: Floats) -> Complexes:
         top_y, top_x = (size // 2 for size in self._k.shape)
         half = fft.rfft2(field, norm="forward")[np.arange(-top_y, top_y + 1), : top_x + 1]
-        return np.hstack([half[::-1, :0:-1].conj(), half]) * (self._k > 0)
+        return np.where(self._k > 0, np.hstack([half[::-1, :0:-1].conj(), half]), 0)
 
     def _tanh(self, k: Floats) -> Floats:
         return np.ones_like(k) if math.isinf(self.water.depth) else np.tanh(k * self.water.depth)
