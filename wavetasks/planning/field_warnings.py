@@ -30,7 +30,7 @@ def field_warnings(ensemble: Ensemble, case: SeaCase) -> Iterator[str]:
     still = Water(case.water.depth, case.water.gravity, case.water.density)
 
     losses, needed = {}, high
-    for name in expand_groups(recipe.fields):
+    for name in filter(WATER_FIELDS.__contains__, expand_groups(recipe.fields)):
         gain = WATER_FIELDS[name].largest_gain(still, freq, still.wavenumber(freq), z)
         below = (energy * gain**2).cumsum()
         if below[-1] and (lost := 1 - below[_CELLS - 2] / below[-1]) > _MAX_LOST:
