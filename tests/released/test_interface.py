@@ -18,7 +18,9 @@ def current():
 
 @pytest.mark.parametrize("item", RELEASED)
 def test_arguments_flags_and_keys_remain(item, current):
-    assert set(RELEASED[item]) <= set(current[item])
+    # What was required may gain a default, which breaks no caller.
+    without_defaults = {each.partition("=")[0] for each in current[item]}
+    assert set(RELEASED[item]) <= set(current[item]) | without_defaults
     positional = [each for each in RELEASED[item] if each.startswith("positional")]
     assert current[item][: len(positional)] == positional
 
