@@ -34,6 +34,7 @@ def test_the_page_has_every_check_and_figure_and_needs_no_other_file(tmp_path):
     verdict, page = reported(recipe(order=2, duration=1800), tmp_path / "s.zarr")
     assert page.figures == [
         "Around the highest value",
+        "Levels and maxima of elevation",
         "Surface",
         "Time series",
         "Spectrum",

@@ -24,12 +24,12 @@ def qtfs(f1, f2):
     return {"sum": 0.3 - 1j * (f1 + f2), "difference": 0.2 + 4j * (f1 - f2)}
 
 
-def record(folder, hours, seed=1):
+def record(folder, hours, **changes):
     f1, f2 = FREQ[:, None], FREQ
     parts = [part for values in qtfs(f1, f2).values() for part in (values.real, values.imag)]
     path = table(folder, "f1_hz,f2_hz,sum_re,sum_im,difference_re,difference_im", f1, f2, *parts)
     responses = SPRING | {"mass": 1, "damping": 1}, {"name": "pairs", "kind": "qtf", "path": path}
-    sea = first(with_responses(*responses, duration=3600 * hours, seed=seed, **SEA))
+    sea = first(with_responses(*responses, duration=3600 * hours, **SEA | changes))
     columns = sea.time, sea.elevation, sea.motion + sea.pairs
     return table(folder, "time (s),eta (m),load (kN)", *(c.values for c in columns), name="r.csv")
 
@@ -45,11 +45,6 @@ def test_the_estimates_are_right_within_their_error_bars(long_record):
         freq, re, im, bars = (np.array(found[name][key]) for key in ("freq", "re", "im", "error"))
         truth = linear(freq) if name == "transfer" else qtfs(freq[:, None], freq)[name]
         errors = np.abs(re + 1j * im - truth)
-        print(
-            name,
-            np.linalg.norm(errors) / np.linalg.norm(truth),
-            np.sqrt(np.mean((errors / bars) ** 2)),
-        )
         assert np.linalg.norm(errors) < most * np.linalg.norm(truth)
         assert 0.6 < np.sqrt(np.mean((errors / bars) ** 2)) < 1.5
 
@@ -63,12 +58,14 @@ def test_a_recipe_reads_the_tables_back(long_record, tmp_path):
         {"name": kind, "kind": kind, "units": "kN", "path": tmp_path / f"body_{kind}.csv"}
         for kind in ("rao", "qtf")
     ]
+    # The QTF is found only where the record is strong, so the new sea keeps to those frequencies.
+    other = {"seed": 2, "band": [0.076, 0.159]}
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
-        sea = wavetasks.simulate(with_responses(*responses, duration=3600, seed=2, **SEA)).squeeze()
+        sea = wavetasks.simulate(with_responses(*responses, duration=3600, **SEA | other)).squeeze()
     assert not [str(each.message) for each in caught if "body_" in str(each.message)]
-    truth = np.loadtxt(record(tmp_path, 1, seed=2), delimiter=",", skiprows=1)[:, 2]
-    assert (sea.rao + sea.qtf - truth).std() < 0.5 * (sea.rao - truth).std()
+    truth = np.loadtxt(record(tmp_path, 1, **other), delimiter=",", skiprows=1)[:, 2]
+    assert (sea.rao + sea.qtf - truth).std() < 0.15 * (sea.rao - truth).std()
 
 
 @pytest.mark.parametrize(
