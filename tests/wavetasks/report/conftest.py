@@ -1,17 +1,17 @@
 """Fixtures for the tests of reports."""
 
 import pytest
-from matplotlib.figure import Figure
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 
 
 @pytest.fixture
 def figures(monkeypatch):
     """A list that receives each Matplotlib figure as it is saved for a page."""
-    saved, save = [], Figure.savefig
+    saved, save = [], FigureCanvasAgg.print_png
 
-    def save_and_keep(figure, *args, **kwargs):
-        saved.append(figure)
-        save(figure, *args, **kwargs)
+    def save_and_keep(canvas, *args, **kwargs):
+        saved.append(canvas.figure)
+        save(canvas, *args, **kwargs)
 
-    monkeypatch.setattr(Figure, "savefig", save_and_keep)
+    monkeypatch.setattr(FigureCanvasAgg, "print_png", save_and_keep)
     return saved
