@@ -64,6 +64,7 @@ $(VENV)/peers/installed: benchmarks/peers.txt
 bench: install $(VENV)/peers/installed
 	$(BIN)/python -m benchmarks.kernels
 	$(BIN)/python -m benchmarks.responses
+	$(BIN)/python -m benchmarks.evolution
 	$(BIN)/python -m benchmarks.seastate
 	$(BIN)/python -m benchmarks.baselines
 	$(BIN)/python -m benchmarks.peers $(VENV)/peers/bin/python

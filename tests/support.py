@@ -65,6 +65,12 @@ def grid(nx, ny, dx=4, dy=4):
     return {"nx": nx, "ny": ny, "dx": dx, "dy": dy}
 
 
+def evolving(**changes):
+    """A minute of a long-crested sea that is stepped through time."""
+    keys = {"method": "hos", "spreading": None, "from_direction": 270, "depth": "deep"}
+    return recipe(**keys | {"grid": grid(128, 1, 10), "duration": 60, "step": 1} | changes)
+
+
 def saved(content, folder, name="recipe.yaml"):
     (folder / name).write_text(yaml.safe_dump(content))
     return folder / name

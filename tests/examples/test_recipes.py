@@ -14,4 +14,5 @@ RECIPES = [*sorted(ROOT.glob("examples/*.yaml")), ROOT / "examples/pile/sea.yaml
 def test_an_example_passes_validation(path):
     smaller = ["members=2", *["cases.sample.count=20"] * (path.stem == "bulk")]
     smaller += ["time.duration=1800"] * (path.stem in ("monopile", "roll"))
+    smaller += ["time.duration=200"] * (path.stem == "rogue")
     assert validate_arrays(*made(load_recipe(path, smaller))).failed == []

@@ -18,8 +18,8 @@ from wavetasks.validation.checks.model import WELCH_STATISTICS, Check, Evidence,
 from wavetasks.validation.checks.recipe.check import outcome_of, recipe_water
 from wavetasks.validation.limits import INFINITE_STRAIN, Outcome, bounded, skipped
 from wavetasks.validation.reference.comparison import TINY
-from wavetasks.validation.reference.draws import compare_amplitudes
 from wavetasks.validation.reference.evolution import PeriodicSea
+from wavetasks.validation.reference.modes import compare_start
 from wavetasks.validation.sample import BlockValues, Sample
 
 _REPLAY_EVERY = 32  # chosen: frames
@@ -75,15 +75,14 @@ def _rerun(sample: Sample, values: BlockValues) -> Iterator[Evidence]:
 
 
 def _start(sample: Sample, evolution: Evolution, member: int) -> Outcome:
-    """Begin a member, and return whether its modes have the energy that they should."""
-    (factor,) = sample.factors(sample.case)
-    amplitude = linear_start(sample.ensemble, sample.sea, member, factor["variance"])
-    sample.states[member] = evolution.start(amplitude)
-    fixed = sample.ensemble.recipe.amplitudes == "fixed"
-    comparisons = list(compare_amplitudes(amplitude.ravel(), factor["variance"].ravel(), fixed))
-    if not comparisons:
-        return skipped("linear start", "the water is flat")
-    return outcome_of(comparisons, "linear start")
+    """Begin a member, and return whether it is the linear sea that its random numbers pick."""
+    ensemble, (factor,) = sample.ensemble, sample.factors(sample.case)
+    variance = factor["variance"]
+    state = evolution.start(linear_start(ensemble, sample.sea, member, variance))
+    sample.states[member] = state
+    uniforms = ensemble.random_stream(sample.case, member).uniforms(range(variance.size))
+    amplitude, fixed = evolution.amplitudes(state).ravel(), ensemble.recipe.amplitudes == "fixed"
+    return outcome_of([compare_start(amplitude, variance.ravel(), uniforms, fixed)], "linear start")
 
 
 def _take_checkpoint(sample: Sample, block: int, member: int) -> Iterator[Evidence]:

@@ -27,6 +27,7 @@ _CELLS, _HARMONICS = 1024, 128  # chosen: of the band, and of the Fourier series
 _EDGES = np.array([0.25, 0.5, 0.75, 0.9, 1.0, 1.1, 1.3, 1.7])  # over the median wavenumber
 # Up to 1% of the energy may have no mode, and the sums here are good to less than as much again.
 _SHARE_TOLERANCE = 0.02
+_START_TOLERANCE = 1e-6  # of the largest amplitude; the solver holds them in single precision
 
 
 def compare_modes(
@@ -65,6 +66,16 @@ def compare_modes(
         expected = [_share_beyond(limit, k, np.asarray(moments), bearing) for limit in limits]
         detail = f"share of the start's energy beyond one wavenumber along {name}"
         yield worst_of(detail, 100 * found, 100 * np.array(expected), 100 * _SHARE_TOLERANCE, "%")
+
+
+def compare_start(
+    amplitude: Complexes, variance: Floats, uniforms: Floats, fixed: bool
+) -> Comparison:
+    """Compare a member's modes, flattened, with those that its own random numbers pick."""
+    modulus = np.sqrt(2 * variance * (1.0 if fixed else -np.log(uniforms[:, 0])))
+    error = np.abs(amplitude - modulus * np.exp(2j * np.pi * uniforms[:, 1])).max()
+    detail = "largest error in the amplitude of a mode, at the start"
+    return Comparison(detail, float(error), 0.0, _START_TOLERANCE * float(modulus.max()), "m")
 
 
 def _share_beyond(limit: float, k: Floats, moments: Complexes, bearing: float) -> float:
