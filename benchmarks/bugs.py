@@ -204,7 +204,8 @@ BEYOND_VALIDATION = {
 def planted(bug: Bug) -> Iterator[None]:
     """Swap a function's code, so that every module that has imported it meets the bug."""
     function: Callable[..., Any] = getattr(bug.function, "fget", bug.function)
-    source = textwrap.dedent(inspect.getsource(function)).removeprefix("@property\n")
+    source = textwrap.dedent(inspect.getsource(function))
+    source = source.removeprefix("@property\n").removeprefix("@cached_property\n")
     if bug.right not in source:
         raise LookupError(f"{function.__qualname__} no longer holds {bug.right!r}")
     scope = dict(function.__globals__)

@@ -1,4 +1,4 @@
-"""The high-order spectral method against a bare count of its FFTs: `python -m benchmarks.evolution`."""
+"""The high-order spectral method against its bare FFTs: `python -m benchmarks.evolution`."""
 
 from functools import partial
 

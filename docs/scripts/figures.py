@@ -22,6 +22,7 @@ from scipy import signal
 
 import wavetasks
 from docs.scripts.seascape import draw_seascape
+from wavetasks.estimators.crossings import single_waves
 
 ROOT = Path(__file__).resolve().parents[2]
 EXAMPLES, IMAGES = ROOT / "examples", ROOT / "docs/images"
@@ -180,6 +181,32 @@ def roll() -> Figure:
     return figure
 
 
+def rogue() -> Figure:
+    records = _simulate("rogue").elevation[0, :, :, 0, ::16].transpose("member", "x", "time")
+    section = yaml.safe_load((EXAMPLES / "rogue.yaml").read_text())["sea"]
+    hs, series = 4 * float(records.std()), records.values.reshape(-1, records.sizes["time"])
+    second = _simulate(
+        "rogue",
+        sea=section | {"order": 2, "band": [0.065, 0.175]},
+        method="plane-waves",
+        grid={"nx": 64, "ny": 1, "dx": 160, "dy": 160},
+    ).elevation[0, :, :, 0]
+    figure, (left, right) = _panels(1, 2)
+    record, time = np.unravel_index(series.argmax(), series.shape)
+    near = np.arange(max(0, time - 60), min(series.shape[1], time + 60))
+    left.plot(near, series[record, near])
+    left.set(xlabel=TIME, ylabel=ELEVATION)
+    bound = second.transpose("member", "x", "time").values.reshape(series.shape)
+    for label, each in [("order 3", series), ("second order", bound)]:
+        crests = np.concatenate([single_waves(one, 1)[0] for one in each])
+        right.ecdf(crests / (4 * each.std()), complementary=True, label=label)
+    levels = np.linspace(0, 1.3)
+    right.semilogy(levels, np.exp(-8 * levels**2), "k--", label="Rayleigh")
+    right.set(xlabel=f"crest / Hs, of {hs:.1f} m", ylabel="share of waves above", ylim=(1e-5, 1))
+    right.legend()
+    return figure
+
+
 def current() -> Figure:
     section = yaml.safe_load((EXAMPLES / "current.yaml").read_text())["sea"]
     figure, (left, right) = _panels(1, 2)
@@ -246,7 +273,7 @@ def tutorial() -> Figure:
 
 GALLERY = (
     *(storm, buoy, gauges, second_order, design_wave, design_gauges),
-    *(moored, kinematics, monopile, roll, current, regular, joint, bulk),
+    *(moored, kinematics, monopile, roll, rogue, current, regular, joint, bulk),
 )
 FIGURES: dict[str, Callable[[], Figure]] = {
     draw.__name__.replace("_", "-"): draw for draw in (*GALLERY, tutorial)

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 import xarray as xr
 
+import waveflows
 import wavestore
 from tests.support import (
     begin_store,
@@ -89,7 +90,7 @@ def test_a_wrong_checkpoint_fails_all_that_follows_and_is_repaired(tmp_path, mon
 
 def test_more_members_can_be_added(tmp_path):
     write_store(evolving(), tmp_path / "grown")
-    write_store(evolving(members=3), tmp_path / "grown")
+    waveflows.produce_direct(evolving(members=3), tmp_path / "grown", extend=True)
     grown = wavestore.open(tmp_path / "grown")
     np.testing.assert_array_equal(grown.elevation, simulate(evolving(members=3)).elevation)
     assert grown.energy_lost.shape == (1, 3, 60)
@@ -107,7 +108,7 @@ def test_the_report_design_values_and_exports(tmp_path):
     assert result["maxima"] == sea.elevation[0].max(["time", "y", "x"]).values.tolist()
     wavestore.export(store, tmp_path / "sea.nc")
     np.testing.assert_array_equal(xr.load_dataset(tmp_path / "sea.nc").energy_lost, sea.energy_lost)
-    wavestore.export(store, tmp_path / "sea.csv", members="1", points=["10,0"])
+    wavestore.export(store, tmp_path / "sea.csv", member=1, point=(10, 0))
     assert "energy_lost" in (tmp_path / "sea.csv").read_text()
     with pytest.raises(InputError, match="plane-waves"):
-        wavestore.export(store, tmp_path / "sea.Comp", members="1")
+        wavestore.export(store, tmp_path / "sea.Comp", member=1)

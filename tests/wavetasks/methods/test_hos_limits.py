@@ -58,7 +58,8 @@ def test_it_is_refused_with_the_reason(content, message):
     ],
 )
 def test_the_number_that_a_warning_gives_would_do(changes, warning, key, remedy):
-    assert warning in (text := warnings_of(evolving(**changes)))
+    text = warnings_of(evolving(**changes))
+    assert warning in text
     number = float(re.search(remedy, text)[1])
     mended = changes | {key: int(number) if number.is_integer() else number}
     assert warning not in warnings_of(evolving(**mended))
