@@ -10,7 +10,8 @@ def figures(monkeypatch):
     saved, save = [], FigureCanvasAgg.print_png
 
     def save_and_keep(canvas, *args, **kwargs):
-        saved.append(canvas.figure)
+        if canvas.figure not in saved:  # measuring its labels draws it again
+            saved.append(canvas.figure)
         save(canvas, *args, **kwargs)
 
     monkeypatch.setattr(FigureCanvasAgg, "print_png", save_and_keep)
