@@ -13,7 +13,7 @@ from wavetasks.methods.hos.setup import evolution_of, linear_start
 from wavetasks.readers.loading import load_ensemble
 from wavetasks.spectra.case import as_sea
 
-_FRAMES = 10  # one peak period
+_FRAMES = 5  # one peak period
 
 
 def _period(evolution: Evolution, state: State) -> None:
@@ -29,7 +29,7 @@ def _bare_ffts(shape: tuple[int, int], count: int) -> None:
 
 def main() -> None:
     for order in (3, 5):
-        keys = {"sea.band": None, "sea.depth": 35, "grid.dx": 12, "grid.dy": 12, "time.step": 1}
+        keys = {"sea.band": None, "sea.depth": 35, "grid.dx": 12, "grid.dy": 12, "time.step": 2}
         ensemble = load_ensemble(storm(128, 20, keys | {"method": {"kind": "hos", "order": order}}))
         case = as_sea(ensemble.cases[0])
         evolution = evolution_of(ensemble, case)

@@ -1,7 +1,7 @@
 """The whole flow on real workers: time, peak memory, and whether the bits depend on the workers.
 
 `python -m benchmarks.flow [WORD]` runs the parts whose name holds WORD.
-It writes up to 30 GB to the temporary folder, which TMPDIR moves.
+It writes up to 5 GB to the temporary folder, which TMPDIR moves.
 """
 
 import os
@@ -15,6 +15,7 @@ from pathlib import Path
 from typing import Any
 
 import xxhash
+import yaml
 
 import waveflows
 from benchmarks.setting import SECOND_ORDER, storm
@@ -55,7 +56,7 @@ def run(label: str, recipe: dict[str, Any], workers: int) -> Run:
     ):
         runner = DaskTaskRunner(address=cluster.scheduler_address)
         produce = waveflows.produce.with_options(task_runner=runner)
-        brief = {"members": 4, "time": recipe["time"] | {"duration": 600}}
+        brief = {"members": 4, "cases": None, "time": recipe["time"] | {"duration": 600}}
         small = {"grid": recipe["grid"] and recipe["grid"] | {"nx": 16, "ny": 16}}
         produce(recipe | brief | small, f"{folder}/warm-up")
         progress.listener.set(lambda stage, *_: moments.setdefault(stage, []).append(time.time()))
@@ -103,20 +104,31 @@ def filtered(days: int) -> dict[str, Any]:
     return storm(1, 1, {"grid": None, "points": points, "time": time, "method": "filter"})
 
 
+def bulk(count: int) -> dict[str, Any]:
+    recipe = yaml.safe_load((Path(__file__).parent.parent / "examples/bulk.yaml").read_text())
+    recipe["cases"]["sample"]["count"] = count
+    return dict(recipe)
+
+
 PARTS: dict[str, Callable[[], None]] = {
     "little output": lambda: scaling(
         "order 2, 500 x 16 x 16", storm(16, 7200, {"members": 500, **SECOND_ORDER})
     ),
     "second order": lambda: scaling(
-        "order 2, 100 x 64 x 64", storm(64, 7200, {"members": 100, **SECOND_ORDER})
+        "order 2, 40 x 64 x 64", storm(64, 7200, {"members": 40, **SECOND_ORDER})
     ),
-    "linear": lambda: scaling("linear, 200 x 64 x 64", storm(64, 7200, {"members": 200})),
-    "members": lambda: growth(
-        ("256 x 256 x 10,800", "ten such members"),
-        storm(256, 10_800),
-        storm(256, 10_800, {"members": 10}),
+    "linear": lambda: scaling("linear, 40 x 64 x 64", storm(64, 7200, {"members": 40})),
+    "growth in members": lambda: growth(
+        ("4 members of 64 x 64 x 7,200", "40"), *(storm(64, 7200, {"members": n}) for n in (4, 40))
     ),
-    "filter": lambda: growth(
+    "growth in cases": lambda: growth(("200 cases", "2,000"), bulk(200), bulk(2000)),
+    "growth in points": lambda: growth(
+        ("128 x 128 x 7,200", "405 x 405"), storm(128, 7200), storm(405, 7200)
+    ),
+    "growth in duration": lambda: growth(
+        ("128 x 128 for 1 h", "for 10 h"), storm(128, 7200), storm(128, 72_000)
+    ),
+    "growth of a filter": lambda: growth(
         ("6 points filtered for 1 day", "for 30 days"), filtered(1), filtered(30)
     ),
 }

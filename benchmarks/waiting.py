@@ -11,7 +11,11 @@ import tomllib
 from collections.abc import Callable
 from pathlib import Path
 
-from benchmarks.setting import best_seconds, show_ratio
+import numpy as np
+from scipy import fft
+
+import waveflows
+from benchmarks.setting import best_seconds, show_ratio, storm
 
 _HERE = Path(__file__).parent.parent
 
@@ -34,6 +38,27 @@ def _run(checkout: Path, folder: Path, example: str, *options: str) -> Callable[
     return run
 
 
+def _against_bare(folder: Path) -> list[float]:
+    """Return the time to make and validate a store, and that of its bare FFTs, writes and reads."""
+    members, spectra = 24, np.ones((64 * 64, 3601), np.complex64)
+
+    def ours() -> None:
+        with tempfile.TemporaryDirectory(dir=folder) as store:
+            waveflows.produce_direct(storm(64, 7200, {"members": members}), store)
+
+    def bare() -> None:
+        with tempfile.TemporaryDirectory(dir=folder) as files:
+            paths = [Path(files, str(member)) for member in range(members)]
+            for path in paths:
+                with path.open("wb") as file:
+                    file.write(fft.irfft(spectra).data)
+                    os.fsync(file.fileno())
+            for path in paths:
+                path.read_bytes()
+
+    return best_seconds(ours, bare, rounds=3)
+
+
 def main(checkout: str) -> None:
     earlier, bulk = Path(checkout).resolve(), ("bulk.yaml", "--set", "cases.sample.count=500")
     with tempfile.TemporaryDirectory() as temporary:
@@ -46,8 +71,15 @@ def main(checkout: str) -> None:
         )
         show_ratio("the demo", now, before, "the earlier release")
         show_ratio("the demo with --direct", direct, before, "the earlier release's demo")
-        before, now = best_seconds(*(_run(c, folder, *bulk) for c in (earlier, _HERE)), rounds=1)
+        before, now, direct = best_seconds(
+            _run(earlier, folder, *bulk),
+            _run(_HERE, folder, *bulk),
+            _run(_HERE, folder, *bulk, "--direct"),
+            rounds=1,
+        )
         show_ratio("500 cases of bulk.yaml", now, before, "the earlier release")
+        show_ratio("the same with --direct", direct, before, "the earlier release's two workers")
+        show_ratio("24 members of 64 x 64 x 7,200", *_against_bare(folder), "FFT, write and read")
 
 
 if __name__ == "__main__":
