@@ -43,6 +43,7 @@ nav:
       - Spectra from files: files.md
       - Choosing a method: methods.md
       - Second order and kinematics: second-order.md
+      - Seas beyond second order: hos.md
       - Currents: currents.md
       - Regular and given waves: given-waves.md
       - Responses and design waves: loads.md

@@ -187,7 +187,7 @@ def rogue() -> Figure:
     hs, series = 4 * float(records.std()), records.values.reshape(-1, records.sizes["time"])
     second = _simulate(
         "rogue",
-        sea=section | {"order": 2, "band": [0.065, 0.175]},
+        sea=section | {"order": 2, "band": [0.062, 0.185]},
         method="plane-waves",
         grid={"nx": 64, "ny": 1, "dx": 160, "dy": 160},
     ).elevation[0, :, :, 0]
