@@ -32,6 +32,11 @@ KINDS = {
         {},
     ),
     "filter": ({"method": "filter", "points": GAUGES}, {"duration": 65_536}, {}),
+    "hos": (
+        {"method": {"kind": "hos", "ramp": 1}, "duration": 2, "step": 1},
+        {"grid": grid(256, 256, 12, 12)},
+        {"grid": grid(32, 32, 16, 16)},
+    ),
     "stretched kinematics": (
         WHEELER,
         {"grid": grid(32, 32) | {"z": [-1, -5]}, "duration": 3600},
