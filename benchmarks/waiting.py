@@ -79,7 +79,8 @@ def main(checkout: str) -> None:
         )
         show_ratio("500 cases of bulk.yaml", now, before, "the earlier release")
         show_ratio("the same with --direct", direct, before, "the earlier release's two workers")
-        show_ratio("24 members of 64 x 64 x 7,200", *_against_bare(folder), "FFT, write and read")
+        now, bare = _against_bare(folder)
+        show_ratio("24 members of 64 x 64 x 7,200", now, bare, "a bare FFT, write and read")
 
 
 if __name__ == "__main__":

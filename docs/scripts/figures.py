@@ -295,8 +295,8 @@ def _save(name: str) -> Path:
 
 if __name__ == "__main__":
     plt.switch_backend("agg")
-    # Some figures need only a moment of sea, which is short on purpose.
-    warnings.filterwarnings("ignore", "time.duration is|.*Members are so short")
+    # Some figures need only a moment of sea, or a few far points, on purpose.
+    warnings.simplefilter("ignore", UserWarning)
     for name in sys.argv[1:] or ["sea", *FIGURES]:
         saved = _save(name)
         print(f"{saved.relative_to(ROOT)}: {saved.stat().st_size / 1000:.0f} kB", flush=True)
