@@ -112,3 +112,14 @@ def test_the_report_design_values_and_exports(tmp_path):
     assert "energy_lost" in (tmp_path / "sea.csv").read_text()
     with pytest.raises(InputError, match="plane-waves"):
         wavestore.export(store, tmp_path / "sea.Comp", member=1)
+
+
+def test_seastate_gets_the_whole_record_and_adds_no_bound_waves(tmp_path):
+    write_store(evolving(method={"kind": "hos", "order": 2}, members=1), tmp_path / "s")
+    notes = " ".join(wavestore.export(tmp_path / "s", tmp_path / "a.Elev").notes)
+    assert "holds its bound waves" in notes
+    assert "first-order waves alone" not in notes
+    stored = wavestore.open(tmp_path / "s").elevation[0, 0, :, 0, 0]
+    np.testing.assert_allclose(np.loadtxt(tmp_path / "a.Elev")[:60, 1], stored, atol=1e-6)
+    settings = [line.split()[:2] for line in (tmp_path / "a_WaveMod5.dat").read_text().splitlines()]
+    assert ["False", "WvSumQTF"] in settings

@@ -114,8 +114,9 @@ def refuse_series_choices(selection: Selection) -> None:
 
 
 def is_second_order(selection: Selection) -> bool:
-    """Return whether the stored sea has bound waves."""
-    return selection.ensemble.recipe.order == 2
+    """Return whether the stored sea is a list of first-order waves with their bound waves."""
+    sea = selection.ensemble.recipe.sea
+    return sea is not None and sea.order == 2
 
 
 def first_order_notes(selection: Selection) -> list[str]:

@@ -59,6 +59,11 @@ def write_wavemod5(selection: Selection, path: Path) -> list[str]:
     if not selection.moves:
         timing["WvHiCOff"] = _ABOVE_BAND * 2 * math.pi * case.lattice.band[1]
     notes = [*write_setup(setup, selection, path, timing), *first_order_notes(selection)]
+    if ensemble.recipe.evolves:
+        notes.append(
+            "The record holds its bound waves, which SeaState takes for free ones. That "
+            "overstates the velocity under steep crests. Leave SeaState's second order off."
+        )
     if record.true_until is not None:
         notes.append(
             f"SeaState repeats the record, so after {record.true_until:.12g} s the file leads back "
