@@ -100,7 +100,7 @@ BUGS = {
         _with_spectrum(kind="ochi-hubble", tp=10, shape=3),
     ),
     "band: the default drops 2%": Bug(
-        sea.Sea.default_band, "_BAND_QUANTILES", "np.array([0, 0.98])", _small({"sea.band": None})
+        sea.Sea.default_band, "+ share", "+ 0.98", _small({"sea.band": None})
     ),
     "direction: going to": _GOING_TO,
     "direction: going to, cholesky": _GOING_TO._replace(recipe=_CHOLESKY),

@@ -5,12 +5,18 @@ their usual keys. Until that is done, `find_store` reads them where they are.
 """
 
 import json
-from dataclasses import asdict
 
 from wavestore import ledger, outbox
 from wavestore.drafts import ROOT, DraftLocation, draft_location, shared_location
 from wavestore.skeleton import array_names, changed_coordinates, node_metadata
-from wavestore.store import FORMAT_VERSION, Store, find_drafts, find_store_with, root_document
+from wavestore.store import (
+    FORMAT_VERSION,
+    Store,
+    find_drafts,
+    find_store_with,
+    layout_text,
+    root_document,
+)
 from wavetasks.dataset.attributes import global_attributes
 from wavetasks.ensemble.model import Ensemble
 from wavetasks.errors import InputError
@@ -47,7 +53,7 @@ def draft_of(store: Store, ensemble: Ensemble) -> Store:
         "wavetasks_format": FORMAT_VERSION,
         "wavetasks_state": "incomplete",
         "wavetasks_arrays": " ".join(array_names(ensemble)),
-        "wavetasks_layout": json.dumps(asdict(extended_plan(store.plan, ensemble).layout)),
+        "wavetasks_layout": layout_text(extended_plan(store.plan, ensemble).layout),
         "wavetasks_history": json.dumps([each._asdict() for each in store.generations]),
     }
     return Store(draft_location(store.location, ensemble.fingerprint), attributes)

@@ -2,7 +2,6 @@
 
 import json
 from collections.abc import Sequence
-from dataclasses import asdict
 from importlib import metadata
 
 from wavestore import extending, ledger, outbox
@@ -12,7 +11,15 @@ from wavestore.factors import delete_factors
 from wavestore.location import Location
 from wavestore.resuming import as_stored, ensemble_to_resume
 from wavestore.skeleton import FOLDERS, array_names, node_metadata, skeleton
-from wavestore.store import FORMAT_VERSION, State, Store, find_store, find_store_with, root_document
+from wavestore.store import (
+    FORMAT_VERSION,
+    State,
+    Store,
+    find_store,
+    find_store_with,
+    layout_text,
+    root_document,
+)
 from wavetasks.dataset.attributes import global_attributes
 from wavetasks.ensemble.model import Ensemble
 from wavetasks.errors import InputError
@@ -121,7 +128,7 @@ def _create(location: Location, plan: Plan) -> Store:
         "wavetasks_format": FORMAT_VERSION,
         "wavetasks_state": "incomplete",
         "wavetasks_arrays": " ".join(array_names(plan.ensemble)),
-        "wavetasks_layout": json.dumps(asdict(plan.layout)),
+        "wavetasks_layout": layout_text(plan.layout),
         "wavetasks_versions": json.dumps({"wavetasks": __version__, **versions}),
     }
     location.put_new(ROOT, root_document(attributes))

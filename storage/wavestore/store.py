@@ -3,7 +3,7 @@
 import json
 import re
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from functools import cached_property, lru_cache
 from typing import Any, Literal, NamedTuple
 
@@ -237,3 +237,11 @@ def root_document(attributes: dict[str, Any], nodes: dict[str, Any] | None = Non
             "metadata": nodes,
         }
     return json.dumps(document, indent=1).encode()
+
+
+def layout_text(layout: Layout) -> str:
+    """Return a layout as it is stored. It has the key `sequential` only where that is true."""
+    keys = asdict(layout)
+    if not layout.sequential:
+        del keys["sequential"]
+    return json.dumps(keys)

@@ -71,9 +71,9 @@ def realized(monkeypatch):
     """Counts how often each member of each case is made."""
     counts, realize = Counter(), blocks.realize
 
-    def counting(ensemble, region, factors):
+    def counting(ensemble, region, *sources):
         counts.update((case, member) for case in region.case for member in region.member)
-        return realize(ensemble, region, factors)
+        return realize(ensemble, region, *sources)
 
     monkeypatch.setattr(blocks, "realize", counting)
     return counts

@@ -133,8 +133,8 @@ def test_a_wrong_block_is_named_and_the_next_run_repairs_only_that(tmp_path, mon
     write_store(content, tmp_path / "good")
     store, realize = begin_store(content, tmp_path / "bad"), blocks.realize
 
-    def with_a_spike(ensemble, region, factors):
-        for layer, values in realize(ensemble, region, factors):
+    def with_a_spike(ensemble, region, *sources):
+        for layer, values in realize(ensemble, region, *sources):
             if layer.name == "u" and region == store.layout.region(1):
                 values[0, 0, 77, 3, 5] += 5 * values.std()
             yield layer, values

@@ -270,7 +270,7 @@ def compare_band(
         yield compare_coordinate("the limits of the band", edges[[0, -1]], np.array(band), "Hz")
     elif share is not None:
         # The limits are interpolated between a file's bins, which may double what is left out.
-        default = _BAND_SHARE_OF_HOS if recipe.method.kind == "hos" else _DEFAULT_BAND_SHARE
+        default = _BAND_SHARE_OF_HOS if recipe.evolves else _DEFAULT_BAND_SHARE
         tolerance = (1 - default) * (1.1 if measured else 0.1)
         detail = "share of the energy that lies in the default band"
         yield Comparison(detail, 100 * share, 100 * default, 100 * tolerance, "%")
