@@ -3,7 +3,7 @@
 import difflib
 import math
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 _USUAL_UNITS = {"m s-1": "m/s", "m s-2": "m/s²", "1": ""}  # by their CF spelling
@@ -35,14 +35,17 @@ def rounded_down(value: float, digits: int = 2) -> float:
 
     A limit that a message suggests in this form is still met when the user types it in.
     """
-    scale = 10.0 ** (math.floor(math.log10(value)) - digits + 1)
-    return float(f"{math.floor(value / scale) * scale:.{digits}g}")
+    return _rounded(value, digits, math.floor)
 
 
 def rounded_up(value: float, digits: int = 2) -> float:
     """Round a positive value up to `digits` significant digits, as `rounded_down` does down."""
+    return _rounded(value, digits, math.ceil)
+
+
+def _rounded(value: float, digits: int, to_whole: Callable[[float], int]) -> float:
     scale = 10.0 ** (math.floor(math.log10(value)) - digits + 1)
-    return float(f"{math.ceil(value / scale) * scale:.{digits}g}")
+    return float(f"{to_whole(value / scale) * scale:.{digits}g}")
 
 
 def printable(text: str) -> str:

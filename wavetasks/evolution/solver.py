@@ -68,6 +68,10 @@ class Evolution:
         """The number of frames from one regular checkpoint to the next."""
         return max(1, _CHECKPOINT_STEPS // self.steps_per_frame)
 
+    def step_count(self, samples: int) -> int:
+        """Return the steps of one member with so many stored frames, its spin-up included."""
+        return (samples - self.first_frame) * self.steps_per_frame
+
     def start(self, amplitude: Complexes) -> State:
         """Return the state of a linear sea, from the amplitude of each mode in metres."""
         scaled = amplitude * self.sea.peak_wavenumber

@@ -1,4 +1,4 @@
-"""Three ways to sum bound waves: at each site, on patches of a grid, or frame by frame."""
+"""Ways to sum bound waves: at each site, from given bins, on patches of a grid, or by frames."""
 
 import numpy as np
 from scipy import fft

@@ -37,8 +37,7 @@ def shared_groups(ensemble: Ensemble, case: SeaCase) -> list[list[Layer]]:
         or sites.count > _MOST_SITES
     ):
         return []
-    count = 2 * (case.lattice.indices.start + case.n_interacting)
-    at_once, levels = _SHARED_BYTES // (8 * count * sites.count), len(sites.heights)
+    at_once, levels = _SHARED_BYTES // (8 * _bin_count(case) * sites.count), len(sites.heights)
     if min(at_once, len(layers)) < _FEWEST_LAYERS:
         return []
     if at_once >= levels:
@@ -51,7 +50,12 @@ def shared_groups(ensemble: Ensemble, case: SeaCase) -> list[list[Layer]]:
 def held_values(ensemble: Ensemble, case: SeaCase) -> int:
     """Return how many values of 4 bytes are held for each site and member."""
     layers = max(map(len, shared_groups(ensemble, case)), default=0)
-    return layers * 4 * (case.lattice.indices.start + case.n_interacting)
+    return layers * 2 * _bin_count(case)
+
+
+def _bin_count(case: SeaCase) -> int:
+    """Return the number of complex FFT bins up to the highest sum frequency."""
+    return 2 * (case.lattice.indices.start + case.n_interacting)
 
 
 class SharedPairs:

@@ -30,7 +30,7 @@ from wavetasks.recipe.responses import (
     velocity_names,
 )
 from wavetasks.recipe.sampling import MAX_SAMPLES, MAX_STREAMED_SAMPLES, Grid, Point, Time
-from wavetasks.recipe.sea import SeaState
+from wavetasks.recipe.sea import DEFAULT_BAND_SHARE, SeaState
 from wavetasks.recipe.section import (
     Count,
     Name,
@@ -176,7 +176,7 @@ class Recipe(Section):
     def default_band_share(self) -> float:
         """The share of a sea's energy that is simulated if the recipe gives no band."""
         # A sea that evolves needs room on its grid for the harmonics of the band.
-        return 0.95 if self.evolves else 0.995
+        return 0.95 if self.evolves else DEFAULT_BAND_SHARE
 
     @property
     def moving(self) -> bool:

@@ -33,6 +33,8 @@ Period = Annotated[Number, Field(ge=0.01, le=10_000)]
 Frequency = Annotated[Number, Field(ge=0)]
 Sense = Literal["from", "to", "cartesian"]  # a convention of directions
 
+DEFAULT_BAND_SHARE = 0.995  # of the energy
+
 
 class Parametric(Section):
     """A spectral family, scaled by Hs and by exactly one period.

@@ -10,6 +10,7 @@ import numpy as np
 from wavetasks.arrays import Complexes, Floats
 from wavetasks.errors import InputError
 from wavetasks.recipe.sea import (
+    DEFAULT_BAND_SHARE,
     Parametric,
     RegularWave,
     SeaState,
@@ -103,7 +104,7 @@ class Sea:
         """Return the variance in m² of all systems between consecutive frequencies."""
         return np.asarray(self.system_energy(edges).sum(axis=0))
 
-    def default_band(self, share: float = 0.995) -> tuple[float, float]:
+    def default_band(self, share: float = DEFAULT_BAND_SHARE) -> tuple[float, float]:
         """Return the frequencies, in Hz, between which a share of the energy lies."""
         if len(self.systems) == 1:
             nodes, below = self.systems[0].shape.freq, self.systems[0].shape.cumulative

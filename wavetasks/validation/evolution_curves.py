@@ -19,7 +19,7 @@ def evolution_curves(sample: Sample, values: BlockValues) -> Curves:
     if values.layer.name == ENERGY_LOST.name:
         lost, most = values.stored[:, :, 0, 0], np.zeros(count)
         np.maximum.at(most, stretch, lost.max(axis=0))
-        total = np.bincount(stretch, lost.mean(axis=0) * len(lost), count)
+        total = np.bincount(stretch, lost.sum(axis=0), count)
         return Curves({"evolution_lost": total}, maxima={"evolution_most_lost": most})
     if values.layer != sample.ensemble.layers[0]:
         return Curves()

@@ -52,10 +52,10 @@ def check_case(ensemble: Ensemble, case: SeaCase) -> None:
         waves = typical_waves(case, _WAVES)
         _check_directions(waves, domain)
         _check_height(case)
-        _refuse(_small_domain(case, domain, _TOO_SMALL))
+        _refuse(_small_domain(case, waves, domain, _TOO_SMALL))
         _check_band(case, waves, domain)
         _refuse(_fine_grid(case, domain, _TOO_FINE))
-    steps = (ensemble.sampling.samples - evolution.first_frame) * evolution.steps_per_frame
+    steps = evolution.step_count(ensemble.sampling.samples)
     if steps > _MAX_STEPS:
         raise InputError(
             f"a member would take {steps:,} steps, more than the limit of {_MAX_STEPS:,}. "
@@ -65,9 +65,9 @@ def check_case(ensemble: Ensemble, case: SeaCase) -> None:
 
 def limit_warnings(ensemble: Ensemble, case: SeaCase) -> Iterator[str]:
     """Yield a warning for each way in which the grid or the sea strains the method."""
-    evolution = evolution_of(ensemble, case)
-    yield from _small_domain(case, evolution.domain, _SMALL)
-    yield from _coarse_grid(case, evolution.domain)
+    evolution, waves = evolution_of(ensemble, case), typical_waves(case, _WAVES)
+    yield from _small_domain(case, waves, evolution.domain, _SMALL)
+    yield from _coarse_grid(case, waves, evolution.domain)
     yield from _fine_grid(case, evolution.domain, _FINE)
     if _steepness(case) > _STEEP:
         yield (
@@ -167,8 +167,7 @@ def _check_band(case: SeaCase, waves: Waves, domain: Domain) -> None:
     )
 
 
-def _small_domain(case: SeaCase, domain: Domain, fewest: float) -> Iterator[str]:
-    waves = typical_waves(case, _WAVES)
+def _small_domain(case: SeaCase, waves: Waves, domain: Domain, fewest: float) -> Iterator[str]:
     for axis, (length, _) in domain.axes.items():
         wavelengths = length * case.sea.peak_wavenumber / (2 * math.pi)
         if wavelengths < fewest and _alignment(waves, axis) > _ACROSS:
@@ -180,8 +179,7 @@ def _small_domain(case: SeaCase, domain: Domain, fewest: float) -> Iterator[str]
             )
 
 
-def _coarse_grid(case: SeaCase, domain: Domain) -> Iterator[str]:
-    waves = typical_waves(case, _WAVES)
+def _coarse_grid(case: SeaCase, waves: Waves, domain: Domain) -> Iterator[str]:
     alignments = {axis: _alignment(waves, axis) for axis in domain.axes}
     for axis, (length, top) in domain.axes.items():
         wanted = _COARSE if alignments[axis] == max(alignments.values()) else _COARSE_ACROSS

@@ -104,7 +104,7 @@ def _member_seconds(ensemble: Ensemble, evolution: Evolution) -> float:
     domain, order = evolution.domain, evolution.order
     fixed, per_node = _THIRD_ORDER_TRANSFORM_SECONDS if order == 3 else _TRANSFORM_SECONDS
     transform = fixed + per_node * math.prod(domain.dealiased_shape(order))
-    steps = (ensemble.sampling.samples - evolution.first_frame) * evolution.steps_per_frame
+    steps = evolution.step_count(ensemble.sampling.samples)
     return costs.MEMBER_OVERHEAD + steps * STAGES * transform_count(domain, order) * transform
 
 

@@ -63,9 +63,12 @@ def _examine(sample: Sample) -> Iterator[Outcome]:
             comparisons += compare_given(plain_waves(sample.member_waves[0]), listed, water)
         elif is_first:
             systems = systems_of(sea, numbers, records)
-            compare = compare_sea_factors if sample.delivery.is_stationary else _compare_start
-            compare = compare_table if sample.delivery.waves else compare
-            comparisons += compare(sample, systems, water)
+            if sample.delivery.waves:
+                comparisons += compare_table(sample, systems, water)
+            elif sample.delivery.is_stationary:
+                comparisons += compare_sea_factors(sample, systems, water)
+            else:
+                comparisons += _compare_start(sample, systems, water)
         if sample.delivery.waves:
             comparisons += compare_member(sample, water)
     elif is_first:
