@@ -81,6 +81,8 @@ pins:
 # Tries the lower bounds of pyproject.toml in an environment of its own. It needs uv.
 # The development tools have no bounds, so they are resolved afterwards, at their newest.
 LOWEST := .venv-lowest
+# An old Prefect cannot open a database that a newer one has migrated.
+lowest: export PREFECT_HOME := $(abspath $(LOWEST))/prefect
 lowest:
 	uv venv --quiet --clear --python $(PYTHON) $(LOWEST)
 	uv pip compile --quiet --python $(LOWEST) --resolution lowest-direct --extra aws \

@@ -22,6 +22,8 @@ _SETTINGS = {
     "PREFECT__SERVER_EPHEMERAL": "1",
     "PREFECT__SERVER_FINAL": "1",
     "PREFECT_UI_ENABLED": "0",
+    # Its console is the file that says why it did not start, however quiet the parent's is.
+    "PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL": "ERROR",
     # One run has no use for automations, nor for the catalogue of blocks. The memo is off so that a
     # later server on this database does not take the blocks for registered.
     "PREFECT_SERVER_SERVICES_TRIGGERS_ENABLED": "0",
