@@ -194,6 +194,7 @@ def test_overwrite_makes_format_2(copy_of):
     assert files_of(folder / "ledger") != ledger
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", ["sea", "joint"])
 def test_the_basic_stores_open_without_holes_and_gain_a_report(kind, tmp_path):
     archive = Path(__file__).with_name("format-1-basic.tar.xz")

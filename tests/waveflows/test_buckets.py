@@ -143,6 +143,7 @@ def test_a_url_that_went_through_path_is_still_a_bucket():
     assert locate(Path("s3://waves/a/sea.zarr")).url == "s3://waves/a/sea.zarr"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("scheme", "address", "options"),
     [

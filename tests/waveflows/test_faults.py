@@ -139,6 +139,7 @@ assert_undisturbed(store)
 """
 
 
+@pytest.mark.slow
 def test_a_disk_that_fills_during_a_run(tmp_path):
     script = 'mount -t tmpfs -o size=100m tmpfs "$0" && exec "$@"'
     small_disk = ["unshare", "-rm", "sh", "-c", script, tmp_path]

@@ -245,6 +245,7 @@ def test_the_hashes_of_format_2_never_change(make, pinned, tmp_path):
     assert load_ensemble(make(tmp_path, DECOMPOSED)).fingerprint == pinned
 
 
+@pytest.mark.slow
 @every_kind
 def test_a_store_resumes_under_other_file_names_and_unicode_forms(make, tmp_path):
     folder, fresh = tmp_path / "store", tmp_path / "fresh"

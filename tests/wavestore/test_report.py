@@ -30,6 +30,7 @@ def reported(content, folder):
     return judge_store(folder, report=True), page_at(folder / "validation/report.html")
 
 
+@pytest.mark.slow
 def test_the_page_has_every_check_and_figure_and_needs_no_other_file(tmp_path):
     verdict, page = reported(recipe(order=2, duration=1800), tmp_path / "s.zarr")
     assert page.figures == [

@@ -44,6 +44,7 @@ def store(published, tmp_path):
     return shutil.copytree(published, tmp_path / "sea.zarr")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "content",
     [
@@ -61,6 +62,7 @@ def test_a_store_holds_what_simulate_gives(tmp_path, content):
     xr.testing.assert_equal(wavestore.open(tmp_path), simulate(content))
 
 
+@pytest.mark.slow
 def test_plain_xarray_opens_it_without_a_warning_or_this_package(published):
     code = (
         "import sys, xarray; data = xarray.open_zarr(sys.argv[1]);"
@@ -112,6 +114,7 @@ DAMAGE = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", DAMAGE)
 def test_damage_unpublishes_a_store_and_only_its_block_is_redone(store, published, kind):
     DAMAGE[kind](store)

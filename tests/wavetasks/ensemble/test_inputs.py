@@ -13,6 +13,7 @@ from wavetasks import InputError
 from wavetasks.readers.loading import load_ensemble
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "change",
     [

@@ -36,6 +36,7 @@ def colour_bar_labels(figure):
     return boxes
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("scale", [1e-9, 0.0103, 1, 9.7, 3e12])
 def test_no_colour_bar_has_overlapping_labels(scale, second_order, figures):
     curves = second_order | {

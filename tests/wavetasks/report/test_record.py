@@ -1,11 +1,13 @@
 """The table and the page of `wavetasks analyze`."""
 
 import numpy as np
+import pytest
 
 from tests.wavetasks.recipes import gaussian_sea
 from waveflows.cli.main import main
 
 
+@pytest.mark.slow
 def test_the_table_and_the_page_keep_names_as_text(tmp_path, capsys):
     name, sea = "<script>[red]$\\x$", gaussian_sea(2048)
     rows = np.column_stack([np.arange(2048) / 2, sea, np.roll(sea, 1)])

@@ -34,6 +34,7 @@ def weighted(content, sea, weight):
     return direct_sum(waves.assign(amplitude=waves.amplitude * weight(heading)), sea.time, 0, 0)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("bow", "to_port"), [(90, np.sin), (0, np.cos)], ids=["east", "north"])
 def test_crossing_waves_take_the_value_of_their_two_headings(bow, to_port, tmp_path):
     point = {"name": "p", "x": 0, "y": 0, "heading": bow}

@@ -55,6 +55,7 @@ def test_a_power_law_current_alone():
     np.testing.assert_allclose(sea["load"], -1025 * 4 * DEPTH**2 / (2 + 2 / 7), rtol=1e-5)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("order", [1, 2])
 @pytest.mark.parametrize("stretching", ["none", "vertical", "extrapolation", "wheeler"])
 def test_a_storm_gives_the_sum_of_the_stored_kinematics(order, stretching):

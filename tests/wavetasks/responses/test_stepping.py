@@ -25,6 +25,7 @@ def roll_force(content):
     return lambda t: -ROLL["gain"] * slope @ np.sin(phase - omega * t)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("step", [0.1, 1.5])
 @pytest.mark.parametrize("is_table", [False, True], ids=["cubic", "table"])
 def test_the_motion_is_that_of_scipy_whatever_the_stored_step(tmp_path, step, is_table):

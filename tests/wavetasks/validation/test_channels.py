@@ -53,6 +53,7 @@ FAULTS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("fault", FAULTS)
 def test_a_fault_fails_the_check_that_is_meant_for_it(hour, fault):
     (ensemble, series), (spoil, check) = hour, FAULTS[fault]
@@ -95,6 +96,7 @@ def test_a_long_filtered_record_is_judged_in_stretches(tmp_path):
     assert wavestore.open(tmp_path / "s").load().equals(simulate(content))
 
 
+@pytest.mark.slow
 def test_a_few_samples_are_judged_by_covariance(tmp_path):
     ensemble, fields = made(joint_recipe(tmp_path, members=2000, duration=4))
     assert validate_arrays(ensemble, fields).passed

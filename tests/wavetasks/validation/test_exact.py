@@ -128,6 +128,7 @@ def test_a_fault_in_the_kernel_of_bound_waves_shows(monkeypatch):
     assert "exact" in failed(validate_arrays(*made(recipe(order=2, duration=20))))
 
 
+@pytest.mark.slow
 def test_a_wrong_block_is_named_and_the_next_run_repairs_only_that(tmp_path, monkeypatch):
     content = recipe(members=3, fields=["u"], grid=grid(32, 32) | {"z": [-2]}, duration=1200)
     write_store(content, tmp_path / "good")

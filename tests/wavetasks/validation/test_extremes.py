@@ -79,6 +79,7 @@ def assert_excerpts_are_stored_values(extremes, name, values):
         np.testing.assert_array_equal(series, record[start : start + len(series)])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", SEAS)
 def test_the_extremes_of_a_sea_are_numpys(kind, stored):
     arrays, extremes = stored(recipe(duration=60, **SEAS[kind]))

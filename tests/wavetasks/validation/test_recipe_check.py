@@ -17,6 +17,7 @@ from wavetasks.validation.reference.currents import Water
 from wavetasks.validation.reference.spectra import energies, systems_of, wavenumbers
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", BUGS)
 def test_a_bug_in_shared_code_fails_and_its_recipe_passes_without_it(name):
     bug = BUGS[name]

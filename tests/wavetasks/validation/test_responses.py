@@ -25,6 +25,7 @@ def gaussian_twin(values):
     return np.fft.irfft(spectrum * turns, axis=2)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "spoil"),
     [

@@ -17,6 +17,7 @@ def hour(request):
     return ensemble, linear_ensemble, linear["elevation"], fields["elevation"] - linear["elevation"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("strength", [1, 0, 0.5, 2])
 def test_only_bound_waves_of_the_right_strength_pass(hour, strength):
     ensemble, _, linear, bound = hour
