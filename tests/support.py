@@ -1,6 +1,7 @@
 """Small recipes, input files and independent sums that many tests use."""
 
 import gzip
+import tarfile
 import warnings
 from pathlib import Path
 
@@ -69,6 +70,13 @@ def evolving(**changes):
     """A minute of a long-crested sea that is stepped through time."""
     keys = {"method": "hos", "spreading": None, "from_direction": 270, "depth": "deep"}
     return recipe(**keys | {"grid": grid(128, 1, 10), "duration": 60, "step": 1} | changes)
+
+
+def unpack_tar(path, folder, prefix=""):
+    with tarfile.open(path) as archive:
+        # Python has had the filter only since 3.11.4, and Debian 12 has 3.11.2.
+        archive.extraction_filter = getattr(tarfile, "data_filter", None)
+        archive.extractall(folder, [each for each in archive if each.name.startswith(prefix)])
 
 
 def saved(content, folder, name="recipe.yaml"):

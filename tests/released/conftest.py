@@ -1,11 +1,12 @@
 """What the release with store format 1 made. `record.py` says what the archive holds."""
 
 import json
-import shutil
 import tarfile
 from pathlib import Path
 
 import pytest
+
+from tests.support import unpack_tar
 
 ARCHIVE = Path(__file__).with_name("format-1.tar.xz")
 
@@ -35,5 +36,5 @@ def pins():
 def released(tmp_path_factory):
     """The unpacked archive. Tests copy a store before they change it."""
     folder = tmp_path_factory.mktemp("released")
-    shutil.unpack_archive(ARCHIVE, folder, filter="data")
+    unpack_tar(ARCHIVE, folder)
     return folder

@@ -13,7 +13,7 @@ import xxhash
 import wavestore
 from tests.released.record import sample_values
 from tests.released.test_recipes import ESTIMATED
-from tests.support import files_of, judge_store, write_store
+from tests.support import files_of, judge_store, unpack_tar, write_store
 from wavestore import lifecycle
 from wavestore.blocks import write_block
 from wavestore.report import redrawn_report
@@ -198,7 +198,7 @@ def test_overwrite_makes_format_2(copy_of):
 @pytest.mark.parametrize("kind", ["sea", "joint"])
 def test_the_basic_stores_open_without_holes_and_gain_a_report(kind, tmp_path):
     archive = Path(__file__).with_name("format-1-basic.tar.xz")
-    shutil.unpack_archive(archive, tmp_path, filter="data")
+    unpack_tar(archive, tmp_path)
     store = tmp_path / f"{kind}.zarr"
     assert np.isfinite(wavestore.open(store).to_dataarray().values).all()
     assert judge_store(store, report=True).failed == []

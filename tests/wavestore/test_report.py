@@ -12,7 +12,16 @@ import yaml
 import zarr
 
 import wavestore
-from tests.support import ROOT, begin_store, grid, joint_recipe, judge_store, recipe, write_store
+from tests.support import (
+    ROOT,
+    begin_store,
+    grid,
+    joint_recipe,
+    judge_store,
+    recipe,
+    unpack_tar,
+    write_store,
+)
 from tests.wavetasks.report.pages import Page
 from waveflows.cli.main import main
 from wavestore.npz import decode_arrays, encode_arrays
@@ -99,10 +108,10 @@ def test_the_page_shows_the_highest_value_that_a_reader_of_the_store_finds(tmp_p
 
 def released_store(name, folder):
     """Return a store of format 1 with the results, and only the curves, that its release kept."""
-    with tarfile.open(ROOT / "tests/released/format-1.tar.xz") as archive:
+    path = ROOT / "tests/released/format-1.tar.xz"
+    with tarfile.open(path) as archive:
         kept = json.load(archive.extractfile("pins.json"))[name]["curves"]
-        wanted = [each for each in archive if each.name.startswith(f"stores/{name}.zarr")]
-        archive.extractall(folder, wanted, filter="data")
+    unpack_tar(path, folder, f"stores/{name}.zarr")
     store = folder / f"stores/{name}.zarr"
     # The archive has the names of the curves without their values, so a copy supplies those.
     copy = shutil.copytree(store, folder / "copy.zarr")
